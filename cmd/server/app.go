@@ -16,7 +16,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/rs/zerolog"
 
-	"graphpsd/internal/engine"
 	"graphpsd/internal/handlers"
 	"graphpsd/internal/jobs"
 	"graphpsd/internal/linalg"
@@ -96,7 +95,7 @@ func (a *app) wire(ctx context.Context, access handlers.Access) (err error) {
 	o, registry := a.options, prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	thisBuild().register(registry)
-	stages := engine.NewStages(registry)
+	stages := handlers.NewStages(registry)
 
 	if o.nats.URL != "" {
 		o.store.NATS = &o.nats
@@ -106,7 +105,7 @@ func (a *app) wire(ctx context.Context, access handlers.Access) (err error) {
 		}
 	}
 	o.store.Registerer, o.store.Log = registry, a.log
-	o.store.ObserveEigen = func(took time.Duration) { stages.Observe("eigendecomposition", took) }
+	o.store.ObserveEigen = func(took time.Duration) { stages("eigendecomposition", took) }
 	if a.store, err = store.Open(ctx, o.store); err != nil {
 		return err
 	}

@@ -8,24 +8,60 @@ package engine
 
 import (
 	"context"
+	"time"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
-	"graphpsd/internal/store"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/work"
 )
 
-// Limiter refuses a cost that could never be admitted. wayOut is a sentence that
-// tells the client how to ask for less.
-type Limiter interface {
-	Check(cost work.Cost, wayOut string) error
-}
-
-// Engine is safe for concurrent use.
+// Engine is safe for concurrent use. Every field is optional: the zero Engine keeps
+// nothing between requests, admits any cost and measures nothing.
 type Engine struct {
-	Store   *store.Store
+	Graphs  GraphStore
+	Eigens  EigenCache
 	Limiter Limiter
 	Stages  Stages
+}
+
+// GraphStore keeps graphs by their ids.
+type GraphStore interface {
+	Graph(ctx context.Context, id string) (*graph.Graph, error)
+	// Remember makes the id of a graph that came with a request work in later ones.
+	Remember(ctx context.Context, g *graph.Graph) fault.Warnings
+}
+
+// EigenCache shares eigendecompositions between requests.
+type EigenCache interface {
+	// HasEigen reports whether Eigen is likely to answer without computing.
+	HasEigen(ctx context.Context, id string, shift graph.Shift) bool
+	// Eigen reserves at most linalg.EigenCost, of which linalg.EigenBytes stay reserved.
+	Eigen(ctx context.Context, g *graph.Graph, shift graph.Shift) (*linalg.Eigen, fault.Warnings, error)
+}
+
+// Limiter refuses a cost that could never be admitted. Its error ends with remedy,
+// a sentence that tells the client how to ask for less.
+type Limiter func(cost work.Cost, remedy string) error
+
+// Check calls the limiter. A nil one admits any cost.
+func (l Limiter) Check(cost work.Cost, remedy string) error {
+	if l == nil {
+		return nil
+	}
+	return l(cost, remedy)
+}
+
+// Stages is told how long each stage of a request took.
+type Stages func(stage string, took time.Duration)
+
+// Start begins a stage, and returns the function that ends it. A nil Stages measures nothing.
+func (s Stages) Start(stage string) (end func()) {
+	if s == nil {
+		return func() {}
+	}
+	start := time.Now()
+	return func() { s(stage, time.Since(start)) }
 }
 
 // Task computes the answer to a checked request. It reserves its cost from the
@@ -40,10 +76,13 @@ type Outcome struct {
 	Warnings fault.Warnings
 }
 
-// TextCost is the cost of writing out so many numbers of an answer: some 25
-// characters each, in a buffer that grows by doubling.
+// TextCost is the cost of writing out so many numbers of an answer.
 func TextCost(numbers float64) work.Cost {
-	return work.Cost{Bytes: 64 * numbers, Flops: 100 * work.ScalarFlops * numbers}
+	const (
+		bytesEach = 64  // up to 25 characters, in a buffer that grows by doubling
+		stepsEach = 100 // to find the shortest digits that read back exactly
+	)
+	return work.Cost{Bytes: bytesEach * numbers, Flops: stepsEach * work.ScalarFlops * numbers}
 }
 
 // valueOf returns what p points to, or zero for a field that was left out.

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"strings"
-
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/linalg"
@@ -29,18 +27,19 @@ func indices(g *graph.Graph, field string, names []string) ([]int, error) {
 		}
 	}
 	if unknown != nil {
-		return nil, fault.Invalid(field, "unknown to the graph: %s. Use its nodes' names, such as %s", fault.List(unknown), examples(g))
+		return nil, fault.Invalid(field, "unknown to the graph: %s. Use its nodes' names, such as %s",
+			fault.List(unknown), exampleNames(g))
 	}
 	return nodes, nil
 }
 
-// examples quotes the first and the last of a graph's names.
-func examples(g *graph.Graph) string {
-	names := []string{fault.Quote(g.Name(0))}
-	if last := g.NumNodes() - 1; last > 0 {
-		names = append(names, fault.Quote(g.Name(last)))
+// exampleNames quotes the first and the last of a graph's names.
+func exampleNames(g *graph.Graph) string {
+	first, last := fault.Quote(g.Name(0)), g.NumNodes()-1
+	if last == 0 {
+		return first
 	}
-	return strings.Join(names, " or ")
+	return first + " or " + fault.Quote(g.Name(last))
 }
 
 // orAll returns the nodes, or all of the graph's for a field left out.

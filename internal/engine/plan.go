@@ -8,7 +8,6 @@ import (
 	"graphpsd/internal/graph"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/model"
-	"graphpsd/internal/store"
 	"graphpsd/internal/work"
 )
 
@@ -79,21 +78,6 @@ func (p *plan) warnUnused(field, reason string) {
 	p.Warnings.Add("unused_option", "%s had no bearing on the answer, because %s", field, reason)
 }
 
-// eigenCost is what fetching the eigendecomposition will take.
-func (e *Engine) eigenCost(ctx context.Context, p *plan) work.Cost {
-	n := p.Graph.NumNodes()
-	if e.Store.HasEigen(ctx, p.Graph.ID(), p.Shift) {
-		return work.Cost{Bytes: float64(store.EigenBytes(n))}
-	}
-	return store.EigenCost(n)
-}
-
-func (e *Engine) eigen(ctx context.Context, p *plan) (*linalg.Eigen, error) {
-	eigen, warnings, err := e.Store.Eigen(ctx, p.Graph, p.Shift)
-	p.warn(warnings)
-	return eigen, err
-}
-
 // eigenvalues are the frequencies that the spectral model reports, free of the solver's noise.
 func (e *Engine) eigenvalues(ctx context.Context, p *plan) ([]float64, error) {
 	eigen, err := e.eigen(ctx, p)
@@ -115,7 +99,7 @@ func (e *Engine) check(ctx context.Context, p *plan, own work.Cost, less string)
 	}
 	// The solver's scratch space is free again before the use case needs its own.
 	const vertex = `Set domain to "vertex", which needs no eigendecomposition`
-	eigen, kept := e.eigenCost(ctx, p), float64(store.EigenBytes(p.Graph.NumNodes()))
+	eigen, kept := e.eigenCost(ctx, p), float64(linalg.EigenBytes(p.Graph.NumNodes()))
 	if err := e.Limiter.Check(eigen, vertex); err != nil {
 		return err
 	}

@@ -29,7 +29,7 @@ func forgottenAt(field string, v value) error {
 func (s *Server) graphField(ctx context.Context, f *form) (*graph.Graph, error) {
 	g, inline, err := s.formGraph(ctx, f)
 	if inline && err == nil {
-		f.notes.Warnings = append(f.notes.Warnings, s.config.Store.Remember(ctx, g)...)
+		f.notes.Warnings = append(f.notes.Warnings, s.engine.Remember(ctx, g)...)
 	}
 	return g, err
 }
@@ -56,7 +56,7 @@ func (s *Server) readGraph(ctx context.Context, f *form, v value, options map[st
 			return 0, err
 		}
 		if source.Spec == nil {
-			g, err = s.config.Store.Graph(ctx, source.ID)
+			g, err = s.engine.Graph(ctx, source.ID)
 			return 0, err
 		}
 		var warnings fault.Warnings

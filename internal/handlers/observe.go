@@ -33,6 +33,19 @@ type exchangeKey struct{}
 
 func exchangeOf(r *http.Request) *exchange { return r.Context().Value(exchangeKey{}).(*exchange) }
 
+// durationBuckets runs from a millisecond to over half an hour.
+var durationBuckets = prometheus.ExponentialBuckets(0.001, 2.5, 17)
+
+// NewStages registers the histogram of where requests spend their time, and returns its recorder.
+func NewStages(r prometheus.Registerer) engine.Stages {
+	seconds := promauto.With(r).NewHistogramVec(prometheus.HistogramOpts{
+		Name:    "graphpsd_stage_duration_seconds",
+		Help:    "Time spent in each stage of a request.",
+		Buckets: durationBuckets,
+	}, []string{"stage"})
+	return func(stage string, took time.Duration) { seconds.WithLabelValues(stage).Observe(took.Seconds()) }
+}
+
 type httpMetrics struct {
 	requests *prometheus.CounterVec
 	seconds  *prometheus.HistogramVec
@@ -47,7 +60,7 @@ func newHTTPMetrics(r prometheus.Registerer) httpMetrics {
 		seconds: promauto.With(r).NewHistogramVec(prometheus.HistogramOpts{
 			Name:    "graphpsd_http_request_duration_seconds",
 			Help:    "Time from a request's headers to the end of its reply.",
-			Buckets: engine.DurationBuckets(),
+			Buckets: durationBuckets,
 		}, []string{"route"}),
 	}
 }

@@ -58,7 +58,7 @@ func New(c Config) *Server {
 	s := &Server{
 		Mux:     chi.NewRouter(),
 		config:  c,
-		engine:  &engine.Engine{Store: c.Store, Limiter: c.Gate, Stages: c.Stages},
+		engine:  &engine.Engine{Graphs: c.Store, Eigens: c.Store, Limiter: c.Gate.Check, Stages: c.Stages},
 		metrics: newHTTPMetrics(c.Registry),
 	}
 	s.Use(s.observe, s.guard, middleware.GetHead)

@@ -16,7 +16,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
-	"graphpsd/internal/engine"
 	"graphpsd/internal/jobs"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/storetest"
@@ -41,7 +40,7 @@ type settings struct {
 
 func start(t *testing.T, adjust ...func(*settings)) *service {
 	s := &service{t: t, registry: prometheus.NewRegistry(), log: &logBuffer{}}
-	c := settings{Config: Config{Registry: s.registry, Log: zerolog.New(s.log), Stages: engine.NewStages(s.registry)}}
+	c := settings{Config: Config{Registry: s.registry, Log: zerolog.New(s.log), Stages: NewStages(s.registry)}}
 	c.gate = jobs.GateConfig{MemoryBytes: 8 << 30, Registerer: s.registry}
 	for _, change := range adjust {
 		change(&c)

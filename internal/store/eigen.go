@@ -22,17 +22,6 @@ import (
 
 func eigenName(id string, shift graph.Shift) string { return id + "." + string(shift) }
 
-// EigenBytes is the size of n eigenvalues and eigenvectors, in memory and stored.
-func EigenBytes(n int) int64 { return 8 * int64(n) * int64(n+1) }
-
-// EigenCost is the most that Eigen reserves for a graph of n nodes. Of this, the
-// 8n(n+1) bytes of the result stay reserved.
-func EigenCost(n int) work.Cost {
-	cost := linalg.EigenCost(n)
-	cost.Bytes = max(cost.Bytes, float64(EigenBytes(n)))
-	return cost
-}
-
 // HasEigen reports whether Eigen is likely to answer without computing.
 func (s *Store) HasEigen(ctx context.Context, id string, shift graph.Shift) bool {
 	name := eigenName(id, shift)
@@ -48,7 +37,7 @@ func (s *Store) HasEigen(ctx context.Context, id string, shift graph.Shift) bool
 // the cache is a warning, never an error.
 func (s *Store) Eigen(ctx context.Context, g *graph.Graph, shift graph.Shift) (*linalg.Eigen, fault.Warnings, error) {
 	name, n := eigenName(g.ID(), shift), g.NumNodes()
-	result := work.Cost{Bytes: float64(EigenBytes(n))}
+	result := work.Cost{Bytes: float64(linalg.EigenBytes(n))}
 	var (
 		out    outcome
 		joined bool
@@ -64,7 +53,7 @@ func (s *Store) Eigen(ctx context.Context, g *graph.Graph, shift graph.Shift) (*
 	}
 	warnings := slices.Clone(out.warnings)
 	if out.eigen == nil {
-		cost := EigenCost(n)
+		cost := linalg.EigenCost(n)
 		if err := work.Reserve(ctx, cost); err != nil {
 			return nil, nil, err
 		}
@@ -95,7 +84,7 @@ func (s *Store) findEigen(ctx context.Context, name string, n int) outcome {
 	var out outcome
 	switch {
 	case err == nil:
-		s.memory.put(name, e, EigenBytes(n))
+		s.memory.put(name, e, linalg.EigenBytes(n))
 		s.disk.touch(ctx, name)
 		return outcome{eigen: e, source: resultDisk}
 	case errors.Is(err, blob.ErrDamaged):
@@ -125,8 +114,8 @@ func (s *Store) makeEigen(ctx context.Context, g *graph.Graph, shift graph.Shift
 	if s.config.ObserveEigen != nil {
 		s.config.ObserveEigen(time.Since(start))
 	}
-	s.memory.put(name, e, EigenBytes(n))
-	err = s.disk.put(ctx, name, nil, EigenBytes(n), func(w io.Writer) error { return writeEigen(w, e) })
+	s.memory.put(name, e, linalg.EigenBytes(n))
+	err = s.disk.put(ctx, name, nil, linalg.EigenBytes(n), func(w io.Writer) error { return writeEigen(w, e) })
 	if err != nil && ctx.Err() == nil {
 		s.warnNotCached(&out.warnings, "the eigendecomposition was not saved, so a later request may have to compute it again", err)
 	}
@@ -160,7 +149,7 @@ func writeEigen(w io.Writer, e *linalg.Eigen) error {
 }
 
 func readEigen(r io.Reader, size int64, n int) (*linalg.Eigen, error) {
-	if size != EigenBytes(n) {
+	if size != linalg.EigenBytes(n) {
 		return nil, fmt.Errorf("%w: %d bytes do not fit %d nodes", blob.ErrDamaged, size, n)
 	}
 	e := &linalg.Eigen{Values: make([]float64, n), Vectors: mat.NewDense(n, n, nil)}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"graphpsd/internal/graph"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/storetest"
 	"graphpsd/internal/testkit"
@@ -87,7 +88,7 @@ func TestSharedEigenSurvivesItsFirstCaller(t *testing.T) {
 		if err := <-first.result; !errors.Is(err, context.Canceled) {
 			t.Fatal(err)
 		}
-		if got := second.cost(); got != store.EigenCost(30) {
+		if got := second.cost(); got != linalg.EigenCost(30) {
 			t.Errorf("the remaining caller holds %+v, not the whole computation", got)
 		}
 		steps <- 2
@@ -114,7 +115,7 @@ func TestLastCallerStopsTheEigenAndPaysUntilThen(t *testing.T) {
 	only.leave()
 	<-told
 	time.Sleep(20 * time.Millisecond) // for a wrong early return to show
-	if len(only.result) > 0 || only.cost() != store.EigenCost(30) {
+	if len(only.result) > 0 || only.cost() != linalg.EigenCost(30) {
 		t.Error("the caller gave back memory that is still in use")
 	}
 	close(stop)
