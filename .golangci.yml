@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [faults, browser]
+  build-tags: [faults, browser, compat]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, errorlint, gocritic, intrange, misspell, nilerr, revive, unconvert, unparam, usestdlibvars]

@@ -5,7 +5,8 @@ PREFIX  ?= $(HOME)/.local
 PYTHON  ?= /usr/bin/python3
 BUILD   := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 
-.PHONY: help build run test demo install dist clean test-race test-faults test-docs test-package lint lint-python test-bench bench paper test-browser screenshot lint-js
+.PHONY: help build run test demo install dist clean
+.PHONY: test-race test-faults test-compat record-compat test-docs test-package lint lint-python test-bench bench paper test-browser screenshot lint-js
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-13s %s\n", $$1, $$2 }' Makefile
@@ -40,6 +41,17 @@ test-race: ## Run the concurrent packages under the race detector (needs a C com
 test-faults: ## Kill, flood and cut off real processes
 	go test -count=1 -tags faults ./test/faults
 
+test-compat: ## Replay what each release answered and stored; ARGS=-exact allows no number to change
+	go test -count=1 -tags compat ./test/compat $(ARGS)
+
+record-compat: ## Build RELEASE, a tag or commit, and record it for test-compat
+	@test -n '$(RELEASE)' || { echo 'name the release: make record-compat RELEASE=<tag>'; exit 2; }
+	rm -rf bin/release && mkdir -p bin/release
+	git archive '$(RELEASE)' | tar -x -C bin/release
+	CGO_ENABLED=0 go build -C bin/release -o ../graphpsd-release ./cmd/server
+	rm -rf bin/release
+	go test -count=1 -tags compat ./test/compat -run TestRecord -record '$(RELEASE)' -binary '$(CURDIR)/bin/graphpsd-release'
+
 test-docs: build ## Run the commands that the manual shows (needs curl and Python)
 	scripts/with-service python3 scripts/check_docs.py README.md docs/tutorial.md docs/api.md
 
@@ -54,7 +66,7 @@ screenshot: ## Remake docs/images/page.png (needs chromium on PATH)
 
 lint: ## Check formatting, and run go vet and golangci-lint
 	@unformatted=$$(gofmt -l $(filter-out node_modules/,$(wildcard */))); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }
-	go vet -tags faults,browser ./...
+	go vet -tags faults,browser,compat ./...
 	golangci-lint run
 
 lint-python: ## Run flake8 on all Python, and mypy on all but test data
