@@ -18,9 +18,9 @@ const (
 )
 
 const (
-	// mostSpectralNodes is the largest graph that is decomposed without being asked.
-	mostSpectralNodes = 3000
-	defaultOrder      = 12
+	// maxSpectralNodes is the largest graph that is decomposed without being asked.
+	maxSpectralNodes = 3000
+	defaultOrder     = 12
 )
 
 // Setting holds the fields that choose a covariance model. Zero values are fields left out.
@@ -36,7 +36,7 @@ type Setting struct {
 type plan struct {
 	Outcome
 	order int // 0 in the spectral domain
-	bands [][2]float64
+	spec  model.Spec
 	given *model.Curve // the request's spectrum, if it has one
 }
 
@@ -51,10 +51,11 @@ func newPlan(s Setting) (*plan, error) {
 		}
 	}
 	usual := Spectral
-	if s.Graph.NumNodes() > mostSpectralNodes {
+	if s.Graph.NumNodes() > maxSpectralNodes {
 		usual = Vertex
 	}
-	p := &plan{Outcome: Outcome{Graph: s.Graph, Shift: shift, Domain: cmp.Or(s.Domain, usual)}, bands: s.Bands}
+	p := &plan{Outcome: Outcome{Graph: s.Graph, Shift: shift, Domain: cmp.Or(s.Domain, usual)}}
+	p.spec = model.Spec{Graph: s.Graph, Shift: shift, Domain: model.Domain(p.Domain), Bands: s.Bands}
 	switch p.Domain {
 	case Spectral:
 		if s.Order != nil {
@@ -64,9 +65,10 @@ func newPlan(s Setting) (*plan, error) {
 	case Vertex:
 		if s.Bands != nil {
 			return nil, fault.Invalid("bands", `a polynomial cannot be zero outside bands, and the domain is "vertex" `+
-				`(the default above %d nodes); set domain to "spectral", or leave bands out`, mostSpectralNodes)
+				`(the default above %d nodes); set domain to "spectral", or leave bands out`, maxSpectralNodes)
 		}
 		p.order = cmp.Or(valueOf(s.Order), defaultOrder)
+		p.spec.Order = p.order
 		return p, nil
 	}
 	return nil, fault.Invalid("domain", "unknown domain %.40q; use spectral or vertex", s.Domain)
@@ -84,7 +86,7 @@ func (e *Engine) eigenvalues(ctx context.Context, p *plan) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, err := model.NewSpectral(eigen, nil)
+	m, err := model.NewSpectral(model.Spec{}, eigen)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +97,7 @@ func (e *Engine) eigenvalues(ctx context.Context, p *plan) ([]float64, error) {
 // the use case's way to ask for less, as the end of a sentence.
 func (e *Engine) check(ctx context.Context, p *plan, own work.Cost, less string) error {
 	if p.Domain == Vertex {
-		return e.Limiter.Check(own.Plus(model.VertexCost(p.Graph.NumNodes(), p.Graph.NumEdges())), "Use a smaller graph, or "+less)
+		return e.Limiter.Check(own.Plus(model.VertexCost(p.spec)), "Use a smaller graph, or "+less)
 	}
 	// The solver's scratch space is free again before the use case needs its own.
 	const vertex = `Set domain to "vertex", which needs no eigendecomposition`
@@ -117,11 +119,11 @@ func (e *Engine) prepare(ctx context.Context, p *plan, own work.Cost) (model.Mod
 
 func (e *Engine) newModel(ctx context.Context, p *plan, own work.Cost) (model.Model, error) {
 	if p.Domain == Vertex {
-		if err := work.Reserve(ctx, own.Plus(model.VertexCost(p.Graph.NumNodes(), p.Graph.NumEdges()))); err != nil {
+		if err := work.Reserve(ctx, own.Plus(model.VertexCost(p.spec))); err != nil {
 			return nil, err
 		}
 		defer e.Stages.Start("model")()
-		return model.NewVertex(ctx, p.Graph.Operator(p.Shift), p.order)
+		return model.NewVertex(ctx, p.spec)
 	}
 	eigen, err := e.eigen(ctx, p)
 	if err != nil {
@@ -130,5 +132,5 @@ func (e *Engine) newModel(ctx context.Context, p *plan, own work.Cost) (model.Mo
 	if err := work.Reserve(ctx, own); err != nil {
 		return nil, err
 	}
-	return model.NewSpectral(eigen, p.bands)
+	return model.NewSpectral(p.spec, eigen)
 }

@@ -44,7 +44,7 @@ func (e *Engine) PlanSimulation(ctx context.Context, r SimulationRequest) (Task[
 	if err := e.Limiter.Check(text, "The reply alone is that large; ask for fewer snapshots or nodes"); err != nil {
 		return nil, err
 	}
-	cost := s.Cost(r.Graph.NumNodes(), r.Graph.NumEdges(), p.Domain == Vertex).Plus(text)
+	cost := s.Cost(p.spec).Plus(text)
 	if err := e.check(ctx, p, cost, "ask for fewer snapshots or nodes"); err != nil {
 		return nil, err
 	}

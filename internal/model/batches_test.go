@@ -62,9 +62,9 @@ func TestManyWorkersChangeNeitherResultsNorMemory(t *testing.T) {
 			}
 		}
 	}
-	many := VertexCost(1e6, 4e6).Bytes
+	many := vertexCost(1e6, 9e6).Bytes
 	runtime.GOMAXPROCS(2)
-	if few := VertexCost(1e6, 4e6).Bytes; many > 1.5*few {
+	if few := vertexCost(1e6, 9e6).Bytes; many > 1.5*few {
 		t.Errorf("a million nodes cost %.3g bytes on sixteen cores, and %.3g on two", many, few)
 	}
 }
@@ -98,7 +98,9 @@ func TestWorkStopsWhenCancelled(t *testing.T) {
 			}
 		})
 	}
-	testkit.Cancels(t, func(ctx context.Context) error { return errorOf(NewVertex(ctx, small.Operator(graph.Adjacency), 3)) })
+	testkit.Cancels(t, func(ctx context.Context) error {
+		return errorOf(NewVertex(ctx, Spec{Graph: small, Shift: graph.Adjacency, Order: 3}))
+	})
 	testkit.Cancels(t, func(ctx context.Context) error { return errorOf(Diagnose(ctx, spectral, linalg.Sequence(20))) })
 	testkit.Cancels(t, func(ctx context.Context) error {
 		return errorOf(Simulate(ctx, spectral, Simulation{Filter: []float64{1}, NumSnapshots: 600}))
@@ -125,7 +127,7 @@ func TestVertexCostBoundsTheMemory(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	for _, g := range []*graph.Graph{graphtest.Preferential(20_000), graphtest.Generate("sensor", 20_000, 1), graphtest.FromEdges(20_000, nil), graphtest.Generate("ring", 5, 1)} {
 		for _, shift := range graph.Shifts {
-			bound := VertexCost(g.NumNodes(), g.NumEdges()).Bytes
+			bound := VertexCost(Spec{Graph: g}).Bytes
 			var v *Vertex
 			building := testkit.Allocated(func() { v = vertexOf(g, shift, 12) })
 			// Noise at every node makes each ball the whole graph.
@@ -142,11 +144,11 @@ func TestVertexCostBoundsTheMemory(t *testing.T) {
 
 func TestSimulationCostBoundsTheMemory(t *testing.T) {
 	g := graphtest.Generate("sensor", 400, 1)
-	for domain, m := range bothDomains(g, graph.Laplacian) {
+	for _, m := range bothDomains(g, graph.Laplacian) {
 		for _, s := range []Simulation{{NumSnapshots: 1}, {NumSnapshots: 1000}, {NumSnapshots: 1000, Nodes: []int{3}}} {
 			s.Filter = []float64{1, 2, 3}
 			simulated(t, m, s) // fills the scratch space, which is the model's
-			used, bound := testkit.Allocated(func() { simulated(t, m, s) }), s.Cost(g.NumNodes(), g.NumEdges(), domain == 1).Bytes
+			used, bound := testkit.Allocated(func() { simulated(t, m, s) }), s.Cost(m.Spec()).Bytes
 			if used > bound {
 				t.Errorf("%T, %+v: used %.0f bytes, but Cost gave %.0f", m, s, used, bound)
 			}

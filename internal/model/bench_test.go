@@ -33,7 +33,7 @@ func benchmarkVertex(b *testing.B, g *graph.Graph, pool []int) {
 		})
 	}
 	run("Operator", func() { g.Operator(graph.Laplacian) })
-	run("NewVertex", func() { testkit.Must(NewVertex(ctx, s, v.Order)) })
+	run("NewVertex", func() { testkit.Must(NewVertex(ctx, v.Spec())) })
 	run("Diagonal", func() { testkit.Must(v.Diagonal(ctx, pool)) })
 	run("Column", func() {
 		nodes, _, err := v.Column(ctx, s.N/2)

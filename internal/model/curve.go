@@ -72,21 +72,15 @@ func (c *Curve) Warnings() fault.Warnings {
 func (c *Curve) RangeWarnings(m Model) (warnings fault.Warnings) {
 	const leastShare = 0.01 // of the two ranges together
 	first, last := c.Frequencies[0], c.Frequencies[len(c.Frequencies)-1]
-	low, high := frequencyRange(m)
+	interval := m.Range()
+	low, high := interval[0], interval[1]
 	shared, spanned := min(last, high)-max(first, low), max(last, high)-min(first, low)
 	if low < high && shared < leastShare*spanned && slices.Min(c.PSD) < slices.Max(c.PSD) {
-		warnings.Add("spectrum_range", "The spectrum is given from frequency %.6g to %.6g, but this graph's run from %.6g to %.6g. "+
-			"It was taken as flat beyond its ends. Check that it is meant for this shift and this unit of the weights.", first, last, low, high)
+		warnings.Add("spectrum_range", "The spectrum is given from frequency %.6g to %.6g, "+
+			"but this graph's run from %.6g to %.6g. It was taken as flat beyond its ends. "+
+			"Check that it is meant for this shift and this unit of the weights.", first, last, low, high)
 	}
 	return warnings
-}
-
-func frequencyRange(m Model) (low, high float64) {
-	if v, ok := m.(*Vertex); ok {
-		return v.Interval[0], v.Interval[1]
-	}
-	f := frequencies(m.(*Spectral).Eigen.Values)
-	return f[0], f[len(f)-1]
 }
 
 // At interpolates linearly, and is flat beyond the ends. A frequency given with

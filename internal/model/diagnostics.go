@@ -48,7 +48,7 @@ func LeastK(unknowns int) int {
 // identify the model, and what would.
 func Remedy(m Model, d Diagnostics, k int) string {
 	const smooth = "use method=smooth, which needs no full rank"
-	_, vertex := m.(*Vertex)
+	vertex := m.Spec().Domain == VertexDomain
 	ways := smooth + "; give bands, outside which the spectrum is zero; or use domain=vertex, which has only as many unknowns as its order"
 	if vertex {
 		ways = fmt.Sprintf("%s; or lower order to at most %d", smooth, max(d.Rank, 1))

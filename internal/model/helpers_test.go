@@ -13,11 +13,11 @@ import (
 )
 
 func spectralOf(g *graph.Graph, shift graph.Shift) *Spectral {
-	return testkit.Must(NewSpectral(graphtest.Eigen(g, shift), nil))
+	return testkit.Must(NewSpectral(Spec{Graph: g, Shift: shift}, graphtest.Eigen(g, shift)))
 }
 
 func vertexOf(g *graph.Graph, shift graph.Shift, order int) *Vertex {
-	return testkit.Must(NewVertex(context.Background(), g.Operator(shift), order))
+	return testkit.Must(NewVertex(context.Background(), Spec{Graph: g, Shift: shift, Order: order}))
 }
 
 // filterMatrix returns U diag(gains) Uᵀ.

@@ -9,17 +9,58 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/graph"
 )
 
-// Model is a *Spectral or a *Vertex.
+// Domain names a way to describe a spectrum by a few unknowns.
+type Domain string
+
+// The domains.
+const (
+	SpectralDomain Domain = "spectral" // a power for each eigenspace; needs the eigendecomposition
+	VertexDomain   Domain = "vertex"   // a polynomial in the frequency; needs only products with the shift
+)
+
+// Spec is all that is known of a model before anything is computed: enough to
+// check a request, and to estimate its cost.
+type Spec struct {
+	Graph  *graph.Graph
+	Shift  graph.Shift
+	Domain Domain
+	Order  int          // in the vertex domain: how many coefficients the polynomial has
+	Bands  [][2]float64 // in the spectral domain: inclusive ranges outside which the spectrum is 0; nil for none
+}
+
+// NumNodes returns N.
+func (s Spec) NumNodes() int { return s.Graph.NumNodes() }
+
+// ShiftEntries bounds the non-zeros of the shift, and so the multiply-adds of a product with it.
+func (s Spec) ShiftEntries() float64 { return 2*float64(s.Graph.NumEdges()) + float64(s.NumNodes()) }
+
+// Model describes the stationary signals on one graph under one shift S. It is safe for concurrent use.
 type Model interface {
+	Spec() Spec
 	NumNodes() int
 	Unknowns() int
+
+	// Range returns the lowest and the highest frequency, or close bounds on them.
+	Range() [2]float64
+	// MeanFrequency returns the mean of the eigenvalues, tr S / N.
+	MeanFrequency() float64
 
 	// Matrix returns the K(K+1)/2 × Unknowns model matrix of K ≥ 1 nodes. Its rows
 	// are ψ_ij for i ≤ j, with j running fastest. Those with i < j are times √2,
 	// which gives the same least squares as all K² rows.
 	Matrix(ctx context.Context, nodes []int) (*mat.Dense, error)
+
+	// Covariance returns p(S) for a spectrum p whose values are finite, not negative and at
+	// most about 1. A model that must approximate p refines it while one column of the
+	// covariance takes fewer multiply-adds than columnWork, and warns if it stays far off.
+	Covariance(p func(frequency float64) float64, columnWork float64) (Covariance, fault.Warnings)
+
+	simulate(ctx context.Context, s Simulation) (*Signals, error)
 }
 
 // equations returns how many distinct entries the covariance of k nodes has.

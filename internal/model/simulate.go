@@ -51,7 +51,8 @@ func (s Simulation) Validate() error {
 const maxFilter = 200
 
 // Cost bounds Simulate, without the model that it is given.
-func (s Simulation) Cost(numNodes, numEdges int, vertex bool) work.Cost {
+func (s Simulation) Cost(spec Spec) work.Cost {
+	numNodes, numEdges := spec.NumNodes(), spec.Graph.NumEdges()
 	n, t, k := float64(numNodes), float64(s.NumSnapshots), float64(numNodes)
 	if s.Nodes != nil {
 		k = float64(len(s.Nodes))
@@ -59,7 +60,7 @@ func (s Simulation) Cost(numNodes, numEdges int, vertex bool) work.Cost {
 	const stepsPerDraw = 8
 	fixed := float64((2 + work.Workers()) << 20) // an expansion, or the buffers of a matrix product
 	cost := work.Cost{Bytes: fixed + 8*t*k + 48*n, Flops: work.ScalarFlops * stepsPerDraw * n * (t + width)}
-	if !vertex {
+	if spec.Domain == SpectralDomain {
 		return cost.Plus(work.Cost{Bytes: 8 * n * (2*k + noiseBlock), Flops: 2 * n * k * (n + t)})
 	}
 	terms := float64(len(s.Filter))
@@ -71,10 +72,8 @@ func (s Simulation) Cost(numNodes, numEdges int, vertex bool) work.Cost {
 	return cost.Plus(work.Cost{Flops: work.ScalarFlops * steps})
 }
 
-// Simulate draws the signals, exactly from a *Spectral, and by Chebyshev
-// expansion from a *Vertex of any order. The noise depends only on the seed, the
-// node and the snapshot. So both give the same numbers, and fewer nodes or
-// snapshots give a part of the same table.
+// Simulate draws the signals. The noise depends only on the seed, the node and the snapshot. So
+// both domains give the same numbers, and fewer nodes or snapshots give a part of the same table.
 func Simulate(ctx context.Context, m Model, s Simulation) (*Signals, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
@@ -82,10 +81,7 @@ func Simulate(ctx context.Context, m Model, s Simulation) (*Signals, error) {
 	if s.Nodes == nil {
 		s.Nodes = linalg.Sequence(m.NumNodes())
 	}
-	if v, ok := m.(*Vertex); ok {
-		return s.inVertexDomain(ctx, v)
-	}
-	return s.inSpectralDomain(ctx, m.(*Spectral))
+	return m.simulate(ctx, s)
 }
 
 func (s Simulation) response(frequency float64) float64 {
@@ -124,41 +120,43 @@ func (s Simulation) newSignals(frequencies, gains []float64) (*Signals, error) {
 // noiseBlock is how many snapshots go through one matrix product: a multiple of width.
 const noiseBlock = 32 * width
 
-func (s Simulation) inSpectralDomain(ctx context.Context, m *Spectral) (*Signals, error) {
-	n, u, at := m.NumNodes(), m.Eigen.Vectors, frequencies(m.Eigen.Values)
+// simulate draws the signals exactly.
+func (s *Spectral) simulate(ctx context.Context, sim Simulation) (*Signals, error) {
+	n, u, at := s.NumNodes(), s.Eigen.Vectors, frequencies(s.Eigen.Values)
 	gains := make([]float64, n)
 	for i, frequency := range at {
-		gains[i] = s.response(frequency)
+		gains[i] = sim.response(frequency)
 	}
-	signals, err := s.newSignals(at, gains)
+	signals, err := sim.newSignals(at, gains)
 	if err != nil {
 		return nil, err
 	}
-	shaped, filter := mat.NewDense(len(s.Nodes), n, nil), mat.NewDense(len(s.Nodes), n, nil)
-	for row, node := range s.Nodes {
+	shaped, filter := mat.NewDense(len(sim.Nodes), n, nil), mat.NewDense(len(sim.Nodes), n, nil)
+	for row, node := range sim.Nodes {
 		floats.MulTo(shaped.RawRowView(row), u.RawRowView(node), gains)
 	}
-	for lo := 0; lo < len(s.Nodes) && ctx.Err() == nil; lo += noiseBlock {
-		hi := min(lo+noiseBlock, len(s.Nodes))
+	for lo := 0; lo < len(sim.Nodes) && ctx.Err() == nil; lo += noiseBlock {
+		hi := min(lo+noiseBlock, len(sim.Nodes))
 		filter.Slice(lo, hi, 0, n).(*mat.Dense).Mul(shaped.Slice(lo, hi, 0, n), u.T())
 	}
-	noise, source := mat.NewDense(n, noiseBlock, nil), newNoise(s.Seed)
-	for lo := 0; lo < s.NumSnapshots; lo += noiseBlock {
-		if err := work.Report(ctx, "simulation", lo, s.NumSnapshots); err != nil {
+	noise, source := mat.NewDense(n, noiseBlock, nil), newNoise(sim.Seed)
+	for lo := 0; lo < sim.NumSnapshots; lo += noiseBlock {
+		if err := work.Report(ctx, "simulation", lo, sim.NumSnapshots); err != nil {
 			return nil, err
 		}
-		hi := min(lo+noiseBlock, s.NumSnapshots)
+		hi := min(lo+noiseBlock, sim.NumSnapshots)
 		for node := range n {
 			for t := lo; t < hi; t += width {
 				source.draw((*lanes)(noise.RawRowView(node)[t-lo:]), node, t)
 			}
 		}
-		signals.Snapshots.Slice(lo, hi, 0, len(s.Nodes)).(*mat.Dense).Mul(noise.Slice(0, n, 0, hi-lo).T(), filter.T())
+		signals.Snapshots.Slice(lo, hi, 0, len(sim.Nodes)).(*mat.Dense).Mul(noise.Slice(0, n, 0, hi-lo).T(), filter.T())
 	}
 	return signals, nil
 }
 
-func (s Simulation) inVertexDomain(ctx context.Context, v *Vertex) (*Signals, error) {
+// simulate filters the noise by a Chebyshev expansion, whatever the order of the model.
+func (v *Vertex) simulate(ctx context.Context, s Simulation) (*Signals, error) {
 	const points, noticeable = 201, 0.01
 	series := v.Expand(s.response)
 	theta := series.Coefficients

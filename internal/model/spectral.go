@@ -11,6 +11,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
 
@@ -26,15 +27,18 @@ type Space struct{ Start, End int }
 type Spectral struct {
 	Eigen  *linalg.Eigen
 	Spaces []Space // ascending; with bands, only those inside them
+
+	spec Spec
 }
 
-// NewSpectral returns the model of a spectrum that is zero outside the bands,
-// each an inclusive [low, high]. Without bands it has every eigenspace.
-func NewSpectral(e *linalg.Eigen, bands [][2]float64) (*Spectral, error) {
+// NewSpectral returns the spectral model, given the eigendecomposition of the spec's shift.
+func NewSpectral(spec Spec, e *linalg.Eigen) (*Spectral, error) {
+	bands := spec.Bands
+	spec.Domain = SpectralDomain
 	if err := CheckBands(bands); err != nil {
 		return nil, err
 	}
-	s := &Spectral{Eigen: e, Spaces: eigenspaces(e.Values)}
+	s := &Spectral{Eigen: e, Spaces: eigenspaces(e.Values), spec: spec}
 	if len(bands) == 0 {
 		return s, nil
 	}
@@ -112,6 +116,25 @@ func frequencies(values []float64) []float64 {
 // Frequencies returns the N eigenvalues in a new slice, without the eigensolver's
 // noise: equal within an eigenspace, and exactly 0 where they are 0 to rounding.
 func (s *Spectral) Frequencies() []float64 { return frequencies(s.Eigen.Values) }
+
+// Spec returns what the model was made from.
+func (s *Spectral) Spec() Spec { return s.spec }
+
+// Range returns the extreme eigenvalues.
+func (s *Spectral) Range() [2]float64 {
+	f := s.Frequencies()
+	return [2]float64{f[0], f[len(f)-1]}
+}
+
+// MeanFrequency returns the mean of the eigenvalues.
+func (s *Spectral) MeanFrequency() float64 {
+	return floats.Sum(s.Frequencies()) / float64(s.NumNodes())
+}
+
+// Restrict returns the model with only the listed unknowns, which ascend.
+func (s *Spectral) Restrict(unknowns []int) *Spectral {
+	return &Spectral{Eigen: s.Eigen, Spaces: dense.Pick(s.Spaces, unknowns), spec: s.spec}
+}
 
 // NumNodes returns N.
 func (s *Spectral) NumNodes() int { return len(s.Eigen.Values) }

@@ -94,7 +94,7 @@ func TestBandsAreInclusive(t *testing.T) {
 		{[][2]float64{{6, 99}, {1.001, 2.999}, {4.5, 5}}, []float64{0, 0, 0, 1, 0, 0, 0, 0, 2}},
 		{[][2]float64{{-5, 2}, {1, 1}, {2, 3}}, []float64{1, 2, 2, 3, 4, 4, 0, 0, 0}},
 	} {
-		s := testkit.Must(NewSpectral(e, c.bands))
+		s := testkit.Must(NewSpectral(Spec{Bands: c.bands}, e))
 		if got := s.Expand([]float64{1, 2, 3, 4}); !slices.Equal(got, c.want) {
 			t.Errorf("%v: got %v, want %v", c.bands, got, c.want)
 		}
@@ -103,11 +103,11 @@ func TestBandsAreInclusive(t *testing.T) {
 
 func TestBadBandsAreRefused(t *testing.T) {
 	e := &linalg.Eigen{Values: []float64{0, 2}}
-	_, err := NewSpectral(e, [][2]float64{{0, 1}, {2, 1}})
+	_, err := NewSpectral(Spec{Bands: [][2]float64{{0, 1}, {2, 1}}}, e)
 	refused(t, err, "bands[1]", "low ≤ high")
-	_, err = NewSpectral(e, [][2]float64{{math.NaN(), 1}})
+	_, err = NewSpectral(Spec{Bands: [][2]float64{{math.NaN(), 1}}}, e)
 	refused(t, err, "bands[0]", "low ≤ high")
-	_, err = NewSpectral(e, [][2]float64{{0.5, 1}})
+	_, err = NewSpectral(Spec{Bands: [][2]float64{{0.5, 1}}}, e)
 	refused(t, err, "bands", "they run from 0 to 2")
 }
 

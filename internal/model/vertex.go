@@ -25,6 +25,7 @@ type Vertex struct {
 	Interval [2]float64     // holds the spectrum tightly, and is never a single point
 	Order    int
 
+	spec   Spec
 	layout *layout // S̃ again, with neighbours close in memory
 	spare  atomic.Pointer[scratch]
 }
@@ -39,19 +40,23 @@ func CheckOrder(order int) error {
 
 // VertexCost bounds a graph's shift operator, NewVertex, and the scratch space
 // of the model's methods. It leaves out their results and their time.
-func VertexCost(numNodes, numEdges int) work.Cost {
-	n, entries := float64(numNodes), 2*float64(numEdges)+float64(numNodes)
-	balls := scratchBytes(extent{rows: numNodes, entries: 2*numEdges + numNodes})
+func VertexCost(spec Spec) work.Cost {
+	return vertexCost(float64(spec.NumNodes()), spec.ShiftEntries())
+}
+
+func vertexCost(n, entries float64) work.Cost {
+	balls := scratchBytes(extent{rows: int(n), entries: int(entries)})
 	return work.Cost{Bytes: 1<<16 + 3*12*entries + 64*n + balls, Flops: work.ScalarFlops * 150 * entries}
 }
 
-// NewVertex returns the model of a shift, which it does not modify. It takes
-// some 30 to 150 products with the shift, to find the interval.
-func NewVertex(ctx context.Context, s *linalg.Sparse, order int) (*Vertex, error) {
-	if err := CheckOrder(order); err != nil {
+// NewVertex returns the vertex model. It takes some 30 to 150 products with the shift, to find the interval.
+func NewVertex(ctx context.Context, spec Spec) (*Vertex, error) {
+	if err := CheckOrder(spec.Order); err != nil {
 		return nil, err
 	}
-	v := &Vertex{Order: order, layout: newLayout(s)}
+	spec.Domain = VertexDomain
+	s := spec.Graph.Operator(spec.Shift)
+	v := &Vertex{Order: spec.Order, spec: spec, layout: newLayout(s)}
 	var err error
 	if v.Interval, err = linalg.SpectralInterval(ctx, v.layout.matrix); err != nil {
 		return nil, err
@@ -107,6 +112,23 @@ func withDiagonal(s *linalg.Sparse) *linalg.Sparse {
 		t.Start[i+1] = len(t.Col)
 	}
 	return t
+}
+
+// Spec returns what the model was made from.
+func (v *Vertex) Spec() Spec { return v.spec }
+
+// Range returns the interval.
+func (v *Vertex) Range() [2]float64 { return v.Interval }
+
+// MeanFrequency returns tr S / N, from the diagonal of S̃.
+func (v *Vertex) MeanFrequency() float64 {
+	trace := 0.0
+	for i := range v.Scaled.N {
+		columns, values := v.Scaled.Row(i)
+		at, _ := slices.BinarySearch(columns, int32(i))
+		trace += values[at]
+	}
+	return v.Interval[0] + (v.Interval[1]-v.Interval[0])*(1+trace/float64(v.Scaled.N))/2
 }
 
 // NumNodes returns N.

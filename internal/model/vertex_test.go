@@ -148,7 +148,7 @@ func TestFilterNormsMatchTheEigendecomposition(t *testing.T) {
 
 func TestBadOrdersAreRefused(t *testing.T) {
 	for _, order := range []int{0, 257} {
-		refused(t, errorOf(NewVertex(t.Context(), graphtest.Generate("ring", 3, 1).Operator(graph.Laplacian), order)), "order", "from 1 to 256")
+		refused(t, errorOf(NewVertex(t.Context(), Spec{Graph: graphtest.Generate("ring", 3, 1), Order: order})), "order", "from 1 to 256")
 	}
 }
 

@@ -25,3 +25,6 @@ func Report(ctx context.Context, stage string, done, total int) error {
 	}
 	return ctx.Err()
 }
+
+// Silent hides the progress of a step within a stage that reports its own.
+func Silent(ctx context.Context) context.Context { return WithListener(ctx, func(Progress) {}) }

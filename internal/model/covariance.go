@@ -1,0 +1,91 @@
+package model
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/work"
+)
+
+// Covariance is the N × N covariance C of a signal, which need never be formed. Design
+// and kriging know a signal only through it, wherever it comes from.
+type Covariance interface {
+	// Block returns C[rows, columns]. The columns should be the fewer.
+	Block(ctx context.Context, rows, columns []int) (*mat.Dense, error)
+	// Diagonal returns the variances of the nodes.
+	Diagonal(ctx context.Context, nodes []int) ([]float64, error)
+	// SquareFactor returns R, with a row for each of the nodes X, such that R Rᵀ = C²[X,X].
+	// So R's rows have the lengths and angles of those of C, which tell how much of the
+	// whole signal a node explains. Unlike C², it keeps weak components from rounding.
+	SquareFactor(ctx context.Context, nodes []int) (*mat.Dense, error)
+	// Trace returns the total variance, and whether it is exact or estimated from random probes.
+	Trace(ctx context.Context) (total float64, exact bool, err error)
+}
+
+// Filtered is a Covariance whose every column takes a pass over the graph, so
+// that on a large graph its users must ration them.
+type Filtered interface {
+	Covariance
+	// ColumnWork bounds the multiply-adds of one column.
+	ColumnWork() float64
+	// AffordsDiagonal reports whether Diagonal costs less than drawing so many signals.
+	AffordsDiagonal(nodes []int, signals int) bool
+	// Draw returns Gaussian signals with this covariance, as the columns of an N × count matrix.
+	Draw(ctx context.Context, random *rand.Rand, count int) (*mat.Dense, error)
+}
+
+// eigenCovariance is U diag(p) Uᵀ.
+type eigenCovariance struct {
+	vectors *mat.Dense
+	p       []float64
+}
+
+// Covariance is exact, and has no power outside the bands.
+func (s *Spectral) Covariance(p func(frequency float64) float64, _ float64) (Covariance, fault.Warnings) {
+	frequencies, powers := s.Frequencies(), make([]float64, s.Unknowns())
+	for i, space := range s.Spaces {
+		powers[i] = p(frequencies[space.Start])
+	}
+	return eigenCovariance{vectors: s.Eigen.Vectors, p: s.Expand(powers)}, nil
+}
+
+// SquareFactor returns U[X,:] diag(p).
+func (c eigenCovariance) SquareFactor(ctx context.Context, nodes []int) (*mat.Dense, error) {
+	weighted := dense.PickRows(c.vectors, nodes)
+	for i := range nodes {
+		floats.Mul(weighted.RawRowView(i), c.p)
+	}
+	return weighted, ctx.Err()
+}
+
+// Block takes 2N flops for each entry.
+func (c eigenCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
+	const batch = 256 // rows of U copied at a time
+	weighted, err := c.SquareFactor(ctx, columns)
+	block := dense.Zeros(len(rows), len(columns))
+	for lo := 0; lo < len(rows) && err == nil; lo += batch {
+		hi := min(lo+batch, len(rows))
+		dense.RowRange(block, lo, hi).Mul(dense.PickRows(c.vectors, rows[lo:hi]), weighted.T())
+		err = work.Report(ctx, "covariance", hi, len(rows))
+	}
+	return block, err
+}
+
+func (c eigenCovariance) Diagonal(ctx context.Context, nodes []int) ([]float64, error) {
+	variances := make([]float64, len(nodes))
+	for at, node := range nodes {
+		for n, u := range c.vectors.RawRowView(node) {
+			variances[at] += c.p[n] * u * u
+		}
+	}
+	return variances, ctx.Err()
+}
+
+func (c eigenCovariance) Trace(context.Context) (float64, bool, error) {
+	return floats.Sum(c.p), true, nil
+}
