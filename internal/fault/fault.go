@@ -30,6 +30,7 @@ type Error struct {
 	Code   string // stable, in snake_case
 	Field  string // the request field at fault, such as "graph.edges[3]"; may be empty
 	Detail string // the cause, then the remedy
+	Hint   Hint
 }
 
 func (e *Error) Error() string {
