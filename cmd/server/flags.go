@@ -10,6 +10,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/contract"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/handlers"
 	"graphpsd/internal/jobs"
@@ -64,7 +65,7 @@ func (o *options) sections() []section {
 	positive(f, &o.clientTimeout, "client-timeout", handlers.DefaultClientTimeout, "how long a client may take over its headers, or over each 64 KiB of a body")
 
 	f = begin("Limits")
-	limits := handlers.DefaultLimits()
+	limits := contract.DefaultLimits()
 	size(f, &o.memoryBytes, "memory-bytes", 0, "the process's memory budget (default: the cgroup's limit, or 3/4 of the machine)")
 	size(f, &o.store.MemoryBytes, "cache-bytes", 0, "the part of it for cached graphs and eigendecompositions (default: about a fifth)")
 	size(f, &o.store.DiskBytes, "disk-cache-bytes", store.DefaultDiskBytes, "the most cache to store; registered graphs do not count")

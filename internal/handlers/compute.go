@@ -9,38 +9,10 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"graphpsd/internal/engine"
+	"graphpsd/internal/contract"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/work"
 )
-
-// task computes the reply to a checked request.
-type task func(ctx context.Context) (*reply, error)
-
-// planners holds the computing routes. Each decodes and checks a request.
-var planners = map[string]func(*Server, context.Context, *form) (task, error){
-	"samplers":        (*Server).planSampler,
-	"psd":             (*Server).planEstimate,
-	"reconstructions": (*Server).planReconstruction,
-	"simulations":     (*Server).planSimulation,
-}
-
-// presenting turns the engine's task into one that gives a reply.
-func presenting[R any](run engine.Task[R], present func(*R) *reply) task {
-	return func(ctx context.Context) (*reply, error) {
-		result, err := run(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return present(result), nil
-	}
-}
-
-// settingBindings holds the fields that all computing routes share.
-func settingBindings(s *engine.Setting, more bindings) bindings {
-	more["shift"], more["domain"] = text(&s.Shift), text(&s.Domain)
-	return more
-}
 
 // call is a request to a computing route. A job stores it as this JSON, a line feed
 // and the body; stored jobs must stay readable by later releases.
@@ -50,12 +22,16 @@ type call struct {
 	body        []byte
 }
 
-func (s *Server) plan(ctx context.Context, c call) (task, error) {
-	f, err := parseForm(ctx, c.ContentType, c.body, s.config.Limits)
+func (s *Server) plan(ctx context.Context, c call) (contract.Task, error) {
+	operation, known := contract.Operations[c.Route]
+	if !known { // a job that a later release submitted
+		return nil, fault.Invalid("", "this replica has no route /v1/%s; upgrade it, and send the request again", c.Route)
+	}
+	f, err := s.parseForm(ctx, c.ContentType, c.body)
 	if err != nil {
 		return nil, err
 	}
-	return planners[c.Route](s, ctx, f)
+	return operation.Plan(ctx, f)
 }
 
 // compute answers a computing route, or makes a job of a request that passed its checks.
@@ -76,7 +52,8 @@ func (s *Server) compute(route string) endpoint {
 		case prefersAsync(r.Header.Values("Prefer")):
 			return s.submit(r.Context(), c)
 		}
-		return run(r.Context())
+		answer, err := run(r.Context())
+		return &reply{Reply: answer}, err
 	}
 }
 
@@ -95,7 +72,7 @@ func (s *Server) submit(ctx context.Context, c call) (*reply, error) {
 	if err := work.Reserve(ctx, work.Cost{Bytes: float64(len(c.body))}); err != nil {
 		return nil, err
 	}
-	heading, err := encodeJSON(ctx, c)
+	heading, err := jsonReply(c).JSON(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -106,19 +83,17 @@ func (s *Server) submit(ctx context.Context, c call) (*reply, error) {
 	return &reply{
 		status: http.StatusAccepted,
 		header: http.Header{"Location": {"/v1/jobs/" + job.ID}, "Preference-Applied": {"respond-async"}},
-		body:   newJobReply(job),
+		Reply:  jsonReply(newJobReply(job)),
 	}, nil
 }
 
 // RunJob is the jobs.Runner of the requests that this package submits.
-func (s *Server) RunJob(ctx context.Context, request []byte) ([]byte, error) {
+func (s *Server) RunJob(ctx context.Context, request []byte) (_ []byte, err error) {
+	defer func() { err = advise(err) }() // a job stores its error without the hint
 	heading, body, _ := bytes.Cut(request, []byte("\n"))
 	c := call{body: body}
 	if err := json.Unmarshal(heading, &c); err != nil {
 		return nil, fmt.Errorf("reading a stored request: %w", err)
-	}
-	if planners[c.Route] == nil {
-		return nil, fault.Invalid("", "this replica has no route /v1/%s; upgrade it, and send the request again", c.Route)
 	}
 	run, err := s.plan(ctx, c)
 	if err != nil {
@@ -128,5 +103,5 @@ func (s *Server) RunJob(ctx context.Context, request []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return encodeJSON(ctx, answer.body)
+	return answer.JSON(ctx)
 }

@@ -1,116 +1,64 @@
 package handlers
 
 import (
-	"bytes"
 	"net/http"
 	"strconv"
-	"unicode/utf8"
 
 	"github.com/go-chi/chi/v5"
-	"github.com/go-json-experiment/json/jsontext"
 
-	"graphpsd/internal/engine"
+	"graphpsd/internal/contract"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/graph"
-	"graphpsd/internal/linalg"
-	"graphpsd/internal/work"
 )
 
-const defaultPage, largestPage = 100, 1000
-
-type summary struct {
-	ID            string `json:"id"`
-	NumNodes      int    `json:"num_nodes"`
-	NumEdges      int    `json:"num_edges"`
-	NumComponents int    `json:"num_components"`
-}
-
-func summaryOf(g *graph.Graph) summary {
-	return summary{g.ID(), g.NumNodes(), g.NumEdges(), g.NumComponents()}
-}
-
-func summarySheet(graphs ...summary) func() formats.Sheet {
-	return newSheet([]string{"id", "num_nodes", "num_edges", "num_components"}, len(graphs), func(i int, row []formats.Cell) {
-		g := graphs[i]
-		row[0] = formats.Text(g.ID)
-		for j, count := range []int{g.NumNodes, g.NumEdges, g.NumComponents} {
-			row[1+j] = formats.Number(float64(count))
-		}
-	})
-}
+const defaultPage, maxPage = 100, 1000
 
 func (s *Server) registerGraph(r *http.Request) (*reply, error) {
-	g, input, err := s.uploadedGraph(r)
+	g, f, err := s.uploadedGraph(r)
 	if err != nil {
 		return nil, err
 	}
 	created, err := s.config.Store.Register(r.Context(), g)
-	if err != nil {
-		return nil, err
-	}
-	body := struct {
-		summary
-		notes
-	}{summaryOf(g), input.with(nil)}
-	answer := &reply{header: http.Header{"Location": {"/v1/graphs/" + g.ID()}}, body: body, sheet: summarySheet(body.summary), notes: body.notes}
+	answer := &reply{Reply: contract.PresentRegistered(g, f.Notes)}
+	answer.header = http.Header{"Location": {"/v1/graphs/" + g.ID()}}
 	if created {
 		answer.status = http.StatusCreated
 	}
-	return answer, nil
+	return answer, err
 }
 
 // uploadedGraph reads a body that is a graph's file, or a form with one. The query
 // string may hold the options of either.
-func (s *Server) uploadedGraph(r *http.Request) (*graph.Graph, notes, error) {
+func (s *Server) uploadedGraph(r *http.Request) (*graph.Graph, *contract.Form, error) {
 	ctx, contentType := r.Context(), r.Header.Get("Content-Type")
 	options, err := queryOf(r, formats.GraphOptionNames()...)
 	if err != nil {
-		return nil, notes{}, err
+		return nil, nil, err
 	}
 	body, err := s.readBody(r)
 	if err != nil {
-		return nil, notes{}, err
+		return nil, nil, err
 	}
-	if _, ok := isMultipart(contentType); !ok {
-		f := &form{limits: s.config.Limits}
-		g, _, err := s.readGraph(ctx, f, value{data: body, file: true}, options)
-		if lostLines(contentType, body) {
-			err = f.notes.blameLostLines(err)
+	f := s.newForm()
+	boundary, ok := isMultipart(contentType)
+	if !ok {
+		g, err := f.GraphFile(ctx, body, options)
+		if lineBreaksStripped(contentType, body) {
+			err = explainSingleLine(err, &f.Notes.Warnings)
 		}
-		return g, f.notes, err
+		return g, f, err
 	}
-	f, err := parseForm(ctx, contentType, body, s.config.Limits)
-	if err != nil {
-		return nil, notes{}, err
+	if err := addParts(ctx, f, body, boundary); err != nil {
+		return nil, nil, err
 	}
 	for name, option := range options {
-		if err := f.add("graph."+name, value{data: []byte(option)}); err != nil {
-			return nil, notes{}, err
+		if err := f.Add("graph."+name, []byte(option), false); err != nil {
+			return nil, nil, err
 		}
 	}
-	if err := f.bind(ctx, nil, "graph"); err != nil {
-		return nil, notes{}, err
-	}
-	g, _, err := s.formGraph(ctx, f)
-	return g, f.notes, err
-}
-
-// lostLines reports whether a body looks like a table sent by curl -d, which strips line breaks.
-func lostLines(contentType string, body []byte) bool {
-	return contentType == "application/x-www-form-urlencoded" && len(body) > 0 &&
-		!bytes.ContainsAny(body, "\r\n{[<") && utf8.Valid(body) && !isGraphID(body)
-}
-
-// blameLostLines adds the likely cause to a refusal, or a warning if the one line made a graph.
-func (n *notes) blameLostLines(err error) error {
-	const cause = "The body is a single line. If curl -d sent it, that removed the line breaks; use --data-binary @FILE"
-	if err == nil {
-		n.Warnings.Add("single_line", cause+".")
-	} else if e := fault.As(err); e != nil && e.Kind == fault.KindInvalid {
-		return fault.New(e.Kind, e.Code, e.Field, cause+". Otherwise: %s", e.Detail)
-	}
-	return err
+	g, err := f.Graph(ctx)
+	return g, f, err
 }
 
 func (s *Server) listGraphs(r *http.Request) (*reply, error) {
@@ -120,8 +68,8 @@ func (s *Server) listGraphs(r *http.Request) (*reply, error) {
 	}
 	limit := defaultPage
 	if given := query["limit"]; given != "" {
-		if limit, err = strconv.Atoi(given); err != nil || limit < 1 || limit > largestPage {
-			return nil, fault.Invalid("limit", "is %.60q; give a whole number from 1 to %d", given, largestPage)
+		if limit, err = strconv.Atoi(given); err != nil || limit < 1 || limit > maxPage {
+			return nil, fault.Invalid("limit", "is %.60q; give a whole number from 1 to %d", given, maxPage)
 		}
 	}
 	if after := query["after"]; after != "" && !graph.IsID(after) {
@@ -131,14 +79,11 @@ func (s *Server) listGraphs(r *http.Request) (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	graphs := make([]summary, len(page))
+	graphs := make([]contract.GraphSummary, len(page))
 	for i, g := range page {
-		graphs[i] = summary(g)
+		graphs[i] = contract.GraphSummary(g)
 	}
-	return &reply{sheet: summarySheet(graphs...), body: struct {
-		Graphs []summary `json:"graphs"`
-		Next   string    `json:"next,omitzero"`
-	}{graphs, next}}, nil
+	return &reply{Reply: contract.PresentGraphs(graphs, next)}, nil
 }
 
 func (s *Server) getGraph(r *http.Request) (*reply, error) {
@@ -146,55 +91,8 @@ func (s *Server) getGraph(r *http.Request) (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	// An edge is three numbers, in text and in a list; a node is at most its name and position.
-	cost := engine.TextCost(3*float64(g.NumEdges()) + 3*float64(g.NumNodes())).Plus(work.Cost{Bytes: 2 * float64(g.Bytes())})
-	if err := work.Reserve(r.Context(), cost); err != nil {
-		return nil, err
-	}
-	edges := edgeList{g, g.Edges()}
-	sheet := newSheet([]string{"source", "target", "weight"}, len(edges.list), func(i int, row []formats.Cell) {
-		e := edges.list[i]
-		row[0], row[1], row[2] = formats.Text(g.Name(e.From)), formats.Text(g.Name(e.To)), formats.Number(e.Weight)
-	})
-	return &reply{sheet: sheet, notes: edgeSheetNotes(g), body: struct {
-		summary
-		Nodes       nodeList    `json:"nodes"`
-		Edges       edgeList    `json:"edges"`
-		Coordinates [][]float64 `json:"coordinates"`
-		Metric      string      `json:"metric,omitzero"`
-	}{summaryOf(g), nodeList{g, linalg.Sequence(g.NumNodes())}, edges, g.Coordinates(), g.Metric()}}, nil
-}
-
-// edgeSheetNotes names the nodes that a table of edges cannot show.
-func edgeSheetNotes(g *graph.Graph) (n notes) {
-	var isolated []string
-	for i := range g.NumNodes() {
-		if neighbours, _ := g.Adjacency().Row(i); len(neighbours) == 0 {
-			isolated = append(isolated, g.Name(i))
-		}
-	}
-	if isolated != nil {
-		n.Warnings.Add("isolated_nodes", "The table leaves out the nodes without edges, which the JSON reply has: %s.", fault.List(isolated))
-	}
-	return n
-}
-
-// edgeList is written as [a, b, weight] for each edge.
-type edgeList struct {
-	graph *graph.Graph
-	list  []graph.Edge
-}
-
-func (l edgeList) MarshalJSONTo(out *jsontext.Encoder) error {
-	return writeArray(out, len(l.list), func(i int) error {
-		e := l.list[i]
-		return writeArray(out, 3, func(j int) error {
-			if j == 2 {
-				return out.WriteToken(jsontext.Float(e.Weight))
-			}
-			return writeName(out, l.graph, [2]int{e.From, e.To}[j])
-		})
-	})
+	answer, err := contract.PresentGraph(r.Context(), g)
+	return &reply{Reply: answer}, err
 }
 
 func (s *Server) deleteGraph(r *http.Request) (*reply, error) {
@@ -217,11 +115,5 @@ func (s *Server) getEigenvalues(r *http.Request) (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	outcome.Domain = "" // eigenvalues have none
-	body := struct {
-		computed
-		Eigenvalues []float64 `json:"eigenvalues"`
-	}{newComputed(outcome, notes{}), values}
-	sheet := newSheet([]string{"eigenvalue"}, len(values), func(i int, row []formats.Cell) { row[0] = cellAt(values, i) })
-	return &reply{body: body, sheet: sheet, notes: body.notes}, nil
+	return &reply{Reply: contract.PresentEigenvalues(values, outcome)}, nil
 }

@@ -23,7 +23,10 @@ type jobReply struct {
 }
 
 func newJobReply(job jobs.Job) jobReply {
-	r := jobReply{ID: job.ID, State: job.State, Progress: job.Progress, Created: job.Created.UTC(), Expires: job.Expires.UTC(), Result: job.Result}
+	r := jobReply{
+		ID: job.ID, State: job.State, Progress: job.Progress,
+		Created: job.Created.UTC(), Expires: job.Expires.UTC(), Result: job.Result,
+	}
 	if job.Error != nil {
 		r.Error = newProblem(job.Error)
 	}
@@ -39,6 +42,7 @@ func showJob(r *http.Request, find func(context.Context, string) (jobs.Job, erro
 	if err != nil {
 		return nil, err
 	}
-	// The result is copied into the reply.
-	return &reply{body: newJobReply(job)}, work.Reserve(r.Context(), work.Cost{Bytes: 2 * float64(len(job.Result))})
+	// The result is copied into the reply, whose buffer grows by doubling.
+	err = work.Reserve(r.Context(), work.Cost{Bytes: 2 * float64(len(job.Result))})
+	return &reply{Reply: jsonReply(newJobReply(job))}, err
 }

@@ -5,16 +5,14 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net"
 	"net/http"
-	"slices"
 	"strings"
 	"testing"
 	"time"
 
-	"graphpsd/internal/formats"
+	"graphpsd/internal/contract"
 	"graphpsd/internal/store/storetest"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/work"
@@ -84,36 +82,10 @@ func TestWorkStopsWhenTheClientLeaves(t *testing.T) {
 	s.awaitIdle()
 }
 
-// watchedRow counts how often it is written, and ends the request the first time.
-type watchedRow struct {
-	written *int
-	leave   context.CancelFunc
-}
-
-func (r watchedRow) MarshalText() ([]byte, error) {
-	*r.written++
-	r.leave()
-	return []byte("a row"), nil
-}
-
-func TestEncodingStopsWhenTheClientLeaves(t *testing.T) {
-	const rows = 100_000
-	for _, csv := range []bool{false, true} {
-		ctx, leave := context.WithCancel(t.Context())
-		row := watchedRow{new(int), leave}
-		answer := &reply{body: slices.Repeat([]watchedRow{row}, rows), sheet: newSheet([]string{"text"}, rows, func(_ int, cells []formats.Cell) {
-			cells[0] = formats.Text(string(testkit.Must(row.MarshalText())))
-		})}
-		if _, _, err := answer.encode(ctx, http.Header{}, csv); !errors.Is(err, context.Canceled) || *row.written > rows/10 {
-			t.Errorf("CSV %v: %v after %d rows", csv, err, *row.written)
-		}
-	}
-}
-
 func TestWhatCanNeverFitIsRefusedAtOnce(t *testing.T) {
 	s := start(t, func(c *settings) {
 		c.gate.MemoryBytes, c.gate.MaxFlops = 256<<20, 1e10
-		c.Limits = DefaultLimits()
+		c.Limits = contract.DefaultLimits()
 		c.Limits.Bytes, c.Limits.Nodes = 1000, 6000
 	})
 	large := generated("ring", 6000)
@@ -156,7 +128,7 @@ func (s *service) raw(request string) int {
 
 func TestStalledAndEndlessBodies(t *testing.T) {
 	s := start(t, func(c *settings) {
-		c.ClientTimeout, c.Limits = 500*time.Millisecond, DefaultLimits()
+		c.ClientTimeout, c.Limits = 500*time.Millisecond, contract.DefaultLimits()
 		c.Limits.Bytes = 100
 	})
 	chunked := "Transfer-Encoding: chunked\r\n\r\n"

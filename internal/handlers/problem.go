@@ -68,7 +68,7 @@ func statusOf(e *fault.Error) int {
 // fail answers with a problem. The text of an error that is not a fault goes to the log alone.
 func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	x := exchangeOf(r)
-	e := fault.As(err)
+	e := fault.As(advise(err))
 	if cause := context.Cause(r.Context()); e == nil && cause != nil {
 		if e = fault.As(cause); e == nil {
 			w.WriteHeader(statusClientLeft)
@@ -93,7 +93,7 @@ func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	if unread {
 		w.Header().Set("Connection", "close") // else net/http reads on before it replies
 	}
-	body, _ := encodeJSON(context.Background(), p) // strings and integers always encode
+	body, _ := jsonReply(p).JSON(context.Background()) // strings and integers always encode
 	s.send(w, p.Status, "application/problem+json", body)
 	if unread && e.Code != codeSlowClient {
 		s.discardBody(r)

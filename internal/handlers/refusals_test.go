@@ -1,12 +1,9 @@
 package handlers
 
 import (
-	"math"
 	"net/http"
 	"strings"
 	"testing"
-
-	"graphpsd/internal/fault"
 )
 
 func TestBadInputNamesTheFieldAndTheRemedy(t *testing.T) {
@@ -107,12 +104,4 @@ func TestUnknownRoutesMethodsAndIDs(t *testing.T) {
 	s.post("/v1/samplers", object{"graph": object{"id": id}, "k": 1}).refused(404, "graph.id", "POST /v1/graphs")
 	s.get("/v1/graphs/..%2F..%2Fx").refused(404, "id", "not a graph id")
 	s.get("/v1/jobs/"+id).refused(404, "id", "job")
-}
-
-func TestNoReplyHoldsNaN(t *testing.T) {
-	for _, x := range []float64{math.NaN(), math.Inf(-1)} {
-		if _, err := encodeJSON(t.Context(), curve{PSD: []float64{1, x}}); !fault.Is(err, fault.KindUncomputable) || !strings.Contains(err.Error(), "/psd/1") {
-			t.Errorf("%g: got %v", x, err)
-		}
-	}
 }

@@ -1,11 +1,10 @@
 package handlers
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"mime"
 	"net/http"
@@ -13,22 +12,19 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
-
-	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/contract"
 	"graphpsd/internal/work"
 )
 
-// reply is a successful answer, before it is encoded.
+// reply is a successful answer, with what HTTP adds to it.
 type reply struct {
-	status int // 200 if zero
-	header http.Header
-	body   any                  // as JSON; nil for none
-	sheet  func() formats.Sheet // the main table, if there is one
-	notes  notes                // which a CSV reply carries in its headers
+	*contract.Reply     // nil for no body
+	status          int // 200 if zero
+	header          http.Header
 }
+
+// jsonReply returns a reply that has no table.
+func jsonReply(body any) *contract.Reply { return &contract.Reply{Body: body} }
 
 // endpoint answers a request. One adapter, plain, writes what any of them returns.
 type endpoint func(r *http.Request) (*reply, error)
@@ -72,40 +68,24 @@ func (s *Server) plain(e endpoint) http.HandlerFunc {
 // freeProcessor gives back a request's processor slot, which a slow client must not hold.
 func freeProcessor(ctx context.Context) { work.Free(ctx, work.Cost{Flops: math.Inf(1)}) }
 
-func (a *reply) encode(ctx context.Context, header http.Header, csv bool) (contentType string, body []byte, err error) {
-	for name, values := range a.header {
-		header[name] = values
-	}
+func (a *reply) encode(ctx context.Context, header http.Header, csv bool) (mediaType string, body []byte, err error) {
+	maps.Copy(header, a.header)
 	header.Set("Cache-Control", "no-store")
 	switch {
-	case a.body == nil:
+	case a.Reply == nil:
 		return "", nil, nil
-	case a.sheet == nil || !csv:
-		body, err = encodeJSON(ctx, a.body)
+	case !a.HasCSV() || !csv:
+		body, err = a.JSON(ctx)
 		return "application/json", body, err
 	}
-	for _, warning := range a.notes.Warnings {
+	for _, warning := range a.Notes.Warnings {
 		header.Add("Graphpsd-Warning", headerText(warning.Code+"; "+warning.Message))
 	}
-	for _, file := range a.notes.Files {
+	for _, file := range a.Notes.Files {
 		header.Add("Graphpsd-File", headerText(file.Field+"; "+file.Description))
 	}
-	out := &replyBuffer{ctx: ctx}
-	err = formats.WriteCSV(out, a.sheet())
-	return "text/csv; charset=utf-8", out.text.Bytes(), err
-}
-
-// replyBuffer refuses more once ctx has ended: a large reply takes seconds to write out.
-type replyBuffer struct {
-	ctx  context.Context
-	text bytes.Buffer
-}
-
-func (b *replyBuffer) Write(p []byte) (int, error) {
-	if err := b.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return b.text.Write(p)
+	body, err = a.CSV(ctx)
+	return "text/csv; charset=utf-8", body, err
 }
 
 // headerText shortens a message, and removes what a header cannot hold.
@@ -116,16 +96,6 @@ func headerText(text string) string {
 		}
 		return r
 	}, fmt.Sprintf("%.600s", text))
-}
-
-// encodeJSON writes a nil slice as null, and refuses NaN and the infinities.
-func encodeJSON(ctx context.Context, value any) ([]byte, error) {
-	out := &replyBuffer{ctx: ctx}
-	err := json.MarshalWrite(out, value, json.FormatNilSliceAsNull(true), jsontext.AllowInvalidUTF8(true))
-	if e, ok := errors.AsType[*json.SemanticError](err); ok && e.GoType != nil && e.GoType.Name() == "float64" {
-		return nil, fault.Uncomputable("not_computable", "", "the answer's %s is beyond the range of floating point; use other units for the weights or the data", e.JSONPointer)
-	}
-	return append(out.text.Bytes(), '\n'), err
 }
 
 // prefersCSV reports whether Accept names text/csv, and ranks application/json lower.

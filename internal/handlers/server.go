@@ -1,5 +1,6 @@
 // Package handlers is the HTTP face of the service, as api/openapi.yaml describes
-// it: routes, decoding, replies, problems and middleware. It does no mathematics.
+// it: routes, middleware, problems and the choice of JSON or CSV. Fields and replies
+// are in package contract.
 package handlers
 
 import (
@@ -13,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/contract"
 	"graphpsd/internal/engine"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/jobs"
@@ -22,11 +24,6 @@ import (
 
 // DefaultClientTimeout is the default of Config.ClientTimeout.
 const DefaultClientTimeout = 30 * time.Second
-
-// DefaultLimits admits a sensor graph of two million nodes in any form.
-func DefaultLimits() formats.Limits {
-	return formats.Limits{Bytes: 1 << 30, Nodes: 5_000_000, Edges: 50_000_000, Cells: 120_000_000}
-}
 
 // Config is what a Server works with.
 type Config struct {
@@ -53,7 +50,7 @@ type Server struct {
 
 // New returns a server. Pass its RunJob to the job manager's Start.
 func New(c Config) *Server {
-	c.Limits = cmp.Or(c.Limits, DefaultLimits())
+	c.Limits = cmp.Or(c.Limits, contract.DefaultLimits())
 	c.ClientTimeout = cmp.Or(c.ClientTimeout, DefaultClientTimeout)
 	s := &Server{
 		Mux:     chi.NewRouter(),
@@ -67,7 +64,7 @@ func New(c Config) *Server {
 
 	s.Get("/healthz", s.plain(health))
 	s.Get("/readyz", s.plain(s.readiness))
-	s.Get("/openapi.yaml", s.contract)
+	s.Get("/openapi.yaml", s.openAPI)
 	s.With(s.limitWriting).Get("/metrics", promhttp.HandlerFor(c.Registry, promhttp.HandlerOpts{}).ServeHTTP)
 	page := s.With(s.limitWriting)
 	for _, route := range web.Routes {
@@ -75,7 +72,7 @@ func New(c Config) *Server {
 	}
 
 	v1 := s.With(s.authenticate)
-	for name := range planners {
+	for name := range contract.Operations {
 		v1.Post("/v1/"+name, s.admitted(s.compute(name)))
 	}
 	v1.Post("/v1/graphs", s.admitted(s.registerGraph))

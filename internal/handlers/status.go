@@ -14,7 +14,7 @@ import (
 var ErrStopping = fault.New(fault.KindUnavailable, "stopping", "", "the server is stopping; send the request again shortly")
 
 func health(*http.Request) (*reply, error) {
-	return &reply{body: map[string]string{"status": "ok"}}, nil
+	return &reply{Reply: jsonReply(map[string]string{"status": "ok"})}, nil
 }
 
 func (s *Server) readiness(r *http.Request) (*reply, error) {
@@ -27,7 +27,7 @@ func (s *Server) readiness(r *http.Request) (*reply, error) {
 	return health(r)
 }
 
-func (s *Server) contract(w http.ResponseWriter, _ *http.Request) {
+func (s *Server) openAPI(w http.ResponseWriter, _ *http.Request) {
 	s.send(w, http.StatusOK, "application/yaml", api.OpenAPI)
 }
 

@@ -134,7 +134,9 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 		return fault.New(fault.KindUnavailable, "stopping", "", "the server is stopping. Try again shortly")
 	}
 	if size > m.config.StorageBytes {
-		return fault.TooLarge("", "the request has %s, more than all jobs may store (--job-storage-bytes). Send it without \"Prefer: respond-async\"", formatBytes(float64(size)))
+		err := fault.TooLarge("", "the request has %s, more than all jobs may store (--job-storage-bytes)",
+			formatBytes(float64(size)))
+		return fault.WithHint(err, fault.HintJobTooLarge)
 	}
 	if full, err := m.queue.full(ctx); err != nil {
 		return err
@@ -143,8 +145,9 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 	}
 	usage, err := m.bucket.Usage(ctx)
 	if err == nil && (usage.Bytes+size > m.config.StorageBytes || usage.Objects >= maxObjects) {
-		return fault.New(fault.KindBusy, "busy", "",
-			"the kept jobs fill their storage (--job-storage-bytes) until some expire (--job-retention). Try again later, or without \"Prefer: respond-async\"")
+		err = fault.New(fault.KindBusy, "busy", "",
+			"the kept jobs fill their storage (--job-storage-bytes) until some expire (--job-retention). Try again later")
+		return fault.WithHint(err, fault.HintJobsFull)
 	}
 	return err
 }

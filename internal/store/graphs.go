@@ -170,15 +170,18 @@ func (s *Store) explain(ctx context.Context, bucket *blob.Bucket, id string, err
 	if bucket == s.backend.Cache {
 		return cmp.Or(bucket.Delete(ctx, id+graphSuffix), unknownGraph(id))
 	}
-	return fault.New(fault.KindNotFound, "graph_damaged", "id", "the stored copy of graph %s is damaged. Send the graph to POST /v1/graphs again to repair it", id)
+	err = fault.New(fault.KindNotFound, "graph_damaged", "id", "the stored copy of graph %s is damaged", id)
+	return fault.WithHint(err, fault.HintDamagedGraph)
 }
 
 func unknownGraph(id string) error {
 	if !graph.IsID(id) {
-		return fault.New(fault.KindNotFound, "not_found", "id", "%.80q is not a graph id, which has 64 lower-case hexadecimal digits", id)
+		return fault.New(fault.KindNotFound, "not_found", "id",
+			"%.80q is not a graph id, which has 64 lower-case hexadecimal digits", id)
 	}
-	return fault.New(fault.KindNotFound, "not_found", "id",
-		"there is no graph %s: it was deleted, or was sent inline and has left the cache. Send it to POST /v1/graphs to keep it", id)
+	err := fault.New(fault.KindNotFound, "not_found", "id",
+		"there is no graph %s: it was deleted, or was sent inline and has left the cache", id)
+	return fault.WithHint(err, fault.HintUnknownGraph)
 }
 
 // List returns up to limit registered graphs whose ids follow after, in order,

@@ -1,4 +1,4 @@
-package handlers
+package contract
 
 import (
 	"bytes"
@@ -7,15 +7,14 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
 )
 
-// value is one field, or an item of one: JSON, or the text of a multipart form.
+// value is one field, or an item of one: JSON, text, or a file's content.
 type value struct {
-	data      []byte
-	json      bool
-	file      bool // a form's part that came with a file name
-	mostItems int  // of a list
+	data []byte
+	json bool
+	file bool
+	form *Form // that it belongs to
 }
 
 // given reports whether a field is there. JSON's null and a form's blank leave it out.
@@ -37,40 +36,18 @@ func (v value) wrong(want string) error {
 	return fault.Invalid("", "is %s; give %s", fault.Clip(string(v.data[:min(len(v.data), 256)])), want)
 }
 
-// eachItem visits the items of a JSON array or of a form's comma-separated list.
-func (v value) eachItem(want string, visit func(item value) error) error {
-	count := 0
-	counted := func(item value) error {
-		if count++; count > v.mostItems {
-			return fault.TooLarge("", "has more than %d items; list fewer, or raise --max-nodes", v.mostItems)
-		}
-		item.mostItems = v.mostItems
-		if e := fault.As(visit(item)); e != nil {
-			return fault.New(e.Kind, e.Code, "", "item %d %s", count, e.Detail)
-		}
+// checkFile lets the transport refuse plain text in a field that takes a file.
+func (v value) checkFile(field string) error {
+	if v.json || v.file || v.form.CheckFileText == nil {
 		return nil
 	}
-	switch {
-	case v.opens('['):
-		return eachMember(v.data, func(_ string, item value) error { return counted(item) })
-	case v.json:
-		return v.wrong(want)
-	}
-	for _, item := range formats.SplitList(string(v.data)) {
-		if item == "" {
-			continue
-		}
-		if err := counted(value{data: []byte(item)}); err != nil {
-			return err
-		}
-	}
-	return nil
+	return v.form.CheckFileText(field, v.data)
 }
 
 // eachMember visits the members of a JSON object, or the unnamed items of an array,
 // without copying them. It leaves repeated names to visit.
-func eachMember(text []byte, visit func(name string, v value) error) error {
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowDuplicateNames(true))
+func (v value) eachMember(visit func(name string, v value) error) error {
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(v.data), jsontext.AllowDuplicateNames(true))
 	opening, err := decoder.ReadToken()
 	if err != nil {
 		return err
@@ -90,7 +67,7 @@ func eachMember(text []byte, visit func(name string, v value) error) error {
 			return err
 		}
 		end := int(decoder.InputOffset())
-		if err := visit(name, value{data: text[end-len(raw) : end : end], json: true}); err != nil {
+		if err := visit(name, value{data: v.data[end-len(raw) : end : end], json: true, form: v.form}); err != nil {
 			return err
 		}
 	}

@@ -1,9 +1,12 @@
-package handlers
+package contract
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"math"
-	"slices"
 
+	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/engine"
@@ -13,16 +16,45 @@ import (
 	"graphpsd/internal/model"
 )
 
-// This file holds the parts that several replies share.
+// Reply is a successful answer, before it is encoded.
+type Reply struct {
+	Body  any   // what JSON writes
+	Notes Notes // which CSV cannot hold, so that the transport must pass them on
+	sheet sheet
+}
 
-// notes tells the client what was done with its input.
-type notes struct {
+// JSON encodes the reply's body. It writes a nil slice as null, and refuses NaN and the infinities.
+func (r *Reply) JSON(ctx context.Context) ([]byte, error) {
+	out := &replyBuffer{ctx: ctx}
+	err := json.MarshalWrite(out, r.Body, json.FormatNilSliceAsNull(true), jsontext.AllowInvalidUTF8(true))
+	if e, ok := errors.AsType[*json.SemanticError](err); ok && e.GoType != nil && e.GoType.Name() == "float64" {
+		return nil, fault.Uncomputable("not_computable", "", "the answer's %s is beyond the range of floating point; "+
+			"use other units for the weights or the data", e.JSONPointer)
+	}
+	return append(out.text.Bytes(), '\n'), err
+}
+
+// replyBuffer refuses more once ctx has ended: a large reply takes seconds to write out.
+type replyBuffer struct {
+	ctx  context.Context
+	text bytes.Buffer
+}
+
+func (b *replyBuffer) Write(p []byte) (int, error) {
+	if err := b.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return b.text.Write(p)
+}
+
+// Notes tells the client what was done with its input.
+type Notes struct {
 	Warnings fault.Warnings   `json:"warnings"`
 	Files    []formats.Report `json:"files,omitzero"`
 }
 
 // add notes how a field was read. An empty report is that of plain JSON.
-func (n *notes) add(field string, report formats.Report, warnings fault.Warnings) {
+func (n *Notes) add(field string, report formats.Report, warnings fault.Warnings) {
 	if report.Format != "" {
 		report.Field = field
 		n.Files = append(n.Files, report)
@@ -31,7 +63,7 @@ func (n *notes) add(field string, report formats.Report, warnings fault.Warnings
 }
 
 // with returns the notes and more warnings, in a list that is never null.
-func (n notes) with(warnings fault.Warnings) notes {
+func (n Notes) with(warnings fault.Warnings) Notes {
 	n.Warnings = append(append(fault.Warnings{}, n.Warnings...), warnings...)
 	return n
 }
@@ -41,11 +73,11 @@ type computed struct {
 	GraphID string      `json:"graph_id"`
 	Shift   graph.Shift `json:"shift"`
 	Domain  string      `json:"domain,omitzero"`
-	notes
+	Notes
 }
 
-func newComputed(o engine.Outcome, input notes) computed {
-	return computed{GraphID: o.Graph.ID(), Shift: o.Shift, Domain: o.Domain, notes: input.with(o.Warnings)}
+func newComputed(o engine.Outcome, input Notes) computed {
+	return computed{GraphID: o.Graph.ID(), Shift: o.Shift, Domain: o.Domain, Notes: input.with(o.Warnings)}
 }
 
 type diagnostics struct {
@@ -96,50 +128,4 @@ func writeArray(out *jsontext.Encoder, length int, item func(i int) error) error
 		}
 	}
 	return out.WriteToken(jsontext.EndArray)
-}
-
-// newSheet returns a table whose rows fill makes, one at a time.
-func newSheet(headings []string, rows int, fill func(i int, row []formats.Cell)) func() formats.Sheet {
-	return func() formats.Sheet {
-		header := make([]formats.Cell, len(headings))
-		for j, heading := range headings {
-			header[j] = formats.Text(heading)
-		}
-		return formats.Sheet{Header: header, Rows: func(yield func([]formats.Cell) bool) {
-			row := slices.Clone(header)
-			for i := range rows {
-				if fill(i, row); !yield(row) {
-					return
-				}
-			}
-		}}
-	}
-}
-
-// cellAt returns an entry of a list, or an empty cell if there is no list.
-func cellAt(list []float64, i int) formats.Cell {
-	if list == nil {
-		return formats.Cell{}
-	}
-	return formats.Number(list[i])
-}
-
-// signalSheet has a column for each node, after the times if there are any.
-func signalSheet(l nodeList, times []string, rows [][]float64) func() formats.Sheet {
-	var headings []string
-	if times != nil {
-		headings = append(headings, "time")
-	}
-	first := len(headings)
-	for _, node := range l.nodes {
-		headings = append(headings, l.graph.Name(node))
-	}
-	return newSheet(headings, len(rows), func(t int, row []formats.Cell) {
-		if times != nil {
-			row[0] = formats.Text(times[t])
-		}
-		for j, x := range rows[t] {
-			row[first+j] = formats.Number(x)
-		}
-	})
 }

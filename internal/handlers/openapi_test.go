@@ -18,12 +18,11 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"graphpsd/api"
-	"graphpsd/internal/engine"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/testkit"
 )
 
-var contract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
+var openAPI = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 	document := testkit.Must(openapi3.NewLoader().LoadFromData(api.OpenAPI))
 	return document, testkit.Must(legacy.NewRouter(document))
 })
@@ -31,7 +30,7 @@ var contract = sync.OnceValues(func() (*openapi3.T, routers.Router) {
 // checkAgainstContract validates every reply, and every JSON request that was accepted.
 func checkAgainstContract(t *testing.T, request *http.Request, got response) {
 	t.Helper()
-	_, router := contract()
+	_, router := openAPI()
 	route, parameters, err := router.FindRoute(request)
 	if err != nil {
 		if got.status < 400 && request.Method != http.MethodHead {
@@ -59,7 +58,7 @@ func checkAgainstContract(t *testing.T, request *http.Request, got response) {
 }
 
 func TestContractIsValidAndServed(t *testing.T) {
-	document, _ := contract()
+	document, _ := openAPI()
 	if err := document.Validate(t.Context()); err != nil {
 		t.Error(err)
 	}
@@ -77,7 +76,7 @@ func TestRoutesAreThoseOfTheContract(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	document, _ := contract()
+	document, _ := openAPI()
 	for path, item := range document.Paths.Map() {
 		for method := range item.Operations() {
 			described = append(described, method+" "+path)
@@ -91,7 +90,7 @@ func TestRoutesAreThoseOfTheContract(t *testing.T) {
 }
 
 func propertiesOf(schema string) []string {
-	document, _ := contract()
+	document, _ := openAPI()
 	return slices.Sorted(maps.Keys(document.Components.Schemas[schema].Value.Properties))
 }
 
@@ -118,10 +117,11 @@ func TestFileOptionsAreThoseOfTheContract(t *testing.T) {
 }
 
 func TestEveryFieldOfAnEstimateMayBePassedAsASpectrum(t *testing.T) {
+	s := start(t)
 	for _, name := range propertiesOf("Estimate") {
-		err := spectrum(t.Context(), new(*engine.Spectrum), DefaultLimits())(value{data: []byte(`{"` + name + `": {}}`), json: true})
-		if err != nil && strings.Contains(err.Error(), "unknown field") {
-			t.Error(err)
+		got := s.post("/v1/simulations", object{"spectrum": object{name: object{}}})
+		if bytes.Contains(got.body, []byte("unknown field")) {
+			t.Errorf("%s", got.body)
 		}
 	}
 }

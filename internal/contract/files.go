@@ -1,0 +1,151 @@
+package contract
+
+import (
+	"bytes"
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats"
+	"graphpsd/internal/graph"
+)
+
+// IsGraphID reports whether data is a graph's id. It looks at the length first, so that a large file is not copied.
+func IsGraphID(data []byte) bool { return len(data) < 256 && graph.IsID(string(data)) }
+
+// Graph reads a form whose only field is a graph.
+func (f *Form) Graph(ctx context.Context) (*graph.Graph, error) {
+	if err := f.bind(ctx, []Field{graphField()}); err != nil {
+		return nil, err
+	}
+	g, _, err := f.readGraphField(ctx)
+	return g, err
+}
+
+// GraphFile reads a graph's file that is no field of the form.
+func (f *Form) GraphFile(ctx context.Context, data []byte, options map[string]string) (*graph.Graph, error) {
+	g, _, err := f.readGraph(ctx, value{data: data, file: true}, options)
+	return g, err
+}
+
+// graph returns an operation's graph, and caches one that came inline so that its id works.
+func (f *Form) graph(ctx context.Context) (*graph.Graph, error) {
+	g, inline, err := f.readGraphField(ctx)
+	if inline && err == nil {
+		f.Notes.Warnings = append(f.Notes.Warnings, f.engine.Remember(ctx, g)...)
+	}
+	return g, err
+}
+
+func (f *Form) readGraphField(ctx context.Context) (g *graph.Graph, inline bool, err error) {
+	v := f.values["graph"]
+	if !v.given() {
+		return nil, false, fault.WithHint(fault.Invalid("graph", "is missing"), fault.HintMissingGraph)
+	}
+	if err = v.checkFile("graph"); err == nil {
+		g, inline, err = f.readGraph(ctx, v, f.options("graph"))
+	}
+	return g, inline, fault.Within(err, "graph")
+}
+
+// readGraph builds a graph, or finds it by id. The fields of its errors are relative to the graph.
+func (f *Form) readGraph(ctx context.Context, v value, options map[string]string) (*graph.Graph, bool, error) {
+	var g *graph.Graph
+	var inline bool
+	err := f.withReadCost(ctx, v.data, func() (int, error) {
+		end := f.engine.Stages.Start("read")
+		source, err := f.graphSource(ctx, v, options)
+		end()
+		if err != nil {
+			return 0, err
+		}
+		if inline = source.Spec != nil; !inline {
+			g, err = f.engine.Graph(ctx, source.ID)
+			return 0, err
+		}
+		var warnings fault.Warnings
+		g, warnings, err = f.engine.Build(ctx, source.Spec)
+		f.Notes.add("graph", source.Report, append(source.Warnings, warnings...))
+		return 0, err
+	})
+	return g, inline, err
+}
+
+func (f *Form) graphSource(ctx context.Context, v value, options map[string]string) (*formats.GraphSource, error) {
+	if v.json {
+		source, err := formats.GraphFromJSON(ctx, v.data, f.limits)
+		if err == nil {
+			source.Report = formats.Report{} // it was no file
+		}
+		return source, err
+	}
+	parsed, err := formats.ParseGraphOptions(options)
+	if err != nil {
+		return nil, err
+	}
+	if id := bytes.TrimSpace(v.data); IsGraphID(id) {
+		if len(options) > 0 {
+			return nil, fault.Invalid("", "is the id of a graph that is already built, so options cannot change it; "+
+				"leave them out, or send the file")
+		}
+		return &formats.GraphSource{ID: string(id)}, nil
+	}
+	return formats.ReadGraph(ctx, v.data, parsed, f.limits)
+}
+
+// tableReader is formats.ReadSnapshots or formats.ReadCovariance.
+type tableReader func(
+	context.Context, []byte, formats.TableOptions, formats.NodeSet, []string, formats.Limits,
+) (*formats.Table, error)
+
+// table reads snapshots or a covariance. A file names its own nodes, among which
+// nodes picks; JSON takes nodes as they are. A field left out has no Values.
+func (f *Form) table(
+	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
+) (*formats.Table, error) {
+	v, table := f.values[field], &formats.Table{Nodes: nodes}
+	if !v.given() {
+		for option := range f.options(field) {
+			return nil, fault.Invalid(fault.Clip(field+"."+option),
+				"is an option of %s, which is missing; send that file, or leave the option out", field)
+		}
+		return table, nil
+	}
+	if err := v.checkFile(field); err != nil {
+		return nil, fault.Within(err, field)
+	}
+	defer f.engine.Stages.Start("read")()
+	err := f.withReadCost(ctx, v.data, func() (_ int, err error) {
+		if v.json {
+			table.Values, err = formats.MatrixFromJSON(ctx, v.data, field, f.limits)
+		} else if table, err = f.tableFile(ctx, field, read, g, nodes); err == nil {
+			f.Notes.add(field, table.Report, table.Warnings)
+		}
+		if err != nil {
+			return 0, err
+		}
+		return tableBytes(table.Values), nil
+	})
+	return table, err
+}
+
+func (f *Form) tableFile(
+	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
+) (*formats.Table, error) {
+	options, err := formats.ParseTableOptions(f.options(field))
+	if err != nil {
+		return nil, fault.Within(err, field)
+	}
+	table, err := read(ctx, f.values[field].data, options, g, nodes, f.limits)
+	if e := fault.As(err); e != nil && e.Field == "nodes" { // the request's; a table has no such option
+		return nil, err
+	}
+	return table, fault.Within(err, field)
+}
+
+// tableBytes allows for the spare capacity of the values, and a label on each row.
+func tableBytes(m *mat.Dense) int {
+	rows, columns := m.Dims()
+	return rows * (16*columns + 48)
+}

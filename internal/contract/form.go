@@ -1,0 +1,180 @@
+package contract
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"graphpsd/internal/engine"
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats"
+	"graphpsd/internal/work"
+)
+
+const (
+	// maxFields is far more than any operation has.
+	maxFields = 200
+	// decodedGrowth bounds the bytes that one byte of a plain field becomes: two bytes
+	// of a list, such as "a,", can be a string with its 16-byte header.
+	decodedGrowth = 12
+)
+
+// ErrNotObject is AddJSON's refusal of text that does not start as a JSON object.
+var ErrNotObject = fault.Invalid("", `the request is not a JSON object; give {"graph": …}`)
+
+// DefaultLimits admits a sensor graph of two million nodes in any form.
+func DefaultLimits() formats.Limits {
+	return formats.Limits{Bytes: 1 << 30, Nodes: 5_000_000, Edges: 50_000_000, Cells: 120_000_000}
+}
+
+// Form holds the fields of one request, still undecoded: the members of a JSON object,
+// or named texts and files. From here on, both take one path.
+type Form struct {
+	// Notes gathers what is found while the fields are read.
+	Notes Notes
+	// CheckFileText, if set, may refuse text that was given in place of a file. Its error names no field.
+	CheckFileText func(field string, text []byte) error
+
+	engine *engine.Engine
+	limits formats.Limits
+	values map[string]value
+}
+
+// NewForm returns an empty form for a request to an engine.
+func NewForm(e *engine.Engine, limits formats.Limits) *Form {
+	return &Form{engine: e, limits: limits, values: map[string]value{}}
+}
+
+// Add adds a field that is given as text, such as 12 or a,b,c, or as the content of a file.
+func (f *Form) Add(name string, data []byte, isFile bool) error {
+	return f.add(name, value{data: data, file: isFile, form: f})
+}
+
+// AddJSON adds the members of a JSON object, which may be compressed.
+func (f *Form) AddJSON(ctx context.Context, data []byte) error {
+	return f.withReadCost(ctx, data, func() (int, error) {
+		object, err := formats.DecodeText(data, f.limits)
+		if err != nil {
+			return 0, err
+		}
+		if !bytes.HasPrefix(bytes.TrimSpace(object), []byte("{")) {
+			return 0, ErrNotObject
+		}
+		err = value{data: object, form: f}.eachMember(f.add)
+		if e, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+			return 0, malformed(object, e)
+		}
+		return len(object), err
+	})
+}
+
+func (f *Form) add(name string, v value) error {
+	if _, twice := f.values[name]; twice {
+		return fault.Invalid(fault.Clip(name), "is given twice; give it once, with all the items of a list in it")
+	}
+	if len(f.values) == maxFields {
+		err := fault.TooLarge("", "the request has more than %d fields, which no route takes", maxFields)
+		return fault.WithHint(err, fault.HintTooManyFields)
+	}
+	f.values[name] = v
+	return nil
+}
+
+func (f *Form) has(name string) bool { return f.values[name].given() }
+
+// withReadCost reserves the cost of reading data while read runs. The bytes that read says it kept stay reserved.
+func (f *Form) withReadCost(ctx context.Context, data []byte, read func() (kept int, err error)) error {
+	cost := formats.ReadCost(data, f.limits)
+	if err := work.Reserve(ctx, cost); err != nil {
+		return err
+	}
+	kept, err := read()
+	work.Free(ctx, work.Cost{Bytes: max(0, cost.Bytes-float64(kept)), Flops: cost.Flops})
+	return err
+}
+
+// malformed says where JSON goes wrong, and recognises the usual causes.
+func malformed(text []byte, e *jsontext.SyntacticError) error {
+	at := min(int(e.ByteOffset), len(text))
+	remedy, rest := "correct it", bytes.TrimPrefix(text[at:], []byte("-"))
+	switch {
+	case errors.Is(e, io.ErrUnexpectedEOF):
+		remedy = "send all of it"
+	case bytes.HasPrefix(rest, []byte("NaN")), bytes.HasPrefix(rest, []byte("Inf")):
+		remedy = "JSON has no NaN or Infinity, so write null for a missing reading"
+	}
+	field, _, _ := strings.Cut(strings.TrimPrefix(string(e.JSONPointer), "/"), "/")
+	return fault.Invalid(fault.Clip(field), "the JSON is malformed at line %d, column %d (%v); %s",
+		1+bytes.Count(text[:at], []byte("\n")), at-bytes.LastIndexByte(text[:at], '\n'), e.Err, remedy)
+}
+
+// bind refuses unknown fields, then decodes the plain ones. The reader of a file checks its options.
+func (f *Form) bind(ctx context.Context, fields []Field) error {
+	known := map[string]Field{}
+	for _, field := range fields {
+		known[field.Name] = field
+	}
+	given := slices.Sorted(maps.Keys(f.values))
+	for _, name := range given {
+		file, _, _ := strings.Cut(name, ".")
+		isOption := known[file].Options != nil && !f.values[name].json
+		if _, isField := known[name]; !isField && !isOption {
+			return f.unknown(name, fields)
+		}
+	}
+	for _, name := range given {
+		if field := known[name]; field.decode != nil && f.has(name) {
+			if err := f.decode(ctx, field); err != nil {
+				return fault.Within(err, name)
+			}
+		}
+	}
+	return nil
+}
+
+// unknown refuses a field. It recognises a file's option that lacks the file's name.
+func (f *Form) unknown(name string, fields []Field) error {
+	var known, meant []string
+	for _, field := range fields {
+		known = append(known, field.Name)
+		if v := f.values[field.Name]; v.given() && !v.json && slices.Contains(field.Options, name) {
+			meant = append(meant, field.Name+"."+name)
+		}
+	}
+	if meant != nil {
+		return fault.Invalid(name, "unknown field %q; a file's option follows its field and a dot, so write %s",
+			name, strings.Join(meant, " or "))
+	}
+	slices.Sort(known)
+	return formats.Unknown("field", name, known)
+}
+
+func (f *Form) decode(ctx context.Context, field Field) error {
+	v := f.values[field.Name]
+	return f.withReadCost(ctx, v.data, func() (_ int, err error) {
+		if !v.json {
+			if v.data, err = formats.DecodeText(v.data, f.limits); err != nil {
+				return 0, err
+			}
+			v.data = bytes.TrimSpace(v.data)
+		}
+		return decodedGrowth * len(v.data), field.decode(ctx, v)
+	})
+}
+
+// options returns the options of a file, such as knn for "graph.knn".
+func (f *Form) options(file string) map[string]string {
+	options := map[string]string{}
+	for name, v := range f.values {
+		if option, ok := strings.CutPrefix(name, file+"."); ok && len(v.data) > 0 {
+			options[option] = string(v.data)
+		}
+	}
+	return options
+}

@@ -1,0 +1,111 @@
+package contract
+
+import (
+	"context"
+	"strings"
+
+	"graphpsd/internal/engine"
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats"
+)
+
+type estimateReply struct {
+	computed
+	Method string   `json:"method"`
+	Nodes  nodeList `json:"nodes"`
+	curve
+	Lower       []float64      `json:"lower"`
+	Upper       []float64      `json:"upper"`
+	Polynomial  *polynomial    `json:"polynomial,omitzero"`
+	Diagnostics fitDiagnostics `json:"diagnostics"`
+}
+
+type polynomial struct {
+	Interval  [2]float64 `json:"interval"`
+	Chebyshev []float64  `json:"chebyshev"`
+	Monomial  []float64  `json:"monomial"`
+}
+
+type fitDiagnostics struct {
+	diagnostics
+	Residual           float64  `json:"residual"`
+	Dispersion         float64  `json:"dispersion"`
+	EffectiveSnapshots float64  `json:"effective_snapshots,omitzero"`
+	Penalty            *float64 `json:"penalty,omitzero"`
+	Iterations         int      `json:"iterations"`
+	Converged          bool     `json:"converged"`
+}
+
+type estimateRequest struct{ engine.EstimateRequest }
+
+func (r *estimateRequest) fields() []Field {
+	return withSetting(&r.Setting,
+		optional("order", &r.Order, integer),
+		plain("bands", &r.Bands, bands),
+		plain("nodes", &r.Nodes, names),
+		tableField("snapshots"),
+		tableField("covariance"),
+		optional("num_snapshots", &r.NumSnapshots, integer),
+		plain("center", &r.Center, word),
+		plain("missing_values", &r.MissingValues, numbers),
+		plain("method", &r.Method, word),
+		optional("penalty", &r.Penalty, number),
+		plain("frequencies", &r.Frequencies, r.frequencies),
+	)
+}
+
+func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
+	if f.has("snapshots") == f.has("covariance") {
+		return nil, fault.Invalid("snapshots",
+			"give exactly one of snapshots (a row of readings for each time) and covariance (K × K)")
+	}
+	if r.Graph, err = f.graph(ctx); err != nil {
+		return nil, err
+	}
+	snapshots, err := f.table(ctx, "snapshots", formats.ReadSnapshots, r.Graph, r.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	covariance, err := f.table(ctx, "covariance", formats.ReadCovariance, r.Graph, snapshots.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	r.Nodes, r.Snapshots, r.Covariance = covariance.Nodes, snapshots.Values, covariance.Values
+	run, err := f.engine.PlanEstimate(ctx, r.EstimateRequest)
+	return newTask(run, f.Notes, presentEstimate), err
+}
+
+// frequencies reads a list, or the word "eigenvalues".
+func (r *estimateRequest) frequencies(v value) ([]float64, error) {
+	r.AtEigenvalues = strings.Trim(string(v.data), `"`) == "eigenvalues"
+	switch {
+	case r.AtEigenvalues:
+		return nil, nil
+	case v.json && !v.opens('['):
+		return nil, v.wrong(`"eigenvalues", or a list of numbers`)
+	}
+	return numbers(v)
+}
+
+func presentEstimate(e *engine.Estimate, input Notes) *Reply {
+	s := e.Spectrum
+	body := estimateReply{
+		computed:   newComputed(e.Outcome, input),
+		Method:     s.Method,
+		Nodes:      nodeList{e.Graph, e.Nodes},
+		curve:      curve{s.Frequencies, s.PSD},
+		Lower:      s.Lower,
+		Upper:      s.Upper,
+		Polynomial: (*polynomial)(s.Polynomial),
+		Diagnostics: fitDiagnostics{
+			diagnostics: newDiagnostics(s.Diagnostics), Residual: s.Residual, Dispersion: s.Dispersion,
+			EffectiveSnapshots: s.EffectiveSnapshots, Penalty: s.Penalty, Iterations: s.Iterations, Converged: s.Converged,
+		},
+	}
+	table := sheet{[]string{"frequency", "psd", "lower", "upper"}, len(s.PSD), func(i int, row []string) {
+		for j, column := range [][]float64{s.Frequencies, s.PSD, s.Lower, s.Upper} {
+			row[j] = cellAt(column, i)
+		}
+	}}
+	return &Reply{Body: body, sheet: table, Notes: body.Notes}
+}

@@ -1,0 +1,70 @@
+package contract
+
+import (
+	"context"
+
+	"graphpsd/internal/engine"
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats"
+	"graphpsd/internal/linalg"
+)
+
+type reconstructionReply struct {
+	computed
+	Nodes         nodeList    `json:"nodes"`
+	Times         []string    `json:"times,omitzero"`
+	Values        [][]float64 `json:"values"`
+	Std           []float64   `json:"std"`
+	Spectrum      curve       `json:"spectrum"`
+	Mean          float64     `json:"mean"`
+	NoiseVariance float64     `json:"noise_variance"`
+	LOORMSE       *float64    `json:"loo_rmse"`
+}
+
+type reconstructionRequest struct{ engine.ReconstructionRequest }
+
+func (r *reconstructionRequest) fields() []Field {
+	return withSetting(&r.Setting,
+		plain("nodes", &r.Nodes, names),
+		tableField("snapshots"),
+		plain("missing_values", &r.MissingValues, numbers),
+		spectrumField(&r.Spectrum),
+		optional("noise_variance", &r.NoiseVariance, number),
+		optional("mean", &r.Mean, number),
+		plain("targets", &r.Targets, names),
+	)
+}
+
+func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
+	if !f.has("snapshots") {
+		return nil, fault.Invalid("snapshots", "is missing; give a row of readings for each time")
+	}
+	if r.Graph, err = f.graph(ctx); err != nil {
+		return nil, err
+	}
+	snapshots, err := f.table(ctx, "snapshots", formats.ReadSnapshots, r.Graph, r.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	r.Nodes, r.Snapshots = snapshots.Nodes, snapshots.Values
+	run, err := f.engine.PlanReconstruction(ctx, r.ReconstructionRequest)
+	return newTask(run, f.Notes, func(rec *engine.Reconstruction, input Notes) *Reply {
+		return presentReconstruction(rec, snapshots.Times, input)
+	}), err
+}
+
+func presentReconstruction(rec *engine.Reconstruction, times []string, input Notes) *Reply {
+	s := rec.Signal
+	body := reconstructionReply{
+		computed:      newComputed(rec.Outcome, input),
+		Nodes:         nodeList{rec.Graph, rec.Targets},
+		Times:         times,
+		Values:        linalg.Rows(s.Values),
+		Std:           s.Std,
+		Spectrum:      curve{s.Spectrum.Frequencies, s.Spectrum.PSD},
+		Mean:          s.Mean,
+		NoiseVariance: s.NoiseVariance,
+		LOORMSE:       s.LOORMSE,
+	}
+	return &Reply{Body: body, sheet: signalSheet(body.Nodes, times, body.Values), Notes: body.Notes}
+}

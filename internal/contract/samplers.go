@@ -1,0 +1,99 @@
+package contract
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"graphpsd/internal/engine"
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats"
+)
+
+type samplerReply struct {
+	computed
+	Criterion   string      `json:"criterion"`
+	Nodes       nodeList    `json:"nodes"`
+	Objective   float64     `json:"objective"`
+	Gains       []float64   `json:"gains,omitzero"`
+	Cost        *float64    `json:"cost,omitzero"`
+	Compression float64     `json:"compression"`
+	Diagnostics diagnostics `json:"diagnostics"`
+}
+
+type samplerRequest struct{ engine.DesignRequest }
+
+func (r *samplerRequest) fields() []Field {
+	return withSetting(&r.Setting,
+		optional("order", &r.Order, integer),
+		plain("bands", &r.Bands, bands),
+		optional("k", &r.K, integer),
+		plain("criterion", &r.Criterion, word),
+		optional("epsilon", &r.Epsilon, number),
+		plain("refine", &r.Refine, boolean),
+		plain("include", &r.Include, names),
+		plain("exclude", &r.Exclude, names),
+		plain("costs", &r.Costs, costs),
+		optional("budget", &r.Budget, number),
+		optional("max_condition", &r.MaxCondition, number),
+		spectrumField(&r.Spectrum),
+		optional("noise_variance", &r.NoiseVariance, number),
+		plain("seed", &r.Seed, seed),
+	)
+}
+
+func (r *samplerRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
+	if r.Graph, err = f.graph(ctx); err != nil {
+		return nil, err
+	}
+	run, err := f.engine.PlanDesign(ctx, r.DesignRequest)
+	return newTask(run, f.Notes, presentSampler), err
+}
+
+func presentSampler(d *engine.Design, input Notes) *Reply {
+	body := samplerReply{
+		computed:    newComputed(d.Outcome, input),
+		Criterion:   d.Criterion,
+		Nodes:       nodeList{d.Graph, d.Nodes},
+		Objective:   d.Objective,
+		Gains:       d.Gains,
+		Cost:        d.Cost,
+		Compression: 1 - float64(len(d.Nodes))/float64(d.Graph.NumNodes()),
+		Diagnostics: newDiagnostics(d.Diagnostics),
+	}
+	table := sheet{[]string{"pick", "node", "gain"}, len(d.Nodes), func(i int, row []string) {
+		row[0], row[1], row[2] = strconv.Itoa(i+1), textCell(d.Graph.Name(d.Nodes[i])), cellAt(d.Gains, i)
+	}}
+	return &Reply{Body: body, sheet: table, Notes: body.Notes}
+}
+
+// costs reads {"name": cost}, or a form's name:cost,name:cost.
+func costs(v value) (all []engine.NodeCost, err error) {
+	if v.opens('{') {
+		err = v.eachMember(func(name string, price value) error {
+			cost, err := nodeCost(name, price)
+			all = append(all, cost)
+			return err
+		})
+		return all, err
+	}
+	if v.json {
+		return nil, v.wrong(`costs by node name, such as {"a": 2.5}`)
+	}
+	return list(v, "", func(item value) (engine.NodeCost, error) {
+		pair := string(item.data)
+		colon := strings.LastIndexByte(pair, ':')
+		if colon < 0 {
+			return engine.NodeCost{}, item.wrong("name:cost")
+		}
+		return nodeCost(strings.TrimSpace(pair[:colon]), value{data: []byte(strings.TrimSpace(pair[colon+1:]))})
+	})
+}
+
+func nodeCost(name string, price value) (engine.NodeCost, error) {
+	cost, err := number(price)
+	if e := fault.As(err); e != nil {
+		err = fault.Invalid("", "gives %.60q a cost that %s", name, e.Detail)
+	}
+	return engine.NodeCost{Name: formats.NodeName(name), Cost: cost}, err
+}
