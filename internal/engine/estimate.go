@@ -7,6 +7,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/psd"
+	"graphpsd/internal/sample"
 )
 
 // EstimateRequest asks for the power spectrum. Zero values are fields left out.
@@ -39,8 +40,9 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 	if err != nil {
 		return nil, err
 	}
-	options := psd.Options{Method: r.Method, Penalty: r.Penalty, Frequencies: r.Frequencies, Shift: p.Shift, Graph: r.Graph}
-	if err := psd.Validate(data, options); err != nil {
+	options := psd.Options{Method: r.Method, Penalty: r.Penalty, Frequencies: r.Frequencies}
+	cost, err := psd.Plan(p.spec, data, options)
+	if err != nil {
 		return nil, err
 	}
 	// The vertex model has no eigenvalues of its own.
@@ -54,7 +56,7 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 			return nil, fault.Within(err, "frequencies")
 		}
 	}
-	cost := psd.Cost(r.Graph.NumNodes(), r.Graph.NumEdges(), p.order, data, options).Plus(TextCost(4 * float64(points)))
+	cost = cost.Plus(TextCost(4 * float64(points)))
 	if err := e.check(ctx, p, cost, "use fewer nodes or snapshots"); err != nil {
 		return nil, err
 	}
@@ -83,9 +85,9 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 	}, nil
 }
 
-func (r EstimateRequest) checkedData(p *plan) (psd.Data, error) {
+func (r EstimateRequest) checkedData(p *plan) (sample.Data, error) {
 	if err := notZero("num_snapshots", r.NumSnapshots); err != nil {
-		return psd.Data{}, err
+		return sample.Data{}, err
 	}
 	if r.Snapshots == nil {
 		const reason = "it applies to snapshots, not to a covariance"

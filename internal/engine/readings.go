@@ -8,7 +8,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
-	"graphpsd/internal/psd"
+	"graphpsd/internal/sample"
 )
 
 // Readings is what was measured at some nodes.
@@ -18,13 +18,13 @@ type Readings struct {
 	MissingValues []float64
 }
 
-func (r Readings) data(g *graph.Graph) (psd.Data, error) {
+func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 	if r.Nodes == nil {
-		return psd.Data{}, fault.Invalid("nodes", "is missing; list the observed nodes, in the order of the data's columns")
+		return sample.Data{}, fault.Invalid("nodes", "is missing; list the observed nodes, in the order of the data's columns")
 	}
 	nodes, err := indices(g, "nodes", r.Nodes)
 	if err != nil {
-		return psd.Data{}, err
+		return sample.Data{}, err
 	}
 	if r.Snapshots != nil && len(r.MissingValues) > 0 {
 		markers := slices.Sorted(slices.Values(r.MissingValues))
@@ -35,5 +35,5 @@ func (r Readings) data(g *graph.Graph) (psd.Data, error) {
 			return reading
 		}, r.Snapshots)
 	}
-	return psd.Data{Nodes: nodes, Snapshots: r.Snapshots, Name: g.Name}, nil
+	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Name: g.Name}, nil
 }

@@ -3,7 +3,7 @@ package engine
 import (
 	"context"
 
-	"graphpsd/internal/psd"
+	"graphpsd/internal/kriging"
 )
 
 // ReconstructionRequest asks for the signal at other nodes. Zero values are fields left out.
@@ -19,7 +19,7 @@ type ReconstructionRequest struct {
 type Reconstruction struct {
 	Outcome
 	Targets []int
-	Signal  *psd.Reconstruction
+	Signal  *kriging.Reconstruction
 }
 
 // PlanReconstruction checks a reconstruction request.
@@ -32,14 +32,14 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if err != nil {
 		return nil, err
 	}
-	options := psd.WienerOptions{NoiseVariance: r.NoiseVariance, Mean: r.Mean, Shift: p.Shift, Graph: r.Graph}
+	options := kriging.Options{NoiseVariance: r.NoiseVariance, Mean: r.Mean}
 	if options.Targets, err = indices(r.Graph, "targets", r.Targets); err != nil {
 		return nil, err
 	}
 	if options.Spectrum, err = p.curve(r.Spectrum); err != nil {
 		return nil, err
 	}
-	if err := psd.ValidateReconstruction(data, options); err != nil {
+	if err := kriging.Validate(data, options); err != nil {
 		return nil, err
 	}
 	targets := orAll(r.Graph, options.Targets)
@@ -48,7 +48,7 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if err := e.Limiter.Check(text, "The reply alone is that large; list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
-	cost := psd.ReconstructionCost(r.Graph.NumNodes(), r.Graph.NumEdges(), p.order, data, options).Plus(text)
+	cost := kriging.Cost(p.spec, data, options).Plus(text)
 	if err := e.check(ctx, p, cost, "list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
@@ -58,7 +58,7 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 			return nil, err
 		}
 		defer e.Stages.Start("reconstruct")()
-		signal, err := psd.Reconstruct(ctx, m, data, options)
+		signal, err := kriging.Reconstruct(ctx, m, data, options)
 		if err != nil {
 			return nil, err
 		}

@@ -13,8 +13,10 @@ import (
 
 	"graphpsd/internal/graph"
 	"graphpsd/internal/graph/graphtest"
+	"graphpsd/internal/kriging"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
 )
 
@@ -63,11 +65,11 @@ func (t *table) String() string {
 // spectrumError is 10 log₁₀ of ‖p̂ − p‖² / ‖p‖², and +Inf if the method has no answer.
 func spectrumError(g *graph.Graph, m model.Model, method string, signals *model.Signals, nodes []int) float64 {
 	truth := signals.Spectrum
-	o := psd.Options{Method: method, Graph: g, Shift: graph.Laplacian}
+	o := psd.Options{Method: method}
 	if _, ok := m.(*model.Vertex); ok {
 		o.Frequencies = truth.Frequencies
 	}
-	estimate, err := psd.Estimate(background, m, psd.Data{Nodes: nodes, Snapshots: columns(signals.Snapshots, nodes)}, o)
+	estimate, err := psd.Estimate(background, m, sample.Data{Nodes: nodes, Snapshots: columns(signals.Snapshots, nodes)}, o)
 	if err != nil {
 		if testkit.Must(model.Diagnose(background, m, nodes)).Identifiable() {
 			panic(err)
@@ -80,8 +82,8 @@ func spectrumError(g *graph.Graph, m model.Model, method string, signals *model.
 // signalError is the root mean squared error at the other nodes, with a spectrum fitted to the readings.
 func signalError(g *graph.Graph, m model.Model, signals *mat.Dense, nodes []int) float64 {
 	others := Options{Exclude: nodes}.free(g.NumNodes())
-	got := testkit.Must(psd.Reconstruct(background, m, psd.Data{Nodes: nodes, Snapshots: columns(signals, nodes)},
-		psd.WienerOptions{Targets: others, Graph: g, Shift: graph.Laplacian})).Values
+	got := testkit.Must(kriging.Reconstruct(background, m, sample.Data{Nodes: nodes, Snapshots: columns(signals, nodes)},
+		kriging.Options{Targets: others})).Values
 	got.Sub(got, columns(signals, others))
 	rows, _ := got.Dims()
 	return mat.Norm(got, 2) / math.Sqrt(float64(rows*len(others)))

@@ -10,16 +10,19 @@ import (
 	"graphpsd/internal/graph"
 	"graphpsd/internal/graph/graphtest"
 	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
+	"graphpsd/internal/testkit/signals"
 )
 
 func TestLeastSquaresMatchesGolden(t *testing.T) {
 	for _, name := range []string{"sensor100", "grid10x10"} {
 		golden := testkit.Golden(name)
-		n := newNetwork(graphtest.FromEdges(100, golden.Edges), graph.Laplacian)
-		for m, want := range map[model.Model]testkit.GoldenFit{n.spectral: golden.Spectral, n.vertex: golden.Vertex} {
-			r := n.estimate(t, m, methodLS, Data{Nodes: want.Nodes, Covariance: testkit.Dense(want.Covariance)})
+		n := signals.NewNetwork(graphtest.FromEdges(100, golden.Edges), graph.Laplacian)
+		for m, want := range map[model.Model]testkit.GoldenFit{n.Spectral: golden.Spectral, n.Vertex: golden.Vertex} {
+			r := estimate(t, n, m, "ls", sample.Data{Nodes: want.Nodes, Covariance: testkit.Dense(want.Covariance)})
 			testkit.Close(t, name+" psd", r.PSD, want.PSD, 1e-9)
 			testkit.Close(t, name+" frequencies", r.Frequencies, golden.Eigenvalues, 1e-12)
 			testkit.Close(t, name+" condition", []float64{r.Diagnostics.Condition}, []float64{want.Condition}, 1e-6)
@@ -30,19 +33,17 @@ func TestLeastSquaresMatchesGolden(t *testing.T) {
 	}
 }
 
-func cubic(x float64) float64 { return 0.1 + (1-x)*(1-x)*(1-x) }
-
 func TestExactCovarianceIsRecovered(t *testing.T) {
 	graphs := map[string]*graph.Graph{
-		"sensor": graphtest.Generate("sensor", 50, 1), "ring": graphtest.Generate("ring", 30, 1), "grid": graphtest.Generate("grid", 49, 1), "disconnected": islands(),
+		"sensor": graphtest.Generate("sensor", 50, 1), "ring": graphtest.Generate("ring", 30, 1), "grid": graphtest.Generate("grid", 49, 1), "disconnected": signals.Islands(),
 	}
 	for name, g := range graphs {
 		for _, shift := range graph.Shifts {
-			n, nodes := newNetwork(g, shift), someNodes(g.NumNodes(), g.NumNodes()*3/4)
-			p := n.spectrum(cubic)
-			for domain, m := range n.domains() {
-				for _, method := range []string{methodLS, methodNNLS, methodML} {
-					r := n.estimate(t, m, method, Data{Nodes: nodes, Covariance: n.covariance(p, nodes)})
+			n, nodes := signals.NewNetwork(g, shift), signals.SomeNodes(g.NumNodes(), g.NumNodes()*3/4)
+			p := n.Spectrum(signals.Cubic)
+			for domain, m := range n.Domains() {
+				for _, method := range []string{"ls", "nnls", "ml"} {
+					r := estimate(t, n, m, method, sample.Data{Nodes: nodes, Covariance: n.Covariance(p, nodes)})
 					testkit.Close(t, name+" "+string(shift)+" "+domain+" "+method, r.PSD, p, 1e-8)
 					if len(r.Warnings) > 0 {
 						t.Errorf("%s %s %s %s: got warnings %v", name, shift, domain, method, r.Warnings)
@@ -55,39 +56,39 @@ func TestExactCovarianceIsRecovered(t *testing.T) {
 
 // The paper's α is the filter h convolved with itself.
 func TestMonomialIsThePapersAlpha(t *testing.T) {
-	n, nodes := sensor100(), someNodes(100, 10)
-	p := n.spectral.Frequencies()
+	n, nodes := signals.Sensor100(), signals.SomeNodes(100, 10)
+	p := n.Spectral.Frequencies()
 	for i, f := range p {
 		p[i] = (2 - 0.5*f + 0.03*f*f) * (2 - 0.5*f + 0.03*f*f)
 	}
-	m := testkit.Must(model.NewVertex(t.Context(), n.graph.Operator(n.shift), 5))
-	r := n.estimate(t, m, methodLS, Data{Nodes: nodes, Covariance: n.covariance(p, nodes)})
+	m := testkit.Must(model.NewVertex(t.Context(), n.VertexSpec(5)))
+	r := estimate(t, n, m, "ls", sample.Data{Nodes: nodes, Covariance: n.Covariance(p, nodes)})
 	testkit.Close(t, "α", r.Polynomial.Monomial, []float64{4, -2, 0.37, -0.03, 0.0009}, 1e-10)
 }
 
 func TestTooFewNodesAreRefused(t *testing.T) {
-	n, nodes := sensor100(), someNodes(100, 13)
-	for _, method := range []string{methodLS, methodML} {
-		_, err := Estimate(t.Context(), n.spectral, n.observe(n.spectrum(cubic), nodes, 50, 1), n.options(n.spectral, method))
-		wantError(t, err, fault.KindUncomputable, "nodes", "at least 14 nodes")
+	n, nodes := signals.Sensor100(), signals.SomeNodes(100, 13)
+	for _, method := range []string{"ls", "ml"} {
+		_, err := Estimate(t.Context(), n.Spectral, n.Observe(n.Spectrum(signals.Cubic), nodes, 50, 1), options(n, n.Spectral, method))
+		signals.WantError(t, err, fault.KindUncomputable, "nodes", "at least 14 nodes")
 	}
 }
 
 func TestLabelsAndWeightsChangeNothing(t *testing.T) {
-	n, nodes := newNetwork(graphtest.Generate("sensor", 24, 1), graph.Laplacian), someNodes(24, 16)
-	d := n.observe(n.spectrum(cubic), nodes, 400, 1)
+	n, nodes := signals.NewNetwork(graphtest.Generate("sensor", 24, 1), graph.Laplacian), signals.SomeNodes(24, 16)
+	d := n.Observe(n.Spectrum(signals.Cubic), nodes, 400, 1)
 	testkit.Check(t, func(rt *rapid.T) {
 		place := rapid.Permutation(linalg.Sequence(24)).Draw(rt, "place")
 		columns := rapid.Permutation(linalg.Sequence(len(nodes))).Draw(rt, "columns")
 		scale := rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(rt, "scale")
 		domain := rapid.SampledFrom([]string{"spectral", "vertex"}).Draw(rt, "domain")
-		method := rapid.SampledFrom([]string{methodLS, methodNNLS, methodML, methodSmooth}).Draw(rt, "method")
+		method := rapid.SampledFrom([]string{"ls", "nnls", "ml", "smooth"}).Draw(rt, "method")
 
-		other := newNetwork(graphtest.FromEdges(24, graphtest.MovedEdges(n.graph, func(i int) int { return place[i] }, scale)), graph.Laplacian)
-		moved := Data{Nodes: gather(make([]int, len(nodes)), place, d.columnNodes(columns)), Snapshots: pickColumns(d.Snapshots, columns)}
-		got, want := other.estimate(t, other.domains()[domain], method, moved), n.estimate(t, n.domains()[domain], method, d)
+		other := signals.NewNetwork(graphtest.FromEdges(24, graphtest.MovedEdges(n.Graph, func(i int) int { return place[i] }, scale)), graph.Laplacian)
+		moved := sample.Data{Nodes: dense.Pick(place, d.ColumnNodes(columns)), Snapshots: dense.PickColumns(d.Snapshots, columns)}
+		got, want := estimate(t, other, other.Domains()[domain], method, moved), estimate(t, n, n.Domains()[domain], method, d)
 		testkit.Close(t, domain+" "+method+" psd", got.PSD, want.PSD, 1e-6)
 		testkit.Close(t, domain+" "+method+" upper", got.Upper, want.Upper, 1e-6)
-		testkit.Close(t, "frequencies", got.Frequencies, scaled(scale, want.Frequencies), 1e-12)
+		testkit.Close(t, "frequencies", got.Frequencies, dense.Scaled(scale, want.Frequencies), 1e-12)
 	})
 }

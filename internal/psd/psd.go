@@ -1,150 +1,109 @@
-// Package psd estimates a graph power spectrum from the readings of a few nodes,
-// and with it the signal at the other nodes.
+// Package psd estimates a graph power spectrum from the readings of a few nodes.
 //
-// A stationary signal has the covariance U diag(p) Uᵀ, so the covariance of the
-// observed nodes is linear in the spectrum p (Chepuri and Leus, "Subsampling for
-// graph power spectrum estimation"). The methods ls, nnls, ml and l1 solve that
-// linear model; smooth fits a curve to log p instead.
+// A stationary signal has the covariance U diag(p) Uᵀ, so the covariance of the observed nodes is linear in the
+// spectrum p (Chepuri and Leus, "Subsampling for graph power spectrum estimation"). The methods of package linear
+// solve that linear model. Package smooth fits a curve to log p instead.
 package psd
 
 import (
+	"cmp"
 	"context"
-	"strconv"
-
-	"gonum.org/v1/gonum/mat"
+	"math"
+	"strings"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/graph"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/psd/linear"
+	"graphpsd/internal/psd/smooth"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
 )
 
-// The methods.
-const (
-	methodSmooth = "smooth"
-	methodLS     = "ls"
-	methodNNLS   = "nnls"
-	methodML     = "ml"
-	methodL1     = "l1"
+// methods is the table of estimators. The first is the default.
+var methods = []estimator.Method{smooth.Method, linear.LS, linear.NNLS, linear.ML, linear.L1}
+
+// The request and the reply are declared in package estimator, where the methods can import them.
+type (
+	// Options chooses an estimator.
+	Options = estimator.Options
+	// Result is an estimated spectrum.
+	Result = estimator.Result
+	// Polynomial is a spectrum in the vertex domain.
+	Polynomial = estimator.Polynomial
 )
 
-// The ways to centre snapshots.
-const (
-	centerNode   = "node"
-	centerGlobal = "global"
-	centerNone   = "none"
-)
-
-// Data is what was observed: snapshots or their covariance. It is never modified.
-type Data struct {
-	Nodes        []int      // distinct, one for each column
-	Snapshots    *mat.Dense // T × K; NaN is a missing reading
-	Covariance   *mat.Dense // K × K
-	NumSnapshots int        // how many went into Covariance; 0 if unknown
-	Center       string     // "node" (the default), "global" or "none"
-	Name         func(node int) string
+func lookUp(name string) (estimator.Method, error) {
+	var names []string
+	for _, method := range methods {
+		if name == "" || name == method.Name {
+			return method, nil
+		}
+		names = append(names, method.Name)
+	}
+	last := len(names) - 1
+	return estimator.Method{}, fault.Invalid("method", "unknown method %q; use %s or %s",
+		name, strings.Join(names[:last], ", "), names[last])
 }
 
-// names returns the names of nodes, for a message.
-func (d Data) names(nodes ...int) string {
-	names := make([]string, len(nodes))
-	for i, node := range nodes {
-		if d.Name != nil {
-			names[i] = d.Name(node)
-		} else {
-			names[i] = strconv.Itoa(node)
+// Plan checks a request before any model is built, and returns what Estimate will cost beyond the model.
+func Plan(spec model.Spec, d sample.Data, o Options) (work.Cost, error) {
+	method, err := check(spec, d, o)
+	if err != nil {
+		return work.Cost{}, err
+	}
+	z := sample.NewDims(spec, d)
+	replies := work.Cost{Bytes: 8 * (12 + 2*z.Order) * float64(max(len(o.Frequencies), estimator.DefaultPoints))}
+	cost := z.Cost().Plus(replies)
+	if z.HasGaps() && !method.RefillsGaps {
+		cost = cost.Plus(smooth.Cost(z))
+	}
+	return cost.Plus(method.Cost(z)), nil
+}
+
+func check(spec model.Spec, d sample.Data, o Options) (estimator.Method, error) {
+	method, err := lookUp(o.Method)
+	switch {
+	case err != nil:
+	case o.Penalty != nil && !method.TakesPenalty:
+		err = fault.Invalid("penalty", "only the l1 method takes a penalty; remove it, or set method to l1")
+	case o.Penalty != nil && !dense.Within(*o.Penalty, 0, math.MaxFloat64):
+		err = fault.Invalid("penalty", "is %g; give a number of at least 0, or leave it out to have it chosen",
+			*o.Penalty)
+	case o.Frequencies != nil && (len(o.Frequencies) == 0 || !dense.Finite(o.Frequencies)):
+		err = fault.Invalid("frequencies", "needs at least one frequency, all finite; leave it out for the default")
+	default:
+		if err = sample.Validate(d); err == nil && method.Check != nil {
+			err = method.Check(spec, d, o)
 		}
 	}
-	return fault.List(names)
-}
-
-// field returns the request field that holds the data.
-func (d Data) field() string {
-	if d.Snapshots != nil {
-		return "snapshots"
-	}
-	return "covariance"
-}
-
-// Options chooses an estimator.
-type Options struct {
-	Method      string    // "smooth" (the default), "ls", "nnls", "ml" or "l1"
-	Penalty     *float64  // for l1; nil chooses it from the data
-	Frequencies []float64 // nil is the eigenvalues, or 201 even points in the vertex domain
-	Shift       graph.Shift
-	Graph       *graph.Graph // the model's graph
-}
-
-// Result is an estimated spectrum.
-type Result struct {
-	Method       string
-	Frequencies  []float64
-	PSD          []float64
-	Lower, Upper []float64   // 95% intervals; nil where the method has none
-	Polynomial   *Polynomial // for a linear method in the vertex domain
-	Penalty      *float64    // for l1
-
-	Diagnostics model.Diagnostics
-	Residual    float64 // ‖fitted − given‖ / ‖given‖, of the covariance
-	// Dispersion is the misfit over what independent snapshots of a stationary
-	// signal would leave, and at least 1.
-	Dispersion float64
-	// EffectiveSnapshots is how many such snapshots the data are worth; 0 if unknown.
-	EffectiveSnapshots float64
-	Iterations         int
-	Converged          bool
-	Warnings           fault.Warnings
-}
-
-// Polynomial is a spectrum in the vertex domain.
-type Polynomial struct {
-	Interval  [2]float64 // mapped to [−1, 1] for the Chebyshev polynomials
-	Chebyshev []float64
-	Monomial  []float64 // the paper's α; nil if float64 cannot hold it
+	return method, err
 }
 
 // Estimate returns the power spectrum behind the data.
-func Estimate(ctx context.Context, m model.Model, d Data, o Options) (*Result, error) {
-	if err := Validate(d, o); err != nil {
-		return nil, err
-	}
-	if o.Method == "" {
-		o.Method = methodSmooth
-	}
-	if err := validateDomain(m, o); err != nil {
-		return nil, err
-	}
-	s, err := newSample(ctx, d)
+func Estimate(ctx context.Context, m model.Model, d sample.Data, o Options) (*Result, error) {
+	method, err := check(m.Spec(), d, o)
 	if err != nil {
 		return nil, err
 	}
-	var ms *measure
-	if o.Method == methodSmooth || s.hasGaps() {
-		if ms, err = newMeasure(ctx, m, o.Graph, o.Shift, s.nodes); err != nil {
-			return nil, err
-		}
-		if err = s.refillGaps(ctx, ms); err != nil {
-			return nil, err
-		}
-	}
-	var r *Result
-	if o.Method == methodSmooth {
-		r, err = estimateSmooth(ctx, m, ms, s, o)
-	} else {
-		r, err = estimateLinear(ctx, m, s, o)
-	}
+	s, err := sample.New(ctx, d)
 	if err != nil {
 		return nil, err
 	}
-	r.Method = o.Method
-	r.Warnings = append(s.warnings, r.Warnings...)
-	return r, r.checkFinite()
-}
-
-// checkFinite is the last guard against a reply that holds NaN or Inf.
-func (r *Result) checkFinite() error {
-	if finite(r.PSD, r.Lower, r.Upper, []float64{r.Residual, r.Dispersion, r.EffectiveSnapshots}) {
-		return nil
+	if s.HasGaps() && !method.RefillsGaps {
+		if _, err := smooth.RefillGaps(ctx, m, s); err != nil {
+			return nil, err
+		}
 	}
-	return fault.Uncomputable("not_computable", "method",
-		"the %s estimate from these data is beyond the range of floating point; observe other nodes or try another method", r.Method)
+	r, err := method.Estimate(ctx, m, s, o)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	if !dense.Finite(r.PSD, r.Lower, r.Upper, []float64{r.Residual, r.Dispersion, r.EffectiveSnapshots}) {
+		return nil, fault.Uncomputable("not_computable", "method", "the %s estimate from these data is beyond "+
+			"the range of floating point; observe other nodes or try another method", method.Name)
+	}
+	r.Method, r.Warnings = method.Name, append(s.Warnings, r.Warnings...)
+	return r, nil
 }

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"graphpsd/internal/model"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/testkit/signals"
 )
 
 // A score sums up repeated estimates of one spectrum.
@@ -24,7 +26,7 @@ func (s *score) add(r *Result, truth []float64) {
 		if truth[i] < r.PSD[i] {
 			edge = r.Lower[i]
 		}
-		if r.Method == methodSmooth {
+		if r.Method == "smooth" {
 			s.covered = append(s.covered, math.Log(truth[i]/r.PSD[i])/math.Log(edge/r.PSD[i]))
 		} else {
 			s.covered = append(s.covered, (truth[i]-r.PSD[i])/(edge-r.PSD[i]))
@@ -51,12 +53,12 @@ func (s *score) width() float64 {
 	return 1 / s.covered[len(s.covered)*95/100]
 }
 
-// trials scores a method on seeded draws of 1,000 snapshots.
-func (n network) trials(t testing.TB, m model.Model, method string, p []float64, nodes []int, trials int) *score {
+// scoreTrials scores a method on seeded draws of 1,000 snapshots.
+func scoreTrials(t testing.TB, n signals.Network, m model.Model, method string, p []float64, nodes []int, trials int) *score {
 	t.Helper()
-	s, cov := &score{}, n.covariance(p, nodes)
+	s, cov := &score{}, n.Covariance(p, nodes)
 	for seed := range uint64(trials) {
-		s.add(n.estimate(t, m, method, Data{Nodes: nodes, Snapshots: draw(cov, 1000, seed)}), p)
+		s.add(estimate(t, n, m, method, sample.Data{Nodes: nodes, Snapshots: signals.Draw(cov, 1000, seed)}), p)
 	}
 	return s
 }

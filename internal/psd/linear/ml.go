@@ -1,0 +1,77 @@
+package linear
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/floats"
+
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/work"
+)
+
+// ML maximises the Gaussian likelihood over non-negative spectra. It takes some 30 steps, each about a quarter of
+// the work of an nnls fit.
+var ML = estimator.Method{Name: "ml", Check: checkFrequencies, Cost: cost(7, true), Estimate: estimate(ml).run}
+
+const (
+	maxScoringSteps = 200
+	maxHalvings     = 40 // to 1e-12 of the step, past which the deviance changes only by rounding
+	// stepTolerance is the squared length of a step that ends the search, in the metric of one snapshot's
+	// information. That is within the sampling error of any record under 1e10 snapshots.
+	stepTolerance = 1e-10
+)
+
+// ml runs Fisher scoring: each step is least squares on the system whitened by the current fit (Anderson, 1973),
+// and costs O(K³Q + K²Q²).
+func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Result, error) {
+	if !sys.identifiable() {
+		return nil, sys.errUnidentifiable()
+	}
+	fit := &solution{}
+	current := sys.iterate(sys.basis.white())
+	var qr *linalg.LeastSquares
+	for moved := true; moved && !fit.converged && fit.iterations < maxScoringSteps; fit.iterations++ {
+		if err := work.Report(ctx, "maximum likelihood", fit.iterations, maxScoringSteps); err != nil {
+			return nil, err
+		}
+		whitened, err := transformColumns(ctx, sys.a, current.Whiten)
+		if err != nil {
+			return nil, err
+		}
+		if qr, err = linalg.NewLeastSquares(ctx, whitened); err != nil {
+			return nil, err
+		}
+		b := model.Vectorize(dense.Congruence(current.Whiten, sys.Cov))
+		goal, err := sys.basis.solveNonNegative(ctx, qr, b, current.Theta)
+		if err != nil {
+			return nil, err
+		}
+		step := floats.SubTo(goal.theta, goal.theta, current.Theta)
+		change, excess := dense.Times(qr.R(), step), dense.Entries(current.Excess)
+		fit.converged = dense.Dot(change, change) < stepTolerance*(1+dense.Dot(excess, excess))
+
+		// Scoring overshoots when the data do not fit, so the halving goes on for as long as it helps.
+		shorter := estimator.Halving(current.Theta, step, 1, sys.iterate)
+		current, moved = estimator.Descend(ctx, current, deviance, shorter, maxHalvings)
+		for better := moved; better; {
+			current, better = estimator.Descend(ctx, current, deviance, shorter, 1)
+		}
+	}
+	q := len(current.Theta)
+	fit.theta, fit.misfit = current.Theta, current.Misfit(float64(q))
+	// The whitened entries are uncorrelated with variance 2, so C = 2I.
+	fit.cov = &errorCov{dense.InvertTriangle(qr.R(), blas.Upper), dense.AddDiagonal(dense.Zeros(q, q), 2)}
+	r := sys.report(ctx, fit, o)
+	r.Lower = dense.ClipNegative(r.Lower)
+	return r, nil
+}
+
+func (sys *system) iterate(theta []float64) estimator.Iterate {
+	return estimator.Iterate{Theta: theta, Comparison: sys.Compare(sys.fitted(theta))}
+}
+
+func deviance(at estimator.Iterate) float64 { return at.Deviance }

@@ -1,0 +1,54 @@
+package smooth
+
+import (
+	"graphpsd/internal/graph"
+	"graphpsd/internal/model"
+)
+
+// sameFrequency is how close two frequencies must be to count as one, as a share of their range.
+const sameFrequency = 1e-9
+
+// An axis maps frequencies to a roughness x, from 0 for the smoothest signal to 1.
+type axis struct {
+	interval      [2]float64
+	reversed      bool    // the adjacency's smooth signals have its largest eigenvalues
+	meanRoughness float64 // the mean roughness of the graph's eigenvectors; small if it has hubs
+}
+
+func newAxis(m model.Model) axis {
+	a := axis{interval: m.Range(), reversed: m.Spec().Shift == graph.Adjacency}
+	a.meanRoughness = max(a.roughness(m.MeanFrequency()), sameFrequency)
+	return a
+}
+
+func (a axis) span() float64 { return a.interval[1] - a.interval[0] }
+
+// frequency undoes the scaling of the interval to [−1, 1].
+func (a axis) frequency(scaled float64) float64 { return a.interval[0] + a.span()*(1+scaled)/2 }
+
+// atRoughness undoes roughness.
+func (a axis) atRoughness(x float64) float64 {
+	if a.reversed {
+		x = 1 - x
+	}
+	return a.interval[0] + a.span()*x
+}
+
+// roughness is exactly 0 within rounding of the smooth end.
+func (a axis) roughness(frequency float64) float64 {
+	if a.span() == 0 {
+		return 0
+	}
+	x := (frequency - a.interval[0]) / a.span()
+	if a.reversed {
+		x = 1 - x
+	}
+	if x < sameFrequency {
+		return 0
+	}
+	return min(x, 1)
+}
+
+// stretch is the roughness below which most frequencies lie: 1 for a graph of
+// like degrees, and far less when a few hubs extend the axis.
+func (a axis) stretch() float64 { return min(1, 3*a.meanRoughness) }

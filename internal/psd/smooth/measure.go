@@ -1,0 +1,138 @@
+package smooth
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+)
+
+// A point is a place on the frequency axis, and the kinds of power that it carries.
+type point struct {
+	x          float64 // roughness
+	continuous bool    // the spectrum's curve
+	common     bool    // the common mode: a line at roughness 0
+	leak       bool    // power outside the bands, fitted so that it does not distort them
+}
+
+// A Measure is the graph's frequencies as the observed nodes see them: a
+// spectrum p gives those nodes the covariance Σ p_n v_n v_nᵀ. Its points are in
+// order of frequency.
+type Measure struct {
+	axis
+	Points      []point
+	vectors     *mat.Dense // row n is v_n
+	weights     []float64  // ‖v_n‖²/K, each point's share of the variance of white noise
+	shares      []float64  // of the graph's eigenvectors that each point stands for
+	commonShare float64    // the share of the graph's eigenvectors that are common modes
+
+	// The eigenvalues as computed, and with rounding errors removed. Both are nil if the points are Ritz values.
+	eigenvalues, frequencies []float64
+
+	scratch, whitened, derivatives *mat.Dense // reused from step to step
+}
+
+// newMeasure takes the eigenvectors of a spectral model, and Ritz vectors otherwise.
+func newMeasure(ctx context.Context, m model.Model, nodes []int) (*Measure, error) {
+	ms := &Measure{axis: newAxis(m)}
+	switch m := m.(type) {
+	case *model.Spectral:
+		ms.useEigenvectors(m, nodes)
+	case *model.Vertex:
+		if err := ms.useRitzVectors(ctx, m, nodes); err != nil {
+			return nil, err
+		}
+		ms.addCommonModes(m.Spec().CommonModes(), nodes)
+	}
+	ms.scratch, ms.whitened = dense.Zeros(ms.vectors.Dims()), dense.Zeros(ms.vectors.Dims())
+	ms.derivatives = dense.Zeros(numParameters, len(nodes)*(len(nodes)+1)/2)
+	ms.weights = dense.Scaled(1/float64(len(nodes)), dense.RowDots(ms.vectors, ms.vectors))
+	ms.shares = ms.weights // Ritz vectors show only what these nodes see
+	if ms.eigenvalues != nil {
+		ms.shares = slices.Repeat([]float64{1 / float64(m.NumNodes())}, m.NumNodes())
+	}
+	return ms, nil
+}
+
+func (ms *Measure) useEigenvectors(m *model.Spectral, nodes []int) {
+	ms.vectors = dense.Transposed(dense.PickRows(m.Eigen.Vectors, nodes))
+	ms.eigenvalues, ms.frequencies = m.Eigen.Values, m.Frequencies()
+	for n, inBand := range m.Expand(slices.Repeat([]float64{1}, m.Unknowns())) {
+		x := ms.roughness(ms.frequencies[n])
+		p := point{x: x, continuous: inBand > 0, common: inBand > 0 && x == 0, leak: inBand == 0}
+		if p.common {
+			ms.commonShare += 1 / float64(m.NumNodes())
+		}
+		ms.Points = append(ms.Points, p)
+	}
+}
+
+// lanczosSteps trades the quadrature's degree against its size, K times the
+// steps. Past 16 steps only long, thin graphs gain, so a large graph stops there.
+func lanczosSteps(k, entries int) int {
+	const fewest, usual, large = 3, 12, 1 << 18
+	most := 32
+	if entries > large {
+		most = 16
+	}
+	return min(max(640/k, usual), most, max(3000/k, fewest))
+}
+
+func (ms *Measure) useRitzVectors(ctx context.Context, m *model.Vertex, nodes []int) error {
+	ritz, err := linalg.BlockLanczos(ctx, m.Scaled, nodes, lanczosSteps(len(nodes), len(m.Scaled.Col)))
+	if err != nil {
+		return err
+	}
+	ms.vectors = dense.Transposed(ritz.Vectors)
+	for _, value := range ritz.Values {
+		ms.Points = append(ms.Points, point{x: ms.roughness(ms.frequency(value)), continuous: true})
+	}
+	return nil
+}
+
+// addCommonModes puts a point in front for each observed component. Lanczos would need as many steps as the graph is
+// wide to find these vectors.
+func (ms *Measure) addCommonModes(modes model.CommonModes, nodes []int) {
+	if modes.Count == 0 {
+		return
+	}
+	observed, stacked := modes.At(nodes), &mat.Dense{}
+	stacked.Stack(observed, ms.vectors)
+	ms.vectors, ms.commonShare = stacked, float64(modes.Count)/float64(len(modes.Component))
+	ms.Points = slices.Concat(slices.Repeat([]point{{common: true}}, dense.NumRows(observed)), ms.Points)
+}
+
+// Covariance returns the observed nodes' covariance under the spectrum p, in O(nK²).
+func (ms *Measure) Covariance(p []float64) *mat.Dense {
+	k := dense.NumCols(ms.vectors)
+	return dense.WeightedGram(dense.Zeros(k, k), ms.vectors, p, ms.scratch)
+}
+
+// seen returns the range of roughness that holds 99% of what the nodes would see of white noise.
+func (ms *Measure) seen() (low, high float64) {
+	const tail = 0.005
+	low, high = 1, 0
+	total, before := floats.Sum(ms.weights), 0.0
+	for n, weight := range ms.weights {
+		if before+weight > tail*total && before < (1-tail)*total {
+			low, high = min(low, ms.Points[n].x), max(high, ms.Points[n].x)
+		}
+		before += weight
+	}
+	return low, high
+}
+
+// pointsAt returns the points of frequencies that the client asks about.
+func (ms *Measure) pointsAt(frequencies []float64) []point {
+	points := make([]point, len(frequencies))
+	for i, f := range frequencies {
+		x := ms.roughness(f)
+		points[i] = point{x: x, continuous: true, common: x == 0 && ms.commonShare > 0}
+	}
+	return points
+}

@@ -1,0 +1,54 @@
+package sample
+
+import (
+	"strconv"
+
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg/dense"
+)
+
+// The ways to centre snapshots.
+const (
+	CenterNode   = "node"
+	CenterGlobal = "global"
+	CenterNone   = "none"
+)
+
+// Data is what was observed: snapshots or their covariance. It is never modified.
+type Data struct {
+	Nodes        []int      // distinct, one for each column
+	Snapshots    *mat.Dense // T × K; NaN is a missing reading
+	Covariance   *mat.Dense // K × K
+	NumSnapshots int        // how many went into Covariance; 0 if unknown
+	Center       string     // "node" (the default), "global" or "none"
+	Name         func(node int) string
+}
+
+// Names returns the names of nodes, for a message.
+func (d Data) Names(nodes ...int) string {
+	names := make([]string, len(nodes))
+	for i, node := range nodes {
+		if d.Name != nil {
+			names[i] = d.Name(node)
+		} else {
+			names[i] = strconv.Itoa(node)
+		}
+	}
+	return fault.List(names)
+}
+
+// field returns the request field that holds the data.
+func (d Data) field() string {
+	if d.Snapshots != nil {
+		return "snapshots"
+	}
+	return "covariance"
+}
+
+func (d Data) ColumnNodes(columns []int) []int {
+	return dense.Pick(d.Nodes, columns)
+}
+
+func (d Data) columnNames(columns []int) string { return d.Names(d.ColumnNodes(columns)...) }

@@ -1,0 +1,70 @@
+package sample
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg/dense"
+)
+
+// A Gap is the snapshots that lack the same sensors.
+type Gap struct {
+	Columns []int
+	Rows    []int
+}
+
+// findGaps groups the snapshots by what they lack, and zeroes the missing readings.
+func (r *Readings) findGaps() {
+	index := map[string]int{}
+	pattern := make([]byte, len(r.Nodes))
+	var columns []int
+	for t := range dense.NumRows(r.Values) {
+		row := r.Values.RawRowView(t)
+		clear(pattern)
+		columns = columns[:0]
+		for i, value := range row {
+			if math.IsNaN(value) {
+				row[i], pattern[i], columns = 0, 1, append(columns, i)
+			}
+		}
+		if len(columns) == 0 {
+			continue
+		}
+		at, known := index[string(pattern)]
+		if !known {
+			at, index[string(pattern)] = len(r.Gaps), len(r.Gaps)
+			r.Gaps = append(r.Gaps, Gap{Columns: slices.Clone(columns)})
+		}
+		r.Gaps[at].Rows = append(r.Gaps[at].Rows, t)
+		r.Missing += len(columns)
+		if len(columns) == len(row) {
+			r.Blank++
+		}
+	}
+}
+
+// missingByColumn returns how many readings each sensor lacks.
+func (r *Readings) missingByColumn() []int {
+	counts := make([]int, len(r.Nodes))
+	for _, g := range r.Gaps {
+		for _, i := range g.Columns {
+			counts[i] += len(g.Rows)
+		}
+	}
+	return counts
+}
+
+func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
+	var names []string
+	for i, count := range r.missingByColumn() {
+		if count > 0 {
+			names = append(names, fmt.Sprintf("%s (%d)", d.Names(r.Nodes[i]), count))
+		}
+	}
+	if len(names) > 0 {
+		warnings.Add("missing_readings", "%d of %d readings are missing. Each snapshot was used for the readings that it has. The gaps are at: %s.",
+			r.Missing, len(dense.Entries(r.Values)), fault.List(names))
+	}
+}

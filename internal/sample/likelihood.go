@@ -1,0 +1,45 @@
+package sample
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg/dense"
+)
+
+// A Comparison holds a fitted covariance R against the sample's, S. Both carry a
+// negligible ridge, which keeps the likelihood bounded when they are singular.
+type Comparison struct {
+	Fitted *mat.Dense // R
+	Whiten *mat.Dense // W, with W R Wᵀ = I
+	Excess *mat.Dense // W S Wᵀ − I
+	// Deviance is log det R + tr(R⁻¹S) − K: the Gaussian log likelihood of one
+	// snapshot times −2, up to a constant. It is +Inf unless R is positive definite.
+	Deviance float64
+}
+
+// Compare costs O(K³).
+func (s *Sample) Compare(fitted *mat.Dense) *Comparison {
+	l := dense.Cholesky(fitted, Negligible)
+	if l == nil {
+		return &Comparison{Deviance: math.Inf(1)}
+	}
+	c := &Comparison{Fitted: fitted, Whiten: dense.InvertTriangle(l, blas.Lower)}
+	var difference mat.Dense
+	difference.Sub(s.Cov, fitted)
+	c.Excess = dense.Congruence(c.Whiten, &difference)
+	c.Deviance = mat.Trace(c.Excess)
+	for i := range s.Nodes {
+		c.Deviance += 2 * math.Log(l.At(i, i))
+	}
+	return c
+}
+
+// Misfit returns Pearson's statistic ‖W S Wᵀ − I‖²/2 per degree of freedom.
+func (c *Comparison) Misfit(parameters float64) Misfit {
+	k := float64(dense.NumRows(c.Excess))
+	freedom := k*(k+1)/2 - parameters
+	return Misfit{Ratio: dense.Dot(dense.Entries(c.Excess), dense.Entries(c.Excess)) / 2 / max(freedom, 1), DF: freedom, Fitted: c.Fitted}
+}

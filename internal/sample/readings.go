@@ -1,0 +1,130 @@
+package sample
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg/dense"
+)
+
+// Readings holds the centred snapshots of the sound sensors.
+type Readings struct {
+	Nodes      []int
+	Columns    []int      // of the nodes in the snapshots
+	Values     *mat.Dense // T × K; a gap holds its latest imputed value, at first zero
+	Gaps       []Gap
+	SumSquares float64 // the readings' sum of squares
+	Missing    int     // how many readings
+	Blank      int     // snapshots without any reading
+	divisor    float64 // T, less one if each node's mean was subtracted
+	Mean       float64 // what was subtracted from all nodes alike
+}
+
+// NewReadings screens and centres the snapshots, on the mean if one is given.
+func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, error) {
+	byNode := d.Center == "" || d.Center == CenterNode
+	least := 1
+	if byNode {
+		least = 2
+	}
+	columns, err := screenSnapshots(d, least, warnings)
+	if err != nil {
+		return nil, err
+	}
+	r := &Readings{Nodes: d.ColumnNodes(columns), Columns: columns, Values: dense.PickColumns(d.Snapshots, columns)}
+	r.divisor = float64(dense.NumRows(r.Values) - (least - 1))
+	switch {
+	case mean != nil:
+		r.Mean = *mean
+		floats.AddConst(-r.Mean, dense.Entries(r.Values))
+	case byNode:
+		subtractMeans(r.Values)
+	case d.Center == CenterGlobal:
+		r.Mean = subtractMeans(mat.NewDense(len(dense.Entries(r.Values)), 1, dense.Entries(r.Values)))[0]
+	}
+	r.findGaps()
+	r.SumSquares = dense.Dot(dense.Entries(r.Values), dense.Entries(r.Values))
+	r.warnOfGaps(d, warnings)
+	return r, nil
+}
+
+// subtractMeans centres each column on its readings, and returns the means.
+// The second pass removes the rounding error of the first.
+func subtractMeans(a *mat.Dense) []float64 {
+	k := dense.NumCols(a)
+	total := make([]float64, k)
+	for range 2 {
+		means, counts := make([]float64, k), make([]float64, k)
+		for t := range dense.NumRows(a) {
+			for i, value := range a.RawRowView(t) {
+				if !math.IsNaN(value) {
+					means[i] += value
+					counts[i]++
+				}
+			}
+		}
+		floats.Div(means, counts)
+		for t := range dense.NumRows(a) {
+			floats.Sub(a.RawRowView(t), means)
+		}
+		floats.Add(total, means)
+	}
+	return total
+}
+
+// present returns the share of the readings that are not missing.
+func (r *Readings) present() float64 {
+	return 1 - float64(r.Missing)/float64(len(dense.Entries(r.Values)))
+}
+
+// Variance returns the mean square of the readings.
+func (r *Readings) Variance() float64 {
+	return r.SumSquares / (r.present() * r.divisor * float64(len(r.Nodes)))
+}
+
+func (r *Readings) Clone() *Readings {
+	c := *r
+	c.Values = mat.DenseCopyOf(r.Values)
+	return &c
+}
+
+func (r *Readings) rescale(unit float64) {
+	floats.Scale(1/unit, dense.Entries(r.Values))
+	r.SumSquares /= unit * unit
+}
+
+// count returns how many snapshots two nodes share on average, less the one that centring takes.
+func (r *Readings) count() float64 {
+	t, k := float64(dense.NumRows(r.Values)), float64(len(r.Nodes))
+	lost := 0.0
+	for _, g := range r.Gaps {
+		share := 1 - float64(len(g.Columns))/k
+		lost += float64(len(g.Rows)) * (1 - share*share)
+	}
+	return r.divisor * (1 - lost/t)
+}
+
+// varianceInflation returns 1 + 2Σρ(τ)², the factor by which autocorrelation ρ raises the
+// variance of a sample covariance (Bartlett, 1946). It whitens a long record
+// first, so that one slow, strong component does not speak for all.
+func (r *Readings) varianceInflation(ctx context.Context, cov *mat.Dense) float64 {
+	const mostLags = 500
+	x, t, k := r.Values, dense.NumRows(r.Values), len(r.Nodes)
+	if t >= 4*k {
+		x = dense.LongProduct(ctx, x, dense.Whitener(cov, 1e-6).T())
+	}
+	flat := dense.Entries(x)
+	power, factor := dense.Dot(flat, flat), 1.0
+	for lag := 1; lag <= min(t/4, mostLags) && ctx.Err() == nil; lag++ {
+		rho := dense.Dot(flat[lag*k:], flat[:len(flat)-lag*k]) / power
+		if math.Abs(rho) < max(0.1, 3/math.Sqrt(float64(len(flat)))) {
+			break
+		}
+		factor += 2 * rho * rho
+	}
+	return factor
+}

@@ -1,0 +1,133 @@
+// Package sample turns what was observed at a few nodes into what the estimators work from. It screens out faulty
+// sensors, centres the readings, fills their gaps, and gives their covariance and effective sample size.
+package sample
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+)
+
+const (
+	// Negligible is the share of the mean variance that counts as rounding.
+	Negligible = 1e-10
+	// maxIndefinite is the most negative eigenvalue that is repaired, relative to the largest.
+	maxIndefinite = 0.1
+)
+
+// A Sample is the data as the estimators see them: the covariance of the sound
+// sensors, positive semidefinite and in units of their mean variance.
+type Sample struct {
+	Data         Data
+	Nodes        []int
+	Cov          *mat.Dense
+	MeanVariance float64 // the mean variance, in the client's units
+	Size         Size
+	Readings     *Readings // nil if a covariance was given
+	Warnings     fault.Warnings
+}
+
+// New screens and summarises valid data, in O(TK² + K³) without gaps.
+func New(ctx context.Context, d Data) (*Sample, error) {
+	s := &Sample{Data: d}
+	if d.Snapshots == nil {
+		return s, s.readCovariance(ctx)
+	}
+	r, err := NewReadings(d, nil, &s.Warnings)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.Summarise(ctx, r)
+}
+
+func (s *Sample) Equations() int { return len(s.Nodes) * (len(s.Nodes) + 1) / 2 }
+
+func (s *Sample) checkLevel() error {
+	if s.MeanVariance >= 1/MaxVariance {
+		return nil
+	}
+	return fault.Uncomputable("no_signal", s.Data.field(),
+		"the readings do not vary (or by less than %g), so they have no spectrum; check the sensors, or use smaller units", 1/MaxReading)
+}
+
+// Summarise fills the sample from centred readings, which it rescales.
+func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
+	s.Nodes, s.Readings, s.MeanVariance = r.Nodes, r, r.Variance()
+	if err := s.checkLevel(); err != nil {
+		return err
+	}
+	r.rescale(math.Sqrt(s.MeanVariance))
+
+	var err error
+	white := dense.Identity(len(s.Nodes))
+	if s.Cov, err = r.covariance(ctx, white, white); err != nil {
+		return err
+	}
+	s.Size = Size{r.count(), r.varianceInflation(ctx, s.Cov), s.Equations()}
+	if k := len(s.Nodes); r.divisor < float64(k) {
+		s.Warnings.Add("few_snapshots", "With %d snapshots of %d nodes the covariance is singular. The estimate allows for that, but is rough; more snapshots would help.",
+			dense.NumRows(r.Values), k)
+	} else {
+		s.warnIfSingular()
+	}
+	return ctx.Err()
+}
+
+func (s *Sample) readCovariance(ctx context.Context) error {
+	columns := screenCovariance(s.Data, &s.Warnings)
+	given := dense.PickColumns(dense.PickRows(s.Data.Covariance, columns), columns)
+	s.Nodes = s.Data.ColumnNodes(columns)
+	s.Size = Size{float64(s.Data.NumSnapshots), 1, s.Equations()}
+	s.MeanVariance = mat.Trace(given) / float64(len(columns))
+	if s.MeanVariance == 0 && mat.Norm(given, 1) > 0 {
+		return errIndefinite("its diagonal is zero but other entries are not")
+	}
+	if err := s.checkLevel(); err != nil {
+		return err
+	}
+	s.Cov = dense.Zeros(len(columns), len(columns))
+	s.Cov.Add(given, given.T())
+	s.Cov.Scale(0.5/s.MeanVariance, s.Cov)
+	if floats.Norm(dense.Entries(s.Cov), math.Inf(1)) > 2*float64(len(columns)) {
+		return errIndefinite("an entry is larger than all the variances together")
+	}
+	if dense.Cholesky(s.Cov, Negligible) == nil {
+		return s.repair(ctx)
+	}
+	s.warnIfSingular()
+	return nil
+}
+
+func (s *Sample) warnIfSingular() {
+	if dense.Cholesky(s.Cov, -Negligible) == nil {
+		s.Warnings.Add("singular_covariance", "The covariance is singular: some nodes' readings follow from the others'. "+
+			"That is expected from few snapshots or few frequencies; otherwise look for derived sensors. It was used as it is.")
+	}
+}
+
+// repair replaces cov with the nearest positive semidefinite matrix.
+func (s *Sample) repair(ctx context.Context) error {
+	k := len(s.Nodes)
+	e, err := linalg.SymmetricEigen(ctx, mat.DenseCopyOf(s.Cov))
+	if err != nil {
+		return err
+	}
+	lowest, highest := e.Values[0], e.Values[k-1]
+	if lowest < -maxIndefinite*highest {
+		return errIndefinite("it has a negative eigenvalue too large to come from rounding or gaps")
+	}
+	dense.WeightedGram(s.Cov, dense.Transposed(e.Vectors), dense.ClipNegative(e.Values), dense.Zeros(k, k))
+	s.Warnings.Add("indefinite_covariance", "The covariance has negative eigenvalues, down to %.3g against a largest of %.3g. They were set to zero, which gives the nearest valid covariance.",
+		lowest*s.MeanVariance, highest*s.MeanVariance)
+	return nil
+}
+
+func errIndefinite(why string) error {
+	return fault.Invalid("covariance", "is not positive semidefinite: %s; check the matrix, or send the snapshots instead", why)
+}
