@@ -53,7 +53,8 @@ func TestManualAndDeployFilesHaveTheFlags(t *testing.T) {
 	for _, s := range new(options).sections() {
 		s.flags.VisitAll(func(f *flag.Flag) {
 			names, variables = append(names, f.Name), append(variables, variableOf(f.Name))
-			if row := "| `--" + f.Name + "` | " + f.DefValue + " |"; f.DefValue != "" && f.DefValue != "false" && !strings.Contains(text, row) {
+			if row := "| `--" + f.Name + "` | " + f.DefValue + " |"; f.DefValue != "" && f.DefValue != "false" &&
+				!strings.Contains(text, row) {
 				t.Errorf("docs/operations.md lacks the row %s", row)
 			}
 		})

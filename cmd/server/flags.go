@@ -52,42 +52,57 @@ func (o *options) sections() []section {
 
 	f := begin("General")
 	f.StringVar(&o.listen, "listen", "127.0.0.1:8080", "the `address` to listen on")
-	f.StringVar(&o.store.Dir, "data-dir", "", "the `folder` for graphs, eigendecompositions and jobs (default: graphpsd in the user's data directory)")
+	f.StringVar(&o.store.Dir, "data-dir", "",
+		"the `folder` for graphs, eigendecompositions and jobs (default: graphpsd in the user's data directory)")
 	f.TextVar(&o.logLevel, "log-level", zerolog.InfoLevel, "the least `level` to log: debug, info, warn or error")
-	positive(f, &o.shutdownTimeout, "shutdown-timeout", 25*time.Second, "how long requests under way may go on after SIGTERM")
+	positive(f, &o.shutdownTimeout, "shutdown-timeout", 25*time.Second,
+		"how long requests under way may go on after SIGTERM")
 	f.BoolVar(&o.version, "version", false, "print the version and exit")
 
 	f = begin("Access")
 	f.StringVar(&o.tokenFile, "token-file", "", "a `file` with the bearer token that /v1 requires")
-	f.StringVar(&o.allowedHosts, "allowed-hosts", "", "host `names`, comma-separated, to answer to beside localhost (default: none on a loopback listener without a token, else any)")
+	f.StringVar(&o.allowedHosts, "allowed-hosts", "", "host `names`, comma-separated, "+
+		"to answer to beside localhost (default: none on a loopback listener without a token, else any)")
 	f.StringVar(&o.tlsCertFile, "tls-cert-file", "", "a PEM `file` with the certificate chain, to serve HTTPS")
 	f.StringVar(&o.tlsKeyFile, "tls-key-file", "", "a PEM `file` with its key")
-	positive(f, &o.clientTimeout, "client-timeout", handlers.DefaultClientTimeout, "how long a client may take over its headers, or over each 64 KiB of a body")
+	positive(f, &o.clientTimeout, "client-timeout", handlers.DefaultClientTimeout,
+		"how long a client may take over its headers, or over each 64 KiB of a body")
 
 	f = begin("Limits")
 	limits := contract.DefaultLimits()
-	size(f, &o.memoryBytes, "memory-bytes", 0, "the process's memory budget (default: the cgroup's limit, or 3/4 of the machine)")
-	size(f, &o.store.MemoryBytes, "cache-bytes", 0, "the part of it for cached graphs and eigendecompositions (default: about a fifth)")
-	size(f, &o.store.DiskBytes, "disk-cache-bytes", store.DefaultDiskBytes, "the most cache to store; registered graphs do not count")
-	size(f, &o.limits.Bytes, "max-body-bytes", limits.Bytes, "the largest request, and the largest file after decompression")
+	size(f, &o.memoryBytes, "memory-bytes", 0,
+		"the process's memory budget (default: the cgroup's limit, or 3/4 of the machine)")
+	size(f, &o.store.MemoryBytes, "cache-bytes", 0,
+		"the part of it for cached graphs and eigendecompositions (default: about a fifth)")
+	size(f, &o.store.DiskBytes, "disk-cache-bytes", store.DefaultDiskBytes,
+		"the most cache to store; registered graphs do not count")
+	size(f, &o.limits.Bytes, "max-body-bytes", limits.Bytes,
+		"the largest request, and the largest file after decompression")
 	positive(f, &o.limits.Nodes, "max-nodes", limits.Nodes, "the most nodes of a graph, and items of a list")
 	positive(f, &o.limits.Edges, "max-edges", limits.Edges, "the most edges of a graph")
 	positive(f, &o.limits.Cells, "max-cells", limits.Cells, "the most entries of a matrix or table")
-	positive(f, &o.gate.MaxFlops, "max-flops", jobs.DefaultMaxFlops, "the most work for one request, in floating-point operations")
-	positive(f, &o.gate.MaxRunning, "max-running", 0, "the most large computations at once (default: half the cores, and at least 2)")
-	positive(f, &o.gate.QueueLength, "queue-length", jobs.DefaultQueueLength, "the most small, and the most large, requests that wait")
+	positive(f, &o.gate.MaxFlops, "max-flops", jobs.DefaultMaxFlops,
+		"the most work for one request, in floating-point operations")
+	positive(f, &o.gate.MaxRunning, "max-running", 0,
+		"the most large computations at once (default: half the cores, and at least 2)")
+	positive(f, &o.gate.QueueLength, "queue-length", jobs.DefaultQueueLength,
+		"the most small, and the most large, requests that wait")
 	positive(f, &o.gate.QueueTimeout, "queue-timeout", jobs.DefaultQueueTimeout, "the longest wait before a 429")
 
 	f = begin("Jobs")
 	positive(f, &o.jobs.Workers, "job-workers", jobs.DefaultWorkers, "the most jobs that this process takes at once")
 	positive(f, &o.jobs.QueueLength, "job-queue-length", jobs.DefaultJobQueueLength, "the most unfinished jobs")
-	positive(f, &o.jobs.Retention, "job-retention", jobs.DefaultRetention, "how long a job and its result are kept after its end")
+	positive(f, &o.jobs.Retention, "job-retention", jobs.DefaultRetention,
+		"how long a job and its result are kept after its end")
 	positive(f, &o.jobs.Attempts, "job-attempts", jobs.DefaultAttempts, "the crashes after which a job fails")
-	size(f, &o.jobs.StorageBytes, "job-storage-bytes", jobs.DefaultStorageBytes, "the most requests and results to store")
-	positive(f, &o.jobs.Lease, "job-lease", jobs.DefaultLease, "with NATS, the silence after which another replica takes a job")
+	size(f, &o.jobs.StorageBytes, "job-storage-bytes", jobs.DefaultStorageBytes,
+		"the most requests and results to store")
+	positive(f, &o.jobs.Lease, "job-lease", jobs.DefaultLease,
+		"with NATS, the silence after which another replica takes a job")
 
 	f = begin("Replicas")
-	f.StringVar(&o.nats.URL, "nats-url", "", "NATS servers' `URLs`, comma-separated, to keep everything in JetStream in place of --data-dir")
+	f.StringVar(&o.nats.URL, "nats-url", "",
+		"NATS servers' `URLs`, comma-separated, to keep everything in JetStream in place of --data-dir")
 	f.StringVar(&o.nats.Prefix, "nats-prefix", blob.DefaultNATSPrefix, "the `prefix` of the streams' names")
 	positive(f, &o.nats.Replicas, "nats-replicas", 1, "copies of each stream")
 	f.StringVar(&o.nats.CredsFile, "nats-creds-file", "", "a NATS credentials `file`")
@@ -123,7 +138,8 @@ func parseOptions(args []string, getenv func(string) string) (*options, error) {
 	}
 	switch {
 	case flags.NArg() > 0:
-		return nil, fmt.Errorf("unexpected argument %q: graphpsd is a server, and takes its data over HTTP", flags.Arg(0))
+		return nil, fmt.Errorf("unexpected argument %q: graphpsd is a server, and takes its data over HTTP",
+			flags.Arg(0))
 	case (o.tlsCertFile == "") != (o.tlsKeyFile == ""):
 		return nil, errors.New("HTTPS needs both --tls-cert-file and --tls-key-file")
 	}

@@ -39,7 +39,8 @@ func TestStorageFormat1Opens(t *testing.T) {
 		}
 	}
 	wantText("/v1/graphs", storedGraph, `"num_nodes":4,"num_edges":3,"num_components":1`)
-	wantText("/v1/graphs/"+storedGraph, `[["a","b",2.5],["b","c",2.5],["c","é",2.5]]`, `[[48,-4],[48.5,-3],[47,-2],[47.25,-1]]`, "haversine")
+	wantText("/v1/graphs/"+storedGraph, `[["a","b",2.5],["b","c",2.5],["c","é",2.5]]`,
+		`[[48,-4],[48.5,-3],[47,-2],[47.25,-1]]`, "haversine")
 	wantText("/v1/jobs/"+failedJob, `"state":"failed"`, `"status":422`, `"code":"unidentifiable"`)
 
 	want := make([]float64, 4)

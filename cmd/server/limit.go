@@ -23,7 +23,8 @@ func (l *limit) String() string { return l.text }
 
 func (l *limit) Set(text string) error { return l.set(text) }
 
-func define[T ~int | ~int64 | ~float64](f *flag.FlagSet, target *T, name, usage string, l limit, example string, parse func(string) (float64, error)) {
+func define[T ~int | ~int64 | ~float64](f *flag.FlagSet, target *T, name, usage string, l limit, example string,
+	parse func(string) (float64, error)) {
 	if *target == 0 {
 		l.text = "" // it depends on the machine, and the usage says how
 	}
@@ -42,13 +43,15 @@ func define[T ~int | ~int64 | ~float64](f *flag.FlagSet, target *T, name, usage 
 func positive[T ~int | ~int64 | ~float64](f *flag.FlagSet, target *T, name string, value T, usage string) {
 	*target = value
 	if _, ok := any(value).(time.Duration); ok {
-		define(f, target, name, usage, limit{kind: "duration", text: fmt.Sprint(value)}, "30s", func(text string) (float64, error) {
+		l := limit{kind: "duration", text: fmt.Sprint(value)}
+		define(f, target, name, usage, l, "30s", func(text string) (float64, error) {
 			d, err := time.ParseDuration(text)
 			return float64(d), err
 		})
 		return
 	}
-	define(f, target, name, usage, limit{kind: "number", text: fmt.Sprint(value)}, "100 or 2e6", func(text string) (float64, error) {
+	l := limit{kind: "number", text: fmt.Sprint(value)}
+	define(f, target, name, usage, l, "100 or 2e6", func(text string) (float64, error) {
 		return strconv.ParseFloat(text, 64)
 	})
 }

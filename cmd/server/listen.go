@@ -30,7 +30,8 @@ func readToken(path string) (string, error) {
 	}
 	token := strings.TrimSpace(string(content))
 	if !tokenForm.MatchString(token) {
-		return "", fmt.Errorf("--token-file: %s must hold one token, in ASCII and without spaces; openssl rand -hex 32 makes one", path)
+		return "", fmt.Errorf("--token-file: %s must hold one token, in ASCII and without spaces; "+
+			"openssl rand -hex 32 makes one", path)
 	}
 	return token, nil
 }
@@ -58,9 +59,11 @@ func listen(o *options, log zerolog.Logger) (net.Listener, handlers.Access, erro
 	}
 	loopback := listener.Addr().(*net.TCPAddr).IP.IsLoopback()
 	if !loopback && token == "" {
-		log.Warn().Msg("listening beyond loopback without a token: anyone who reaches the port can use the service and delete its graphs; give --token-file")
+		log.Warn().Msg("listening beyond loopback without a token: " +
+			"anyone who reaches the port can use the service and delete its graphs; give --token-file")
 	}
 	// A container listens beyond loopback even if its port is published there alone.
 	hosts := formats.SplitList(o.allowedHosts)
-	return listener, handlers.Access{Token: token, LocalOnly: loopback && token == "" || len(hosts) > 0, Hosts: hosts}, nil
+	checkHost := loopback && token == "" || len(hosts) > 0
+	return listener, handlers.Access{Token: token, LocalOnly: checkHost, Hosts: hosts}, nil
 }

@@ -89,8 +89,10 @@ func TestGraphsAndEigendecompositionsSurviveARestart(t *testing.T) {
 	}
 	_, metrics := fetch(http.DefaultClient, url+"/metrics", "")
 	for _, want := range []string{
-		"graphpsd_eigendecompositions_total 0", `graphpsd_stage_duration_seconds_count{stage="design"} 1`, "graphpsd_build_info{",
-		"graphpsd_cache_requests_total{", "graphpsd_cache_bytes ", "graphpsd_jobs{", "graphpsd_http_request_duration_seconds_bucket{", "go_goroutines ",
+		"graphpsd_eigendecompositions_total 0",
+		`graphpsd_stage_duration_seconds_count{stage="design"} 1`, "graphpsd_build_info{",
+		"graphpsd_cache_requests_total{", "graphpsd_cache_bytes ", "graphpsd_jobs{",
+		"graphpsd_http_request_duration_seconds_bucket{", "go_goroutines ",
 	} {
 		if !strings.Contains(metrics, want) {
 			t.Errorf("the metrics lack %s", want)
@@ -104,7 +106,8 @@ func TestShutdownFinishesRequestsOrSaysWhyNot(t *testing.T) {
 		want             int
 	}{
 		{"5m", `{"graph": {"generate": {"kind": "sensor", "num_nodes": 700}}, "k": 60}`, http.StatusOK},
-		{"1ms", `{"graph": {"generate": {"kind": "sensor", "num_nodes": 2500}}, "k": 300}`, http.StatusServiceUnavailable},
+		{"1ms", `{"graph": {"generate": {"kind": "sensor", "num_nodes": 2500}}, "k": 300}`,
+			http.StatusServiceUnavailable},
 	} {
 		url, stop := launch(t, "--data-dir", t.TempDir(), "--shutdown-timeout", c.timeout)
 		got := make(chan int, 1)
@@ -137,8 +140,10 @@ func TestTLSAndToken(t *testing.T) {
 	defer lender.Close()
 	certificate := lender.TLS.Certificates[0]
 	url, _ := launch(t, "--data-dir", t.TempDir(), "--token-file", write(t, []byte("\ufeffsecret\r\n")),
-		"--tls-cert-file", write(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Certificate[0]})),
-		"--tls-key-file", write(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: testkit.Must(x509.MarshalPKCS8PrivateKey(certificate.PrivateKey))})))
+		"--tls-cert-file",
+		write(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Certificate[0]})),
+		"--tls-key-file", write(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY",
+			Bytes: testkit.Must(x509.MarshalPKCS8PrivateKey(certificate.PrivateKey))})))
 	without, _ := fetch(lender.Client(), url+"/v1/graphs", "")
 	with, body := fetch(lender.Client(), url+"/v1/graphs", "", "Authorization", "Bearer secret")
 	if !strings.HasPrefix(url, "https://") || without != http.StatusUnauthorized || with != http.StatusOK {
@@ -174,9 +179,12 @@ func TestWhichHostsAreAnswered(t *testing.T) {
 }
 
 func TestFlagsWinOverTheEnvironment(t *testing.T) {
-	environment := map[string]string{"GRAPHPSD_MAX_NODES": "2e6", "GRAPHPSD_MEMORY_BYTES": "1GiB", "GRAPHPSD_QUEUE_TIMEOUT": "1s", "GRAPHPSD_VERSION": "1.2"}
-	o := testkit.Must(parseOptions([]string{"--queue-timeout", "2m"}, func(name string) string { return environment[name] }))
-	if o.limits.Nodes != 2e6 || o.memoryBytes != 1<<30 || o.gate.QueueTimeout != 2*time.Minute || o.listen != "127.0.0.1:8080" || o.version {
+	environment := map[string]string{"GRAPHPSD_MAX_NODES": "2e6", "GRAPHPSD_MEMORY_BYTES": "1GiB",
+		"GRAPHPSD_QUEUE_TIMEOUT": "1s", "GRAPHPSD_VERSION": "1.2"}
+	o := testkit.Must(parseOptions([]string{"--queue-timeout", "2m"},
+		func(name string) string { return environment[name] }))
+	if o.limits.Nodes != 2e6 || o.memoryBytes != 1<<30 || o.gate.QueueTimeout != 2*time.Minute ||
+		o.listen != "127.0.0.1:8080" || o.version {
 		t.Errorf("got %+v", o)
 	}
 }
@@ -202,7 +210,8 @@ func TestCommandLine(t *testing.T) {
 		{"--token-file " + write(t, []byte("\n")), 1, "one token"},
 	} {
 		var output bytes.Buffer
-		if status := run(t.Context(), strings.Fields(c.args), noEnvironment, &output, &output); status != c.status || !strings.Contains(output.String(), c.says) {
+		if status := run(t.Context(), strings.Fields(c.args), noEnvironment, &output, &output); status != c.status ||
+			!strings.Contains(output.String(), c.says) {
 			t.Errorf("%s: status %d: %s", c.args, status, &output)
 		}
 	}

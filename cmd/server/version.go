@@ -29,7 +29,8 @@ func thisBuild() build {
 }
 
 func (b build) String() string {
-	return fmt.Sprintf("graphpsd %s (%s, %s/%s, %s kernels)", b.version, runtime.Version(), runtime.GOOS, runtime.GOARCH, b.kernel)
+	return fmt.Sprintf("graphpsd %s (%s, %s/%s, %s kernels)",
+		b.version, runtime.Version(), runtime.GOOS, runtime.GOARCH, b.kernel)
 }
 
 func (b build) register(r prometheus.Registerer) {

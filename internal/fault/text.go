@@ -9,11 +9,11 @@ import (
 
 // Clip shortens a client's text for a message.
 func Clip(text string) string {
-	const most = 60
-	if len(text) <= most {
+	const maxBytes = 60
+	if len(text) <= maxBytes {
 		return text
 	}
-	end := most
+	end := maxBytes
 	for end > 0 && !utf8.RuneStart(text[end]) {
 		end--
 	}
@@ -25,9 +25,9 @@ func Quote(text string) string { return strconv.Quote(Clip(text)) }
 
 // List joins names for a message, and counts those past the first twenty.
 func List(names []string) string {
-	const most = 20
-	if len(names) <= most {
+	const maxNames = 20
+	if len(names) <= maxNames {
 		return strings.Join(names, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:maxNames], ", "), len(names)-maxNames)
 }

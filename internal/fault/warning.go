@@ -1,6 +1,9 @@
 package fault
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Warning tells the client of a repair that was made, or of a doubt about an answer.
 type Warning struct {
@@ -18,10 +21,5 @@ func (w *Warnings) Add(code, format string, args ...any) {
 
 // Has reports whether there is a warning with the given code.
 func (w *Warnings) Has(code string) bool {
-	for _, warning := range *w {
-		if warning.Code == code {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(*w, func(warning Warning) bool { return warning.Code == code })
 }

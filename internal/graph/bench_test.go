@@ -25,7 +25,8 @@ func BenchmarkScale(b *testing.B) {
 			g := built(generator(sensor, n))
 			numbered, named, stored := listOf(g, ""), listOf(g, "node "), testkit.Must(g.MarshalBinary())
 			edges := testkit.Must(numbered.resolve(nil))
-			half := testkit.Must(edges.merge(b.Context(), func(pair []listing) (float64, bool, error) { return pair[0].weight, true, nil }))
+			half := testkit.Must(edges.merge(b.Context(),
+				func(pair []listing) (float64, bool, error) { return pair[0].weight, true, nil }))
 			run("Neighbours", func() { built(generator(sensor, n)) })
 			run("NumberedEdges", func() { built(&Spec{Edges: numbered}) })
 			run("NamedEdges", func() { built(&Spec{Edges: named}) })
@@ -44,7 +45,8 @@ func BenchmarkNeighbours(b *testing.B) {
 		point        func(i int) []float64
 	}{
 		{"plane", Euclidean, func(int) []float64 { return []float64{random.Float64(), random.Float64()} }},
-		{"globe", Haversine, func(int) []float64 { return []float64{180*random.Float64() - 90, 360 * random.Float64()} }},
+		{"globe", Haversine,
+			func(int) []float64 { return []float64{180*random.Float64() - 90, 360 * random.Float64()} }},
 		{"lattice", Euclidean, func(i int) []float64 { return []float64{float64(i % 640), float64(i / 640)} }},
 		{"one place", Euclidean, func(int) []float64 { return []float64{1, 1} }},
 		{"half at the origin", Euclidean, func(i int) []float64 {

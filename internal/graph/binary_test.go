@@ -17,7 +17,8 @@ func storedSamples() []*Graph {
 		built(generator(sensor, 20)),
 		built(generator(ring, 9)),
 		built(&Spec{Edges: edgeList(""), Nodes: []string{"only"}}),
-		built(&Spec{Edges: edgeList("Brest Île-de-Sein 1e-300, Brest 7"), Coordinates: [][]float64{nil, {48.4, -4.5}, {48, -4.9}}, Metric: Haversine}),
+		built(&Spec{Edges: edgeList("Brest Île-de-Sein 1e-300, Brest 7"),
+			Coordinates: [][]float64{nil, {48.4, -4.5}, {48, -4.9}}, Metric: Haversine}),
 	}
 }
 
@@ -26,8 +27,9 @@ func sealed(body []byte) []byte {
 }
 
 func sameGraph(a, b *Graph) bool {
-	return a.ID() == b.ID() && a.Metric() == b.Metric() && a.IntegerNames() == b.IntegerNames() && slices.Equal(namesOf(a), namesOf(b)) &&
-		slices.Equal(a.Components(), b.Components()) && reflect.DeepEqual(a.Adjacency(), b.Adjacency()) && reflect.DeepEqual(a.Coordinates(), b.Coordinates())
+	return a.ID() == b.ID() && a.Metric() == b.Metric() && a.IntegerNames() == b.IntegerNames() &&
+		slices.Equal(namesOf(a), namesOf(b)) && slices.Equal(a.Components(), b.Components()) &&
+		reflect.DeepEqual(a.Adjacency(), b.Adjacency()) && reflect.DeepEqual(a.Coordinates(), b.Coordinates())
 }
 
 func TestStoredFormRoundTrips(t *testing.T) {
@@ -102,9 +104,11 @@ func FuzzUnmarshal(f *testing.F) {
 		if err != nil {
 			return
 		}
-		rebuilt := built(&Spec{Nodes: namesOf(g), Edges: listOf(g, ""), Coordinates: g.Coordinates(), Metric: g.Metric()})
+		rebuilt := built(&Spec{Nodes: namesOf(g), Edges: listOf(g, ""),
+			Coordinates: g.Coordinates(), Metric: g.Metric()})
 		if !sameGraph(g, rebuilt) || !sameGraph(g, testkit.Must(Unmarshal(testkit.Must(g.MarshalBinary())))) {
-			t.Errorf("read %s at %v, but built %s at %v", written(g), g.Coordinates(), written(rebuilt), rebuilt.Coordinates())
+			t.Errorf("read %s at %v, but built %s at %v",
+				written(g), g.Coordinates(), written(rebuilt), rebuilt.Coordinates())
 		}
 	})
 }

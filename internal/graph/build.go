@@ -48,7 +48,8 @@ type builder struct {
 // check validates what does not depend on the form.
 func (s *Spec) check() error {
 	var forms []string
-	for form, given := range map[string]bool{"edges": s.Edges != nil, "adjacency": s.Adjacency != nil, "generate": s.Generate != nil} {
+	has := map[string]bool{"edges": s.Edges != nil, "adjacency": s.Adjacency != nil, "generate": s.Generate != nil}
+	for form, given := range has {
 		if given {
 			forms = append(forms, form)
 		}
@@ -62,7 +63,8 @@ func (s *Spec) check() error {
 	case s.KNN < 0:
 		return fault.Invalid("knn", "knn is %d; give at least 1 neighbour, or leave it out for %d", s.KNN, defaultKNN)
 	case 2*edges+nodes > math.MaxInt32:
-		return fault.TooLarge("", "%.0f nodes and up to %.0f edges are more than a graph can hold; send a smaller graph", nodes, edges)
+		return fault.TooLarge("",
+			"%.0f nodes and up to %.0f edges are more than a graph can hold; send a smaller graph", nodes, edges)
 	}
 	return cmp.Or(
 		checkChoice("metric", s.Metric, Euclidean, Haversine),
@@ -126,7 +128,8 @@ func (b *builder) matrixEntries() (*entries, error) {
 	for i, row := range b.Adjacency {
 		if len(row) != n {
 			return nil, fault.Invalid(indexed("adjacency", i),
-				"the row of node %s has %d entries, but the matrix has %d rows; make it square", fault.Quote(names.at(i)), len(row), n)
+				"the row of node %s has %d entries, but the matrix has %d rows; make it square",
+				fault.Quote(names.at(i)), len(row), n)
 		}
 		for _, w := range row {
 			if w != 0 {
@@ -158,7 +161,8 @@ func (b *builder) rowNames(field string, n int) (*nameList, error) {
 	case len(b.Nodes) == 0:
 		return countingNames(n), nil
 	case len(b.Nodes) != n:
-		return nil, fault.Invalid("nodes", "nodes has %d names, but %s has %d rows; give one name for each row", len(b.Nodes), field, n)
+		return nil, fault.Invalid("nodes", "nodes has %d names, but %s has %d rows; give one name for each row",
+			len(b.Nodes), field, n)
 	}
 	return givenNames(b.Nodes)
 }

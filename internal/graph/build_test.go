@@ -14,18 +14,21 @@ import (
 func TestForms(t *testing.T) {
 	matrix := [][]float64{{0, 2, 0}, {2, 0, 1}, {0, 1, 0}}
 	expect(t, &Spec{Edges: edgeList("c b, a b 2")}, "a b c: a b 2, b c 1")
-	expect(t, &Spec{Edges: edgeList("c b, a b 2"), Nodes: []string{"c", "alone", "a", "b"}}, "c alone a b: c b 1, a b 2")
+	expect(t, &Spec{Edges: edgeList("c b, a b 2"), Nodes: []string{"c", "alone", "a", "b"}},
+		"c alone a b: c b 1, a b 2")
 	expect(t, &Spec{Edges: edgeList(""), Nodes: []string{"only"}}, "only:")
 	expect(t, &Spec{Adjacency: matrix}, "0 1 2: 0 1 2, 1 2 1")
 	expect(t, &Spec{Adjacency: matrix, Nodes: []string{"z", "y", "x"}}, "z y x: z y 2, y x 1")
 	// The distances chosen are 1, 1 and 4, so the weights are exp(−1/4) and exp(−4).
 	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}, {5}}, KNN: 1}, "0 1 2: 0 1 0.778800783, 1 2 0.0183156389")
-	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}, {5}}, KNN: 1, Nodes: []string{"c", "b", "a"}, Weights: Unweighted}, "c b a: c b 1, b a 1")
+	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}, {5}}, KNN: 1, Nodes: []string{"c", "b", "a"},
+		Weights: Unweighted}, "c b a: c b 1, b a 1")
 }
 
 func TestCoordinatesBesideEdgesAreOnlyForDrawing(t *testing.T) {
 	at := [][]float64{{48, -4}, nil, {47, -2}}
-	plain, drawn := built(&Spec{Edges: edgeList("a b, b c")}), built(&Spec{Edges: edgeList("a b, b c"), Coordinates: at, Metric: Haversine})
+	plain := built(&Spec{Edges: edgeList("a b, b c")})
+	drawn := built(&Spec{Edges: edgeList("a b, b c"), Coordinates: at, Metric: Haversine})
 	if drawn.ID() != plain.ID() || !reflect.DeepEqual(drawn.Coordinates(), at) || drawn.Metric() != Haversine {
 		t.Errorf("got %s at %v (%s), want %s at %v", drawn.ID(), drawn.Coordinates(), drawn.Metric(), plain.ID(), at)
 	}
@@ -37,9 +40,11 @@ func TestCoordinatesBesideEdgesAreOnlyForDrawing(t *testing.T) {
 func TestOptionsWithoutEffectAreReported(t *testing.T) {
 	const ignored, pair = "ignored_option", "0 1: 0 1 1"
 	expect(t, &Spec{Edges: edgeList("0 1"), KNN: 3, Metric: Haversine}, pair, ignored, ignored)
-	expect(t, &Spec{Generate: &Generator{Kind: path, NumNodes: 2, Seed: 1}, KNN: 3, Symmetrize: "max", Weights: Distance, Metric: Haversine},
+	expect(t, &Spec{Generate: &Generator{Kind: path, NumNodes: 2, Seed: 1}, KNN: 3, Symmetrize: "max",
+		Weights: Distance, Metric: Haversine},
 		pair, ignored, ignored, ignored, ignored, ignored)
-	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}}, KNN: 1, Symmetrize: "min", Weights: Absolute}, "0 1: 0 1 0.367879441", ignored, ignored)
+	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}}, KNN: 1, Symmetrize: "min", Weights: Absolute},
+		"0 1: 0 1 0.367879441", ignored, ignored)
 }
 
 func TestRefusalsNameTheFieldAndTheRemedy(t *testing.T) {
@@ -58,7 +63,8 @@ func TestRefusalsNameTheFieldAndTheRemedy(t *testing.T) {
 		{Spec{Edges: ab, Weights: "cost"}, "weights", "affinity, distance"},
 		{Spec{Edges: ab, Symmetrize: "sum"}, "symmetrize", "mean, max, min"},
 		{Spec{Edges: edgeList("")}, "edges", "at least one edge"},
-		{Spec{Edges: edgeList("a b, b c"), Nodes: []string{"a", "b"}}, "edges[1]", `"c" is not among the graph's nodes; add it`},
+		{Spec{Edges: edgeList("a b, b c"), Nodes: []string{"a", "b"}}, "edges[1]",
+			`"c" is not among the graph's nodes; add it`},
 		{Spec{Edges: ab, Nodes: []string{"a", "b", "a"}}, "nodes[2]", `"a" is given to two nodes`},
 		{Spec{Adjacency: two, Nodes: []string{"7", "7"}}, "nodes[1]", `"7" is given to two nodes`},
 		{Spec{Edges: ab, Nodes: []string{"a", ""}}, "nodes[1]", "name is empty"},
@@ -92,14 +98,16 @@ func TestRefusalsNameTheFieldAndTheRemedy(t *testing.T) {
 		{Spec{Generate: &Generator{Kind: ring, NumNodes: 2}, Coordinates: two}, "coordinates", "leave out"},
 	} {
 		_, _, err := Build(t.Context(), &c.spec)
-		if e := fault.As(err); e == nil || e.Kind != fault.KindInvalid || e.Field != c.field || !strings.Contains(e.Detail, c.words) {
+		if e := fault.As(err); e == nil || e.Kind != fault.KindInvalid || e.Field != c.field ||
+			!strings.Contains(e.Detail, c.words) {
 			t.Errorf("got %v, want %s: … %s …", err, c.field, c.words)
 		}
 	}
 }
 
 func TestAbsurdSizesAreRefusedBeforeAllocating(t *testing.T) {
-	for _, spec := range []*Spec{generator(ring, math.MaxInt), {Generate: &Generator{Kind: sensor, NumNodes: 100_000}, KNN: math.MaxInt}} {
+	for _, spec := range []*Spec{generator(ring, math.MaxInt),
+		{Generate: &Generator{Kind: sensor, NumNodes: 100_000}, KNN: math.MaxInt}} {
 		if _, _, err := Build(t.Context(), spec); !fault.Is(err, fault.KindTooLarge) {
 			t.Errorf("got %v, want too large", err)
 		}

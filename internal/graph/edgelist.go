@@ -114,7 +114,8 @@ func (l *EdgeList) inGivenOrder(nodes []string) (*nameList, []int32, error) {
 	for i, name := range l.Names {
 		node, ok := names.index(name)
 		if !ok {
-			return nil, nil, l.nameError(i, "node "+fault.Quote(name)+" is not among the graph's nodes; add it to nodes, or correct its name")
+			return nil, nil, l.nameError(i,
+				"node "+fault.Quote(name)+" is not among the graph's nodes; add it to nodes, or correct its name")
 		}
 		index[i] = int32(node)
 	}

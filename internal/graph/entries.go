@@ -20,7 +20,8 @@ type entries struct {
 }
 
 func newEntries(names *nameList, capacity int) *entries {
-	return &entries{names: names, from: make([]int32, 0, capacity), to: make([]int32, 0, capacity), weight: make([]float64, 0, capacity)}
+	return &entries{names: names, from: make([]int32, 0, capacity), to: make([]int32, 0, capacity),
+		weight: make([]float64, 0, capacity)}
 }
 
 func (l *entries) add(from, to int, weight float64) {
@@ -47,9 +48,10 @@ type mergeRule func(pair []listing) (weight float64, keep bool, err error)
 
 // merge returns one edge for each pair of distinct nodes that the rule keeps.
 func (l *entries) merge(ctx context.Context, rule mergeRule) (*triangle, error) {
+	const rowsPerTask = 1 << 13 // enough to outweigh handing a task to a worker
 	n := l.names.len()
 	start, listings := l.byEarlierNode()
-	err := work.Split(ctx, n, 1<<13, func(_, lo, hi int) {
+	err := work.Split(ctx, n, rowsPerTask, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			sortByOther(listings[start[i]:start[i+1]])
 		}
@@ -57,7 +59,8 @@ func (l *entries) merge(ctx context.Context, rule mergeRule) (*triangle, error) 
 	if err != nil {
 		return nil, err
 	}
-	t := &triangle{start: make([]int, n+1), col: make([]int32, 0, len(listings)), weight: make([]float64, 0, len(listings))}
+	t := &triangle{start: make([]int, n+1), col: make([]int32, 0, len(listings)),
+		weight: make([]float64, 0, len(listings))}
 	for i := range n {
 		for row := listings[start[i]:start[i+1]]; len(row) > 0; {
 			size := 1
@@ -102,11 +105,13 @@ func (l *entries) byEarlierNode() (start []int32, listings []listing) {
 
 // sortByOther sorts a row by its later nodes, and keeps repeats in their order.
 func sortByOther(row []listing) {
-	if len(row) > 24 {
-		slices.SortFunc(row, func(a, b listing) int { return cmp.Or(cmp.Compare(a.other, b.other), cmp.Compare(a.entry, b.entry)) })
+	const maxInsertionSort = 24 // most rows are shorter, and insertion sort calls no comparison function
+	if len(row) > maxInsertionSort {
+		slices.SortFunc(row,
+			func(a, b listing) int { return cmp.Or(cmp.Compare(a.other, b.other), cmp.Compare(a.entry, b.entry)) })
 		return
 	}
-	for i := 1; i < len(row); i++ { // most rows are short, and this makes no calls
+	for i := 1; i < len(row); i++ {
 		item, j := row[i], i
 		for ; j > 0 && row[j-1].other > item.other; j-- {
 			row[j] = row[j-1]

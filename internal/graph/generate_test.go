@@ -33,7 +33,8 @@ func TestGeneratedNodesHaveTheirOwnPlacesInTheUnitSquare(t *testing.T) {
 	for _, kind := range []string{sensor, ring, path, grid} {
 		rows := built(generator(kind, 30)).Coordinates()
 		slices.SortFunc(rows, slices.Compare)
-		if all := slices.Concat(rows...); slices.Min(all) < 0 || slices.Max(all) > 1 || len(slices.CompactFunc(rows, slices.Equal)) != 30 {
+		if all := slices.Concat(rows...); slices.Min(all) < 0 || slices.Max(all) > 1 ||
+			len(slices.CompactFunc(rows, slices.Equal)) != 30 {
 			t.Errorf("%s: got %v", kind, all)
 		}
 	}

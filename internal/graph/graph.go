@@ -91,7 +91,8 @@ func (g *Graph) Metric() string { return g.positions.metric }
 
 // Bytes estimates the memory that the graph holds.
 func (g *Graph) Bytes() int64 {
-	const fixed = 512
+	const fixed = 512 // the structs
+	// A node has a row start and a component, and an entry a column and a weight: 12 bytes each.
 	n, entries := int64(g.NumNodes()), int64(len(g.adjacency.Col))
 	return fixed + g.names.bytes() + 12*n + 12*entries + 8*int64(len(g.positions.values))
 }

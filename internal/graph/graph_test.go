@@ -57,7 +57,8 @@ func drawEdges(t *rapid.T) (n int, edges []edge) {
 	n = rapid.IntRange(1, 40).Draw(t, "n")
 	node := rapid.IntRange(0, n-1)
 	for range rapid.IntRange(0, 150).Draw(t, "edges") {
-		edges = append(edges, edge{node.Draw(t, "from"), node.Draw(t, "to"), rapid.Float64Range(0.5, 4).Draw(t, "weight")})
+		edges = append(edges,
+			edge{node.Draw(t, "from"), node.Draw(t, "to"), rapid.Float64Range(0.5, 4).Draw(t, "weight")})
 	}
 	return n, edges
 }
@@ -116,13 +117,15 @@ func TestEdgesAndComponentsMatchAPlainConstruction(t *testing.T) {
 			}
 		}
 		g, components := Spec{Symmetrize: "max"}.with(numbered(n, edges, 1)), topo.ConnectedComponents(plain)
-		if !slices.Equal(weightsOf(g), want) || g.NumEdges() != plain.Edges().Len() || g.NumComponents() != len(components) {
+		if !slices.Equal(weightsOf(g), want) || g.NumEdges() != plain.Edges().Len() ||
+			g.NumComponents() != len(components) {
 			t.Fatalf("got %s in %d components, want %v in %d", written(g), g.NumComponents(), want, len(components))
 		}
 		labels, next := g.Components(), int32(0)
 		for i, label := range labels {
 			cols, _ := g.Adjacency().Row(i)
-			if label > next || !slices.IsSorted(cols) || slices.ContainsFunc(cols, func(j int32) bool { return labels[j] != label }) {
+			if label > next || !slices.IsSorted(cols) ||
+				slices.ContainsFunc(cols, func(j int32) bool { return labels[j] != label }) {
 				t.Fatalf("node %d has the neighbours %v, among the labels %v", i, cols, labels)
 			}
 			next = max(next, label+1)
@@ -152,7 +155,8 @@ func TestRelabellingAndScalingChangeNothingElse(t *testing.T) {
 				j, _ := moved.Index(g.Name(at % n))
 				back[at] = got.At(i, j)
 			}
-			if limit := 1e-12 * floats.Norm(back, math.Inf(1)); !(floats.Distance(back, want.RawMatrix().Data, math.Inf(1)) <= limit) {
+			limit := 1e-12 * floats.Norm(back, math.Inf(1))
+			if !(floats.Distance(back, want.RawMatrix().Data, math.Inf(1)) <= limit) {
 				rt.Fatalf("%s: got %v, want %v", shift, back, want.RawMatrix().Data)
 			}
 		}

@@ -9,7 +9,13 @@ import (
 	"graphpsd/internal/work"
 )
 
-const leafSize = 12
+const (
+	leafSize = 12 // the most points in a cell that is scanned and not divided
+	// minParallelValues is the fewest coordinates in a cell whose halves are worth building in parallel.
+	minParallelValues = 1 << 16
+	// tieBits of a squared distance's 52 fraction bits are rounded off, so that equal distances tie despite rounding.
+	tieBits = 20
+)
 
 // tree is a k-d tree (Friedman, Bentley and Finkel, 1977) in flat slices. Unlike
 // gonum's it breaks ties by node, and stays fast when many points coincide.
@@ -21,9 +27,9 @@ type tree struct {
 }
 
 type cell struct {
-	split    float64 // on the axis, the first half is at or below this, and the second at or above
-	axis     int32
-	earliest int32 // the least node in the cell
+	split   float64 // on the axis, the first half is at or below this, and the second at or above
+	axis    int32
+	minNode int32 // the least node in the cell
 }
 
 // newTree takes over the points, and reorders them.
@@ -43,13 +49,13 @@ func newTree(ctx context.Context, points positions) (*tree, error) {
 // divide builds cell c, of slots [lo, hi), and those inside it.
 func (t *tree) divide(ctx context.Context, c, lo, hi int) error {
 	if hi-lo <= leafSize {
-		t.cells[c].earliest = slices.Min(t.nodes[lo:hi])
+		t.cells[c].minNode = slices.Min(t.nodes[lo:hi])
 		return nil
 	}
 	axis, mid := t.widestAxis(lo, hi), (lo+hi)/2
 	t.partition(axis, lo, mid, hi)
-	t.cells[c] = cell{split: t.points.at(mid)[axis], axis: int32(axis), earliest: slices.Min(t.nodes[lo:hi])}
-	if (hi-lo)*t.points.dim < 1<<16 {
+	t.cells[c] = cell{split: t.points.at(mid)[axis], axis: int32(axis), minNode: slices.Min(t.nodes[lo:hi])}
+	if (hi-lo)*t.points.dim < minParallelValues {
 		_ = t.divide(ctx, 2*c, lo, mid) // small cells do not fail
 		return t.divide(ctx, 2*c+1, mid, hi)
 	}
@@ -64,16 +70,16 @@ func (t *tree) widestAxis(lo, hi int) int {
 	values := t.points.values[lo*dim : hi*dim]
 	widest, width := 0, 0.0
 	for axis := range dim {
-		least, most := values[axis], values[axis]
+		low, high := values[axis], values[axis]
 		for i := axis; i < len(values); i += dim {
-			if x := values[i]; x < least {
-				least = x
-			} else if x > most {
-				most = x
+			if x := values[i]; x < low {
+				low = x
+			} else if x > high {
+				high = x
 			}
 		}
-		if most-least > width {
-			widest, width = axis, most-least
+		if high-low > width {
+			widest, width = axis, high-low
 		}
 	}
 	return widest
@@ -119,13 +125,13 @@ func (t *tree) swap(i, j int) {
 
 // neighbour is a node at a squared distance from the query.
 type neighbour struct {
-	rank    uint64 // the squared distance to 32 bits, so that rounding does not break ties
+	rank    uint64 // the squared distance without its last tieBits
 	node    int32
 	squared float64
 }
 
 func newNeighbour(squared float64, node int32) neighbour {
-	return neighbour{rank: (math.Float64bits(squared) + 1<<19) >> 20, node: node, squared: squared}
+	return neighbour{rank: (math.Float64bits(squared) + 1<<(tieBits-1)) >> tieBits, node: node, squared: squared}
 }
 
 func (a neighbour) before(b neighbour) bool {
@@ -159,7 +165,7 @@ func (s *search) nearest(slot int) []neighbour {
 // visit searches cell c, none of whose points is within the squared distance gap.
 func (s *search) visit(c, lo, hi int, gap float64) {
 	cell := s.cells[c]
-	if !newNeighbour(gap, cell.earliest).before(s.best[0]) {
+	if !newNeighbour(gap, cell.minNode).before(s.best[0]) {
 		return
 	}
 	if hi-lo <= leafSize {
@@ -181,7 +187,8 @@ func (s *search) scan(lo, hi int) {
 		squared := 0.0
 		for axis, x := range s.points.at(slot) {
 			offset := x - s.query[axis]
-			squared += float64(offset * offset) // the conversion forbids a fused multiply-add, which only some CPUs have
+			// The conversion forbids a fused multiply-add, which only some CPUs have.
+			squared += float64(offset * offset)
 		}
 		if candidate := newNeighbour(squared, s.nodes[slot]); candidate.before(s.best[0]) && slot != s.slot {
 			s.replaceFarthest(candidate)

@@ -15,7 +15,8 @@ func (b *builder) joinNearest(ctx context.Context, names *nameList, at positions
 		"nearest neighbours are weighted by their distance, unless weights is unweighted")
 	n, k := names.len(), b.neighbours()
 	if k >= n {
-		b.warnings.Add("few_nodes", "knn is %d, but each node has only %d others, so every pair is joined. Lower knn for a sparser graph.", k, n-1)
+		b.warnings.Add("few_nodes", "knn is %d, but each node has only %d others, so every pair is joined. "+
+			"Lower knn for a sparser graph.", k, n-1)
 		k = n - 1
 	}
 	list, err := nearestEntries(ctx, names, at, k)
@@ -54,8 +55,9 @@ func nearestEntries(ctx context.Context, names *nameList, at positions, k int) (
 	}
 	// In the tree's order, each search finds most of its points already in the
 	// cache, and so does the merge of the entries.
+	const valuesPerTask = 512 // neighbours × coordinates; small, so that cancellation is prompt
 	searches := make([]*search, work.Workers())
-	err = work.Split(ctx, n, max(1, 512/(k*at.dim)), func(worker, lo, hi int) {
+	err = work.Split(ctx, n, max(1, valuesPerTask/(k*at.dim)), func(worker, lo, hi int) {
 		if searches[worker] == nil {
 			searches[worker] = newSearch(tree, k)
 		}

@@ -71,7 +71,8 @@ func TestNeighboursMatchBruteForce(t *testing.T) {
 		for _, size := range [][2]int{{2, 1}, {leafSize, 6}, {leafSize + 1, leafSize}, {97, 1}, {97, 30}, {260, 6}} {
 			for _, dim := range []int{1, 2, 3, 9} {
 				points, k := drawPoints(size[0], dim, coordinate), size[1]
-				testkit.Close(t, name, weightsOf(built(&Spec{Coordinates: points, KNN: k})), bruteForce(points, k, euclidean), 1e-13)
+				testkit.Close(t, name, weightsOf(built(&Spec{Coordinates: points, KNN: k})),
+					bruteForce(points, k, euclidean), 1e-13)
 			}
 		}
 	}
@@ -80,16 +81,19 @@ func TestNeighboursMatchBruteForce(t *testing.T) {
 func TestHaversineMatchesBruteForce(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for name, point := range map[string]func() []float64{
-		"globe":     func() []float64 { return []float64{180*random.Float64() - 90, 360*random.Float64() - 180} },
-		"pole":      func() []float64 { return []float64{90 - random.Float64(), 360 * random.Float64()} },
-		"date line": func() []float64 { return []float64{random.Float64(), math.Remainder(179.5+random.Float64(), 360)} },
+		"globe": func() []float64 { return []float64{180*random.Float64() - 90, 360*random.Float64() - 180} },
+		"pole":  func() []float64 { return []float64{90 - random.Float64(), 360 * random.Float64()} },
+		"date line": func() []float64 {
+			return []float64{random.Float64(), math.Remainder(179.5+random.Float64(), 360)}
+		},
 		"one field": func() []float64 { return []float64{48 + random.Float64()/1000, -4 + random.Float64()/1000} },
 	} {
 		points := make([][]float64, 150)
 		for i := range points {
 			points[i] = point()
 		}
-		testkit.Close(t, name, weightsOf(built(&Spec{Coordinates: points, Metric: Haversine})), bruteForce(points, 6, haversine), 1e-8)
+		testkit.Close(t, name, weightsOf(built(&Spec{Coordinates: points, Metric: Haversine})),
+			bruteForce(points, 6, haversine), 1e-8)
 	}
 }
 
@@ -100,7 +104,8 @@ func TestMolene(t *testing.T) {
 		t.Errorf("got %d edges in %d components, want 124 in 1", g.NumEdges(), g.NumComponents())
 	}
 	testkit.Close(t, "weights", weightsOf(g), bruteForce(points, 6, haversine), 1e-12)
-	testkit.Close(t, "total weight, against NumPy", []float64{floats.Sum(weightsOf(g))}, []float64{88.59177702311226}, 1e-12)
+	testkit.Close(t, "total weight, against NumPy", []float64{floats.Sum(weightsOf(g))},
+		[]float64{88.59177702311226}, 1e-12)
 }
 
 // On a lattice most choices are ties, which the rounding of a new unit must not break.
@@ -127,9 +132,11 @@ func TestNeighboursDoNotDependOnTheThreadCount(t *testing.T) {
 }
 
 func TestDoubtfulCoordinatesAreReported(t *testing.T) {
-	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}, {3}}, Weights: Unweighted}, "0 1 2: 0 1 1, 0 2 1, 1 2 1", "few_nodes")
+	expect(t, &Spec{Coordinates: [][]float64{{0}, {1}, {3}}, Weights: Unweighted},
+		"0 1 2: 0 1 1, 0 2 1, 1 2 1", "few_nodes")
 	expect(t, &Spec{Coordinates: [][]float64{{2}, {2}, {2}}, KNN: 1}, "0 1 2: 0 1 1, 0 2 1", "coincident_nodes")
-	g, warnings, err := Build(t.Context(), &Spec{Coordinates: append(built(generator(sensor, 99)).Coordinates(), []float64{-9999, -9999})})
+	g, warnings, err := Build(t.Context(),
+		&Spec{Coordinates: append(built(generator(sensor, 99)).Coordinates(), []float64{-9999, -9999})})
 	if cols, _ := testkit.Must(g, err).Adjacency().Row(99); len(cols) != 0 || !warnings.Has("distant_edges") {
 		t.Errorf("the stray node has the neighbours %v, with the warnings %v", cols, warnings)
 	}

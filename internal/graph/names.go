@@ -43,7 +43,8 @@ func packNames(n, size int, appendName func(text []byte, i int) []byte) *nameLis
 
 // countingNames returns the names 0 to n−1.
 func countingNames(n int) *nameList {
-	return packNames(n, n*len(strconv.Itoa(n)), func(text []byte, i int) []byte { return strconv.AppendInt(text, int64(i), 10) })
+	return packNames(n, n*len(strconv.Itoa(n)),
+		func(text []byte, i int) []byte { return strconv.AppendInt(text, int64(i), 10) })
 }
 
 // givenNames checks the names in the field "nodes".
@@ -59,7 +60,8 @@ func (l *nameList) check() error {
 			return fault.Within(err, indexed("nodes", i))
 		}
 		if last, _ := l.index(name); last != i {
-			return fault.Invalid(indexed("nodes", last), "the name %s is given to two nodes; give each node its own name", fault.Quote(name))
+			return fault.Invalid(indexed("nodes", last),
+				"the name %s is given to two nodes; give each node its own name", fault.Quote(name))
 		}
 	}
 	return nil
@@ -84,7 +86,7 @@ func (l *nameList) index(name string) (int, bool) {
 	return int(i), ok
 }
 
-// bytes counts the table as if it were built, and were all in its map.
+// bytes counts the table as if it were built, and were all in its map: 8 bytes a name for start, and 64 there.
 func (l *nameList) bytes() int64 { return int64(len(l.text)) + (8+64)*int64(l.len()) }
 
 // nameTable finds nodes by name. Large graphs mostly number their nodes, and a
@@ -107,7 +109,9 @@ func lookUp[T string | []byte](t *nameTable, name T) (int32, bool) {
 // put records a name, or moves it to another node.
 func (t *nameTable) put(name string, node int32) {
 	value, integer := parseInteger(name)
-	if integer && value >= 0 && value < 1<<12+8*int64(t.count) {
+	// The slice may have this many slots for each node, so that one huge number cannot make it huge.
+	const minSlots, slotsPerNode = 1 << 12, 8
+	if integer && value >= 0 && value < minSlots+slotsPerNode*int64(t.count) {
 		if missing := int(value) + 1 - len(t.numbered); missing > 0 {
 			t.numbered = append(t.numbered, make([]int32, missing)...)
 		}

@@ -38,7 +38,8 @@ func TestABareEdgeListSortsItsNames(t *testing.T) {
 
 // Numbers are kept in a slice or in a map, by their size when they are first met.
 func TestEachNameHasOneNode(t *testing.T) {
-	name := rapid.OneOf(rapid.Map(rapid.IntRange(-3, 6000), strconv.Itoa), rapid.Map(rapid.IntRange(4090, 4300), strconv.Itoa),
+	name := rapid.OneOf(rapid.Map(rapid.IntRange(-3, 6000), strconv.Itoa),
+		rapid.Map(rapid.IntRange(4090, 4300), strconv.Itoa),
 		rapid.StringMatching(`[-0-9a]{1,3}`), rapid.StringMatching(`[0-9]{17,20}`))
 	testkit.Check(t, func(t *rapid.T) {
 		list, first := &EdgeList{}, map[string]int32{}

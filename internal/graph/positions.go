@@ -36,7 +36,8 @@ func (p positions) rows() [][]float64 {
 func readPositions(rows [][]float64, names *nameList, metric string, required bool) (positions, error) {
 	if len(rows) != 0 && len(rows) != names.len() {
 		return positions{}, fault.Invalid("coordinates",
-			"coordinates has %d rows, but the graph has %d nodes; give one row for each node, in the order of nodes", len(rows), names.len())
+			"coordinates has %d rows, but the graph has %d nodes; give one row for each node, in the order of nodes",
+			len(rows), names.len())
 	}
 	p := positions{metric: cmp.Or(metric, Euclidean)}
 	for i, row := range rows {
@@ -61,19 +62,22 @@ func readPositions(rows [][]float64, names *nameList, metric string, required bo
 func (p positions) checkRow(row []float64, name string) error {
 	switch {
 	case len(row) == 0:
-		return fault.Invalid("", "node %s has no position, so it has no nearest neighbours; give its coordinates, or leave it out", fault.Quote(name))
+		return fault.Invalid("", "node %s has no position, so it has no nearest neighbours; give its coordinates, "+
+			"or leave it out", fault.Quote(name))
 	case len(row) != p.dim:
-		return fault.Invalid("", "node %s has %d coordinates, but earlier nodes have %d; give all nodes the same number", fault.Quote(name), len(row), p.dim)
+		return fault.Invalid("", "node %s has %d coordinates, but earlier nodes have %d; "+
+			"give all nodes the same number", fault.Quote(name), len(row), p.dim)
 	case slices.ContainsFunc(row, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }):
 		return fault.Invalid("", "a coordinate of node %s is missing or not finite; give a number", fault.Quote(name))
 	case p.metric != Haversine:
 		return nil
 	case len(row) != 2:
-		return fault.Invalid("", "node %s has %d coordinates, but haversine takes [latitude, longitude]; give those two, or set metric=euclidean",
-			fault.Quote(name), len(row))
+		return fault.Invalid("", "node %s has %d coordinates, but haversine takes [latitude, longitude]; "+
+			"give those two, or set metric=euclidean", fault.Quote(name), len(row))
 	case math.Abs(row[0]) > 90 || math.Abs(row[1]) > 360:
 		return fault.Invalid("", "node %s is at latitude %g and longitude %g, which is not on the globe; "+
-			"give [latitude, longitude] in degrees and in that order, or set metric=euclidean", fault.Quote(name), row[0], row[1])
+			"give [latitude, longitude] in degrees and in that order, or set metric=euclidean",
+			fault.Quote(name), row[0], row[1])
 	}
 	return nil
 }
@@ -90,11 +94,13 @@ func (p positions) embedded() positions {
 		}
 		return sphere
 	}
-	// A power of two scales without rounding. A large one leaves small gaps the most room.
+	// Scale the largest coordinate to about 2⁴⁰⁰, by a power of two, which is exact. Squares then stay
+	// far below the overflow at 2¹⁰²⁴, and those of tiny differences do not underflow.
+	const targetExponent = 400
 	_, exponent := math.Frexp(max(slices.Max(p.values), -slices.Min(p.values)))
 	scaled := positions{dim: p.dim, values: make([]float64, len(p.values))}
 	for i, x := range p.values {
-		scaled.values[i] = math.Ldexp(x, 400-exponent)
+		scaled.values[i] = math.Ldexp(x, targetExponent-exponent)
 	}
 	return scaled
 }

@@ -24,7 +24,8 @@ var Shifts = []Shift{Laplacian, NormalizedLaplacian, Adjacency}
 
 // ParseShift reads the field "shift". The empty string is the Laplacian.
 func ParseShift(text string) (Shift, error) {
-	if err := checkChoice("shift", text, string(Laplacian), string(NormalizedLaplacian), string(Adjacency)); err != nil {
+	err := checkChoice("shift", text, string(Laplacian), string(NormalizedLaplacian), string(Adjacency))
+	if err != nil {
 		return "", err
 	}
 	return cmp.Or(Shift(text), Laplacian), nil
@@ -46,7 +47,8 @@ func (g *Graph) Operator(shift Shift) *linalg.Sparse {
 
 func laplacian(w *linalg.Sparse) *linalg.Sparse {
 	size := len(w.Col) + w.N
-	s := &linalg.Sparse{N: w.N, Start: make([]int, w.N+1), Col: make([]int32, size), Val: make([]float64, size), ZeroFloor: true}
+	s := &linalg.Sparse{N: w.N, Start: make([]int, w.N+1), Col: make([]int32, size),
+		Val: make([]float64, size), ZeroFloor: true}
 	for i := range w.N {
 		cols, weights := w.Row(i)
 		at, diagonal, degree := s.Start[i], s.Start[i], 0.0
@@ -75,7 +77,7 @@ func normalize(s, w *linalg.Sparse) {
 		for k, j := range cols {
 			if int(j) == i && scale[i] > 0 {
 				vals[k] = 1
-			} else { // one order of factors for both triangles, in which nothing overflows
+			} else { // ordering the factors by size rounds entries (i, j) and (j, i) alike, and cannot overflow
 				vals[k] = vals[k] * max(scale[i], scale[j]) * min(scale[i], scale[j])
 			}
 		}

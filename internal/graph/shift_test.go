@@ -34,14 +34,16 @@ func TestShiftsOfAPathWithAnIsolatedNode(t *testing.T) {
 
 func TestNormalizedLaplacianUnderExtremeWeights(t *testing.T) {
 	s := built(&Spec{Edges: edgeList("a b 1e100, c d 5e-324")}).Operator(NormalizedLaplacian).Dense()
-	testkit.Close(t, "entries", s.RawMatrix().Data, []float64{1, -1, 0, 0, -1, 1, 0, 0, 0, 0, 1, -1, 0, 0, -1, 1}, 1e-15)
+	testkit.Close(t, "entries", s.RawMatrix().Data,
+		[]float64{1, -1, 0, 0, -1, 1, 0, 0, 0, 0, 1, -1, 0, 0, -1, 1}, 1e-15)
 	if s = built(generator(sensor, 200)).Operator(NormalizedLaplacian).Dense(); !mat.Equal(s, s.T()) {
 		t.Error("rounding made the matrix asymmetric")
 	}
 }
 
 func TestParseShift(t *testing.T) {
-	for text, want := range map[string]Shift{"": Laplacian, "laplacian": Laplacian, "normalized_laplacian": NormalizedLaplacian, "adjacency": Adjacency} {
+	for text, want := range map[string]Shift{"": Laplacian, "laplacian": Laplacian,
+		"normalized_laplacian": NormalizedLaplacian, "adjacency": Adjacency} {
 		if got, err := ParseShift(text); got != want || err != nil {
 			t.Errorf("ParseShift(%q) = %q, %v", text, got, err)
 		}

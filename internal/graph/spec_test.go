@@ -20,7 +20,8 @@ func TestSizeAndCostBoundTheBuild(t *testing.T) {
 		star.Add("hub", strconv.Itoa(i), 1)
 	}
 	for name, spec := range map[string]*Spec{
-		"sensor": generator(sensor, n), "ring": generator(ring, n), "grid": generator(grid, n), "tiny": generator(sensor, 3),
+		"sensor": generator(sensor, n), "ring": generator(ring, n), "grid": generator(grid, n),
+		"tiny":       generator(sensor, 3),
 		"numbered":   {Edges: listOf(g, ""), Coordinates: g.Coordinates(), Weights: Distance},
 		"named":      {Edges: named},
 		"ordered":    {Edges: named, Nodes: named.Names},
@@ -38,7 +39,8 @@ func TestSizeAndCostBoundTheBuild(t *testing.T) {
 		})
 		nodes, edges := spec.Size()
 		if float64(got.NumNodes()) != nodes || float64(got.NumEdges()) > edges {
-			t.Errorf("%s: %d nodes and %d edges, but Size gave %g and %g", name, got.NumNodes(), got.NumEdges(), nodes, edges)
+			t.Errorf("%s: %d nodes and %d edges, but Size gave %g and %g",
+				name, got.NumNodes(), got.NumEdges(), nodes, edges)
 		}
 		if bound := spec.Cost().Bytes; allocated > bound || bound > 5*allocated+1<<17 {
 			t.Errorf("%s: allocated %.0f bytes, but Cost gave %.0f", name, allocated, bound)

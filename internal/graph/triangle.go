@@ -7,7 +7,7 @@ import (
 )
 
 // triangle holds each edge once, in the row of its earlier node. The columns of
-// a row ascend, so a graph has only one triangle.
+// a row ascend, so equal graphs have equal triangles, which the id relies on.
 type triangle struct {
 	start  []int
 	col    []int32
@@ -19,7 +19,8 @@ func (t *triangle) numNodes() int { return len(t.start) - 1 }
 // mirrored returns the symmetric matrix whose upper triangle is t.
 func (t *triangle) mirrored() *linalg.Sparse {
 	n := t.numNodes()
-	s := &linalg.Sparse{N: n, Start: make([]int, n+1), Col: make([]int32, 2*len(t.col)), Val: make([]float64, 2*len(t.col))}
+	s := &linalg.Sparse{N: n, Start: make([]int, n+1), Col: make([]int32, 2*len(t.col)),
+		Val: make([]float64, 2*len(t.col))}
 	for _, j := range t.col {
 		s.Start[j+1]++
 	}

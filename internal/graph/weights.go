@@ -10,15 +10,15 @@ import (
 )
 
 const (
-	// sameWeight is the relative difference up to which two weights are one.
-	sameWeight = 1e-6
+	// weightTolerance is the relative difference up to which two listings of an edge count as equal.
+	weightTolerance = 1e-6
 
 	// The largest weight must lie between these, so that degrees, eigenvalues
 	// and their squares neither overflow nor vanish.
-	leastScale, mostScale = 1e-100, 1e100
+	minScale, maxScale = 1e-100, 1e100
 
-	// leastKernelWeight is the least float64 with full precision.
-	leastKernelWeight = 0x1p-1022
+	// minKernelWeight is the least float64 with full precision.
+	minKernelWeight = 0x1p-1022
 )
 
 // weigh turns listed weights into edges, by the options weights and symmetrize.
@@ -32,7 +32,8 @@ func (b *builder) weigh(ctx context.Context, list *entries) (*triangle, error) {
 		return nil, err
 	}
 	if m.zeros > 0 {
-		b.warnings.Add("zero_weights", "Edges of weight 0 were dropped (%d, such as that between %s); their nodes stay.",
+		b.warnings.Add("zero_weights",
+			"Edges of weight 0 were dropped (%d, such as that between %s); their nodes stay.",
 			m.zeros, list.pair(m.firstZero))
 	}
 	if b.Weights == Distance {
@@ -48,16 +49,19 @@ func (b *builder) checkWeights(list *entries) error {
 		loop := list.from[e] == list.to[e]
 		switch {
 		case math.IsNaN(w) || math.IsInf(w, 0):
-			return invalidAt(list.place, e, "the weight between %s is missing or not finite; give a number, or leave the edge out", list.pair(e))
+			return invalidAt(list.place, e,
+				"the weight between %s is missing or not finite; give a number, or leave the edge out", list.pair(e))
 		case loop:
 			if w != 0 || !list.matrix {
 				looped = append(looped, list.from[e])
 			}
 		case w < 0 && b.Weights == Distance:
-			return invalidAt(list.place, e, "the distance between %s is negative (%g); give distances of 0 or more", list.pair(e), w)
+			return invalidAt(list.place, e, "the distance between %s is negative (%g); give distances of 0 or more",
+				list.pair(e), w)
 		case w < 0 && b.Weights != Absolute && b.Weights != Unweighted:
-			return invalidAt(list.place, e, "the weight between %s is negative (%g); if this is an admittance or Laplacian matrix, "+
-				"set weights=absolute, and otherwise give weights of 0 or more", list.pair(e), w)
+			return invalidAt(list.place, e,
+				"the weight between %s is negative (%g); if this is an admittance or Laplacian matrix, "+
+					"set weights=absolute, and otherwise give weights of 0 or more", list.pair(e), w)
 		}
 	}
 	if len(looped) > 0 {
@@ -67,7 +71,8 @@ func (b *builder) checkWeights(list *entries) error {
 		for i, node := range looped {
 			names[i] = fault.Quote(list.names.at(int(node)))
 		}
-		b.warnings.Add("self_loops", "Self loops were dropped (%d); their nodes stay: %s.", len(names), fault.List(names))
+		b.warnings.Add("self_loops", "Self loops were dropped (%d); their nodes stay: %s.",
+			len(names), fault.List(names))
 	}
 	return nil
 }
@@ -76,9 +81,9 @@ func checkScale(edges *triangle) error {
 	if len(edges.weight) == 0 {
 		return nil
 	}
-	if largest := slices.Max(edges.weight); largest < leastScale || largest > mostScale {
+	if largest := slices.Max(edges.weight); largest < minScale || largest > maxScale {
 		return fault.Invalid("weights", "the largest weight is %g, which is too extreme to compute with; "+
-			"multiply all weights by one factor, so that it lies between %g and %g", largest, leastScale, mostScale)
+			"multiply all weights by one factor, so that it lies between %g and %g", largest, minScale, maxScale)
 	}
 	return nil
 }
@@ -137,23 +142,23 @@ func (m *merger) values(pair []listing) []listing {
 // ofRepeats returns a weight that does not depend on the order of the repeats.
 func (m *merger) ofRepeats(pair []listing) (float64, error) {
 	slices.SortStableFunc(pair, func(a, b listing) int { return cmp.Compare(a.weight, b.weight) })
-	least, most := pair[0], pair[len(pair)-1]
+	smallest, largest := pair[0], pair[len(pair)-1]
 	switch m.symmetrize {
 	case symmetrizeMin:
-		return least.weight, nil
+		return smallest.weight, nil
 	case symmetrizeMax:
-		return most.weight, nil
+		return largest.weight, nil
 	case symmetrizeMean:
 		excess := 0.0 // over the least, so that equal repeats give their weight exactly
 		for _, item := range pair {
-			excess += (item.weight - least.weight) / float64(len(pair))
+			excess += (item.weight - smallest.weight) / float64(len(pair))
 		}
-		return least.weight + excess, nil
+		return smallest.weight + excess, nil
 	}
-	if most.weight-least.weight <= sameWeight*most.weight {
-		return least.weight + (most.weight-least.weight)/2, nil
+	if largest.weight-smallest.weight <= weightTolerance*largest.weight {
+		return smallest.weight + (largest.weight-smallest.weight)/2, nil
 	}
-	first, second := int(min(least.entry, most.entry)), int(max(least.entry, most.entry))
+	first, second := int(min(smallest.entry, largest.entry)), int(max(smallest.entry, largest.entry))
 	_, other := m.list.place(first)
 	return 0, invalidAt(m.list.place, second, "the weight between %s is %v here but %v at %s; "+
 		"the graph is undirected, so make them equal, or set symmetrize to mean, max or min",
@@ -169,10 +174,11 @@ func (m *merger) oneSided(pair []listing) bool {
 func (m *merger) withMissingMirror(weight float64, e int) (float64, error) {
 	switch {
 	case m.symmetrize == "":
-		return 0, invalidAt(m.list.place, e, "the weight between %s is %v here but 0 across the diagonal; the graph is undirected, "+
-			"so make the matrix symmetric, or set symmetrize to mean, max or min (max suits a matrix with one triangle filled)",
-			m.list.pair(e), m.list.weight[e])
-	case m.symmetrize == symmetrizeMax || m.weights == Distance: // that 0 is no distance
+		return 0, invalidAt(m.list.place, e,
+			"the weight between %s is %v here but 0 across the diagonal; the graph is undirected, "+
+				"so make the matrix symmetric, or set symmetrize to mean, max or min "+
+				"(max suits a matrix with one triangle filled)", m.list.pair(e), m.list.weight[e])
+	case m.symmetrize == symmetrizeMax || m.weights == Distance: // a missing distance is not a distance of 0
 		return weight, nil
 	case m.symmetrize == symmetrizeMean:
 		return weight / 2, nil
@@ -206,7 +212,7 @@ func (b *builder) applyKernel(t *triangle, names *nameList, scale float64) {
 			if d := t.weight[k]; d > 0 {
 				w = math.Exp(-(d / scale) * (d / scale))
 			}
-			if w >= leastKernelWeight {
+			if w >= minKernelWeight {
 				t.col[kept], t.weight[kept] = t.col[k], w
 				kept++
 			} else if example == "" {
@@ -216,9 +222,10 @@ func (b *builder) applyKernel(t *triangle, names *nameList, scale float64) {
 		lo, t.start[i+1] = hi, kept
 	}
 	if dropped := len(t.col) - kept; dropped > 0 {
-		b.warnings.Add("distant_edges", "Edges over 26 times the mean length were dropped (%d, such as that between %s), since their "+
-			"weight exp(-(d / mean d)^2) is too small to hold. Check those nodes' positions or distances, or set weights=unweighted.",
-			dropped, example)
+		b.warnings.Add("distant_edges",
+			"Edges over 26 times the mean length were dropped (%d, such as that between %s), since their "+
+				"weight exp(-(d / mean d)^2) is too small to hold. Check those nodes' positions or distances, "+
+				"or set weights=unweighted.", dropped, example)
 	}
 	t.col, t.weight = t.col[:kept], t.weight[:kept]
 }

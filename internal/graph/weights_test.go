@@ -35,9 +35,11 @@ func TestKindsOfWeight(t *testing.T) {
 	expect(t, &Spec{Adjacency: [][]float64{{2, -2}, {-2, 2}}, Weights: Absolute}, "0 1: 0 1 2", "self_loops")
 	expect(t, &Spec{Edges: edgeList("a b -3, b c 0.1"), Weights: Unweighted}, "a b c: a b 1, b c 1")
 	// The mean is over distinct edges, 2 here, and a distance of 0 is the strongest link.
-	expect(t, &Spec{Edges: edgeList("a b 0, b c 2, c d 4, d c 4"), Weights: Distance}, "a b c d: a b 1, b c 0.367879441, c d 0.0183156389")
+	expect(t, &Spec{Edges: edgeList("a b 0, b c 2, c d 4, d c 4"), Weights: Distance},
+		"a b c d: a b 1, b c 0.367879441, c d 0.0183156389")
 	expect(t, &Spec{Edges: edgeList("a b 0"), Weights: Distance}, "a b: a b 1")
-	expect(t, &Spec{Edges: edgeList("a b 1.5e308, b c 1.5e308"), Weights: Distance}, "a b c: a b 0.367879441, b c 0.367879441")
+	expect(t, &Spec{Edges: edgeList("a b 1.5e308, b c 1.5e308"), Weights: Distance},
+		"a b c: a b 0.367879441, b c 0.367879441")
 }
 
 func TestDroppedEdgesLeaveTheirNodes(t *testing.T) {
@@ -54,7 +56,8 @@ func TestAnEdgeTooLongForTheKernelIsReported(t *testing.T) {
 	list := listOf(built(generator(path, 40)), "")
 	list.Add("0", "far", 1e6)
 	g, warnings, err := Build(t.Context(), &Spec{Edges: list, Weights: Distance})
-	if testkit.Must(g, err).NumEdges() != 39 || g.NumComponents() != 2 || !warnings.Has("distant_edges") || !strings.Contains(warnings[0].Message, `"far"`) {
+	if testkit.Must(g, err).NumEdges() != 39 || g.NumComponents() != 2 || !warnings.Has("distant_edges") ||
+		!strings.Contains(warnings[0].Message, `"far"`) {
 		t.Errorf("got %d edges, %d components and %v", g.NumEdges(), g.NumComponents(), warnings)
 	}
 }
@@ -62,11 +65,12 @@ func TestAnEdgeTooLongForTheKernelIsReported(t *testing.T) {
 func TestMetrLAMatrix(t *testing.T) {
 	matrix := testkit.Numbers(testkit.DatasetTable(t, "metr-la/adjacency.csv"), 0, 207)
 	g, warnings, err := Build(t.Context(), &Spec{Adjacency: matrix})
-	if isolated, _ := testkit.Must(g, err).Adjacency().Row(26); g.NumEdges() != 1313 || len(isolated) != 0 || !warnings.Has("self_loops") {
+	if isolated, _ := testkit.Must(g, err).Adjacency().Row(26); g.NumEdges() != 1313 || len(isolated) != 0 ||
+		!warnings.Has("self_loops") {
 		t.Errorf("got %d edges, %d at row 26, and %v", g.NumEdges(), len(isolated), warnings)
 	}
 	eachEdge(g, func(i, j int, weight float64) {
-		if math.Abs(weight-matrix[i][j]) > sameWeight*weight {
+		if math.Abs(weight-matrix[i][j]) > weightTolerance*weight {
 			t.Errorf("weight (%d, %d) is %g, want %g", i, j, weight, matrix[i][j])
 		}
 	})

@@ -43,7 +43,8 @@ func BenchmarkSymmetricEigen(b *testing.B) {
 		benchmarkOn(b, fmt.Sprint("random/", n), func() *mat.Dense { return randomSymmetric(n) }, run)
 	}
 	benchmarkOn(b, "grid/2025", func() *mat.Dense { return gridLaplacian(45) }, run)
-	benchmarkOn(b, "complete/2000", func() *mat.Dense { return laplacianOf(2000, func(int, int) float64 { return 1 }) }, run)
+	benchmarkOn(b, "complete/2000",
+		func() *mat.Dense { return laplacianOf(2000, func(int, int) float64 { return 1 }) }, run)
 }
 
 // All that a decomposition allocates, garbage included, bounds its peak from above.
@@ -79,7 +80,8 @@ func BenchmarkLeastSquares(b *testing.B) {
 		return err
 	}
 	for _, shape := range [][2]int{{210, 12}, {210, 100}, {5050, 500}, {1830, 1000}, {820, 1000}, {3240, 2642}} {
-		benchmarkOn(b, fmt.Sprintf("%dx%d", shape[0], shape[1]), func() *mat.Dense { return gaussian(seeded(1), shape[0], shape[1]) }, run)
+		benchmarkOn(b, fmt.Sprintf("%dx%d", shape[0], shape[1]),
+			func() *mat.Dense { return gaussian(seeded(1), shape[0], shape[1]) }, run)
 	}
 	benchmarkOn(b, "1830x1000-deficient", func() *mat.Dense {
 		a := gaussian(seeded(1), 1830, 1000)
@@ -90,9 +92,10 @@ func BenchmarkLeastSquares(b *testing.B) {
 
 func BenchmarkSingularValues(b *testing.B) {
 	for _, n := range []int{40, 100, 500, 1000, 3000} {
-		benchmarkOn(b, fmt.Sprint(n), func() *mat.Dense { return gaussian(seeded(1), n, n) }, func(ctx context.Context, a *mat.Dense) error {
-			_, err := SingularValues(ctx, a)
-			return err
-		})
+		benchmarkOn(b, fmt.Sprint(n), func() *mat.Dense { return gaussian(seeded(1), n, n) },
+			func(ctx context.Context, a *mat.Dense) error {
+				_, err := SingularValues(ctx, a)
+				return err
+			})
 	}
 }

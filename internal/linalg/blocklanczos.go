@@ -12,18 +12,18 @@ import (
 )
 
 const (
-	// deflation is the squared norm below which a new direction is dropped. It
+	// deflationTolerance is the squared norm below which a new direction is dropped. It
 	// changes the quadrature by about as much, for a matrix of norm 1.
-	deflation = 1e-13
-	// keptEntries is how many numbers of older blocks are kept to orthogonalise
+	deflationTolerance = 1e-13
+	// maxBasisEntries is how many numbers of older blocks are kept to orthogonalise
 	// against. The quadrature does not need them, but they let a small graph's
 	// Krylov space run out cleanly.
-	keptEntries = 1 << 20
+	maxBasisEntries = 1 << 20
 )
 
 // BlockLanczosBytes bounds the memory of BlockLanczos on a matrix of n rows and
 // so many entries, beyond what it reserves and its final eigendecomposition.
-func BlockLanczosBytes(n, entries float64) float64 { return 8*keptEntries + 150*n + 27*entries }
+func BlockLanczosBytes(n, entries float64) float64 { return 8*maxBasisEntries + 150*n + 27*entries }
 
 // BlockLanczos returns Ritz values θ of s, whose norm must be about 1, and the
 // rows V of their Ritz vectors at the given distinct nodes. Then V f(θ) Vᵀ is f(S)
@@ -35,7 +35,7 @@ func BlockLanczosBytes(n, entries float64) float64 { return 8*keptEntries + 150*
 // it reserves as n grows. The final eigendecomposition has size steps·K.
 func BlockLanczos(ctx context.Context, s *Sparse, nodes []int, steps int) (*Eigen, error) {
 	k := len(nodes)
-	run := &blockRun{ball: newReach(s, nodes)}
+	run := &blockRun{near: newNeighbourhood(s, nodes)}
 	defer func() { work.Free(ctx, work.Cost{Bytes: run.reserved}) }()
 	first := mat.NewDense(k, k, nil)
 	for i := range k {
@@ -63,8 +63,8 @@ func BlockLanczos(ctx context.Context, s *Sparse, nodes []int, steps int) (*Eige
 
 // A blockRun is the recurrence S V_j = V_(j−1) B_(j−1)ᵀ + V_j A_j + V_(j+1) B_j.
 type blockRun struct {
-	ball     *reach
-	basis    []*mat.Dense // the latest V, each on a prefix of the ball's rows
+	near     *neighbourhood
+	basis    []*mat.Dense // the latest V, each on a prefix of the neighbourhood's rows
 	diagonal []*mat.Dense // A
 	below    []*mat.Dense // B
 	spare    []float64    // the memory of a block that is no longer needed
@@ -75,15 +75,15 @@ type blockRun struct {
 func (r *blockRun) multiply(ctx context.Context) (*mat.Dense, error) {
 	latest := r.basis[len(r.basis)-1]
 	_, width := latest.Dims()
-	r.ball.grow()
-	if more := 24*float64(r.ball.rows())*float64(width) - r.reserved; more > 0 {
+	r.near.grow()
+	if more := 24*float64(r.near.rows())*float64(width) - r.reserved; more > 0 {
 		if err := work.Reserve(ctx, work.Cost{Bytes: more}); err != nil {
 			return nil, err
 		}
 		r.reserved += more
 	}
 	w := r.newBlock(width)
-	if err := r.ball.mul(ctx, w, latest); err != nil {
+	if err := r.near.mul(ctx, w, latest); err != nil {
 		return nil, err
 	}
 	var a *mat.Dense
@@ -119,7 +119,7 @@ func (r *blockRun) extend(ctx context.Context, w *mat.Dense) error {
 		return err
 	}
 	width := len(e.Values)
-	dropped, _ := slices.BinarySearch(e.Values, deflation)
+	dropped, _ := slices.BinarySearch(e.Values, deflationTolerance)
 	if dropped == width {
 		return nil
 	}
@@ -127,7 +127,7 @@ func (r *blockRun) extend(ctx context.Context, w *mat.Dense) error {
 	var scale, b mat.Dense
 	scale.Apply(func(_, j int, u float64) float64 { return u / math.Sqrt(e.Values[dropped+j]) }, directions)
 	b.Apply(func(i, _ int, u float64) float64 { return u * math.Sqrt(e.Values[dropped+i]) }, directions.T())
-	if len(r.basis) > 1 && len(r.basis)*r.ball.rows()*width > keptEntries {
+	if len(r.basis) > 1 && len(r.basis)*r.near.rows()*width > maxBasisEntries {
 		r.spare = r.basis[len(r.basis)-2].RawMatrix().Data
 		r.basis = slices.Delete(r.basis, 0, len(r.basis)-1)
 	}
@@ -137,13 +137,13 @@ func (r *blockRun) extend(ctx context.Context, w *mat.Dense) error {
 	return ctx.Err()
 }
 
-// newBlock returns an uncleared block on the ball's rows, in the spare memory if that is enough.
+// newBlock returns an uncleared block on the neighbourhood's rows, in the spare memory if that is enough.
 func (r *blockRun) newBlock(width int) *mat.Dense {
-	size, data := r.ball.rows()*width, r.spare
+	size, data := r.near.rows()*width, r.spare
 	if r.spare = nil; cap(data) < size {
 		data = make([]float64, size)
 	}
-	return mat.NewDense(r.ball.rows(), width, data[:size])
+	return mat.NewDense(r.near.rows(), width, data[:size])
 }
 
 // tridiagonal assembles the block tridiagonal matrix VᵀSV.

@@ -49,7 +49,8 @@ func TestBlockLanczosIsExactForPolynomials(t *testing.T) {
 			var got mat.Dense
 			got.Mul(weighted, ritz.Vectors.T())
 			for i, node := range c.nodes {
-				testkit.Close(t, fmt.Sprintf("%s, row %d of power %d", c.kind, i, q), got.RawRowView(i), powers.RawRowView(node), 1e-10)
+				testkit.Close(t, fmt.Sprintf("%s, row %d of power %d", c.kind, i, q), got.RawRowView(i),
+					powers.RawRowView(node), 1e-10)
 				floats.Mul(weighted.RawRowView(i), ritz.Values)
 			}
 			powers = plainProduct(s, powers)

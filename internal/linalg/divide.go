@@ -17,18 +17,18 @@ const leafSize = 24
 
 // eigenRows holds eigenpairs in no order. Row i of vectors belongs to values[i].
 type eigenRows struct {
-	values  []float64
-	vectors backend.Matrix
-	meter   *meter
+	values   []float64
+	vectors  backend.Matrix
+	progress *progress
 }
 
-// meter counts merged eigenpairs, over all levels, for pieces that run side by side.
-type meter struct {
+// progress counts merged eigenpairs, over all levels, for pieces that run side by side.
+type progress struct {
 	mu          sync.Mutex
 	done, total int
 }
 
-func (m *meter) advance(ctx context.Context, pairs int) error {
+func (m *progress) advance(ctx context.Context, pairs int) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.done += pairs
@@ -37,17 +37,17 @@ func (m *meter) advance(ctx context.Context, pairs int) error {
 
 // part returns the eigenpairs of the diagonal block [lo, hi).
 func (s eigenRows) part(lo, hi int) eigenRows {
-	return eigenRows{values: s.values[lo:hi], vectors: s.vectors.Slice(lo, hi, lo, hi), meter: s.meter}
+	return eigenRows{values: s.values[lo:hi], vectors: s.vectors.Slice(lo, hi, lo, hi), progress: s.progress}
 }
 
 // solveTridiagonal decomposes the symmetric tridiagonal matrix with diagonal d and
 // off-diagonal e, whose norm is near one, by Cuppen's divide and conquer (1981).
 // It takes at most 4n³/3 flops, and overwrites d, e and the n (n + mergeRows(n))
-// doubles of spare. The eigenvectors go to z, which must hold zeros.
+// doubles of workspace. The eigenvectors go to z, which must hold zeros.
 //
 // Taking |e| from the diagonal on both sides of a cut leaves two independent
 // blocks plus a matrix of rank one. The pieces are solved, then merged in pairs.
-func solveTridiagonal(ctx context.Context, d, e []float64, z backend.Matrix, spare []float64) (eigenRows, error) {
+func solveTridiagonal(ctx context.Context, d, e []float64, z backend.Matrix, workspace []float64) (eigenRows, error) {
 	n, levels := len(d), 0
 	for n > leafSize<<levels {
 		levels++
@@ -60,12 +60,12 @@ func solveTridiagonal(ctx context.Context, d, e []float64, z backend.Matrix, spa
 		d[cut] -= math.Abs(e[cut-1])
 	}
 
-	s := eigenRows{values: d, vectors: z, meter: &meter{total: n * levels}}
+	s := eigenRows{values: d, vectors: z, progress: &progress{total: n * levels}}
 	failures := make([]error, leaves)
 	for level := 0; level <= levels; level++ {
 		err := work.Split(ctx, leaves, 1<<level, func(_, first, end int) {
 			lo, cut, hi := start(first), start((first+end)/2), start(end)
-			share := spare[len(spare)/n*lo : len(spare)/n*hi]
+			share := workspace[len(workspace)/n*lo : len(workspace)/n*hi]
 			if level == 0 {
 				failures[first] = s.part(lo, hi).solveLeaf(e[lo:hi-1], share)
 			} else {
@@ -83,7 +83,7 @@ func solveTridiagonal(ctx context.Context, d, e []float64, z backend.Matrix, spa
 }
 
 // solveLeaf decomposes the piece whose diagonal is in s.values.
-func (s eigenRows) solveLeaf(e, spare []float64) error {
+func (s eigenRows) solveLeaf(e, workspace []float64) error {
 	// gonum's Dsteqr scales up a block that is near underflow, and then wrongly
 	// scales the later blocks back too. Entries so small change nothing here.
 	for _, entries := range [][]float64{s.values, e} {
@@ -94,9 +94,9 @@ func (s eigenRows) solveLeaf(e, spare []float64) error {
 		}
 	}
 	n := len(s.values)
-	if !lapack.Dsteqr(golapack.EVTridiag, n, s.values, e, spare, n, make([]float64, 2*n)) {
+	if !lapack.Dsteqr(golapack.EVTridiag, n, s.values, e, workspace, n, make([]float64, 2*n)) {
 		return errNoConvergence
 	}
-	s.vectors.CopyFrom(backend.View(n, n, spare, n).T())
+	s.vectors.CopyFrom(backend.View(n, n, workspace, n).T())
 	return nil
 }

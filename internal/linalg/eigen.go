@@ -39,12 +39,12 @@ func SymmetricEigen(ctx context.Context, a *mat.Dense) (*Eigen, error) {
 		return nil, err
 	}
 	e := &Eigen{Values: make([]float64, n), Vectors: mat.NewDense(n, n, nil)}
-	u, spare := backend.ViewOf(e.Vectors.RawMatrix()), make([]float64, n*(n+mergeRows(n)))
-	s, err := solveTridiagonal(ctx, t.diagonal, t.offDiagonal, u, spare)
+	u, workspace := backend.ViewOf(e.Vectors.RawMatrix()), make([]float64, n*(n+mergeRows(n)))
+	s, err := solveTridiagonal(ctx, t.diagonal, t.offDiagonal, u, workspace)
 	if err != nil {
 		return nil, err
 	}
-	if err := t.transformBack(ctx, u, spare); err != nil {
+	if err := t.transformBack(ctx, u, workspace); err != nil {
 		return nil, err
 	}
 
@@ -61,6 +61,7 @@ func SymmetricEigen(ctx context.Context, a *mat.Dense) (*Eigen, error) {
 
 // EigenCost bounds SymmetricEigen on an n × n matrix, the input included. It holds
 // three square matrices, a few blocks of rows, and each thread's packed operands.
+// Flops is about twice the true count, since part of the work is memory-bound.
 func EigenCost(n int) work.Cost {
 	size := float64(n)
 	rows, packed := 3*size+float64(mergeRows(n))+min(2*size+200, 500), min(2*size*size, 1<<17)

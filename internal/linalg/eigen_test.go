@@ -33,7 +33,8 @@ func checkEigen(t rapid.TB, a *mat.Dense) *Eigen {
 	gram.Mul(e.Vectors.T(), e.Vectors)
 	gram.Apply(func(i, j int, dot float64) float64 { return dot - when(i == j) }, &gram)
 	unit := float64(n) * 0x1p-52
-	errs := []float64{mat.Norm(&residual, 1) / max(mat.Norm(a, 1), math.SmallestNonzeroFloat64) / unit, mat.Norm(&gram, 1) / unit}
+	errs := []float64{mat.Norm(&residual, 1) / max(mat.Norm(a, 1), math.SmallestNonzeroFloat64) / unit,
+		mat.Norm(&gram, 1) / unit}
 	t.Logf("N = %d: residual %.2g N ε, orthogonality %.2g N ε", n, errs[0], errs[1])
 	if accurate := slices.Max(errs) <= 4; !accurate {
 		t.Error("the decomposition is not accurate")
@@ -63,24 +64,37 @@ func TestEigenOnHardMatrices(t *testing.T) {
 		value func(k int) float64 // in any order; nil without a closed form
 	}{
 		{"zero", mat.NewDense(n, n, nil), func(int) float64 { return 0 }},
-		{"diagonal", symmetricOf(n, func(i, j int) float64 { return when(i == j) * float64(i%7) }), func(k int) float64 { return float64(k % 7) }},
-		{"path", laplacianOf(n, func(i, j int) float64 { return when(j == i+1) }), func(k int) float64 { return path(k, n) }},
-		{"ring", laplacianOf(n, func(i, j int) float64 { return when(j == i+1 || j-i == n-1) }), func(k int) float64 { return path(2*k, n) }},
+		{"diagonal", symmetricOf(n, func(i, j int) float64 { return when(i == j) * float64(i%7) }),
+			func(k int) float64 { return float64(k % 7) }},
+		{"path", laplacianOf(n, func(i, j int) float64 { return when(j == i+1) }),
+			func(k int) float64 { return path(k, n) }},
+		{"ring", laplacianOf(n, func(i, j int) float64 { return when(j == i+1 || j-i == n-1) }),
+			func(k int) float64 { return path(2*k, n) }},
 		{"grid", gridLaplacian(side), func(k int) float64 { return path(k/side, side) + path(k%side, side) }},
-		{"star", laplacianOf(n, func(i, _ int) float64 { return when(i == 0) }), func(k int) float64 { return when(k > 1) + n*when(k == 1) }},
-		{"complete", laplacianOf(n, func(int, int) float64 { return 1 }), func(k int) float64 { return n * when(k > 0) }},
-		{"rank one", symmetricOf(n, func(int, int) float64 { return 1 }), func(k int) float64 { return n * when(k == 0) }},
-		{"Clement", symmetricOf(n, func(i, j int) float64 { return when(j == i+1) * math.Sqrt(float64(j*(n-j))) }), func(k int) float64 { return float64(2*k - n + 1) }},
-		{"200 triangles", laplacianOf(600, func(i, j int) float64 { return when(i/3 == j/3) }), func(k int) float64 { return 3 * when(k >= 200) }},
-		{"200 weighted components", laplacianOf(600, func(i, j int) float64 { return when(i/3 == j/3) * decades() }), nil},
-		{"Wilkinson", symmetricOf(n+1, func(i, j int) float64 { return when(i == j)*math.Abs(float64(i-n/2)) + when(j == i+1) }), nil},
+		{"star", laplacianOf(n, func(i, _ int) float64 { return when(i == 0) }),
+			func(k int) float64 { return when(k > 1) + n*when(k == 1) }},
+		{"complete", laplacianOf(n, func(int, int) float64 { return 1 }),
+			func(k int) float64 { return n * when(k > 0) }},
+		{"rank one", symmetricOf(n, func(int, int) float64 { return 1 }),
+			func(k int) float64 { return n * when(k == 0) }},
+		{"Clement", symmetricOf(n, func(i, j int) float64 { return when(j == i+1) * math.Sqrt(float64(j*(n-j))) }),
+			func(k int) float64 { return float64(2*k - n + 1) }},
+		{"200 triangles", laplacianOf(600, func(i, j int) float64 { return when(i/3 == j/3) }),
+			func(k int) float64 { return 3 * when(k >= 200) }},
+		{"200 weighted components",
+			laplacianOf(600, func(i, j int) float64 { return when(i/3 == j/3) * decades() }), nil},
+		{"Wilkinson", symmetricOf(n+1,
+			func(i, j int) float64 { return when(i == j)*math.Abs(float64(i-n/2)) + when(j == i+1) }), nil},
 		{"Wilkinson glued by 1e-4", gluedWilkinson(20, 1e-4), nil},
 		{"Wilkinson glued by 1e-8", gluedWilkinson(20, 1e-8), nil},
 		{"Wilkinson glued by 1e-14", gluedWilkinson(20, 1e-14), nil},
 		{"path across 12 decades", laplacianOf(n, func(i, j int) float64 { return when(j == i+1) * decades() }), nil},
-		{"graph across 12 decades", laplacianOf(n, func(int, int) float64 { return when(random.IntN(80) == 0) * decades() }), nil},
-		{"graded down to underflow", symmetricOf(n, func(i, j int) float64 { return random.NormFloat64() * math.Pow(0.3, float64(i+j)) }), nil},
-		{"one tight cluster", symmetricOf(n, func(i, j int) float64 { return when(i == j) + 1e-15*random.NormFloat64() }), nil},
+		{"graph across 12 decades",
+			laplacianOf(n, func(int, int) float64 { return when(random.IntN(80) == 0) * decades() }), nil},
+		{"graded down to underflow",
+			symmetricOf(n, func(i, j int) float64 { return random.NormFloat64() * math.Pow(0.3, float64(i+j)) }), nil},
+		{"one tight cluster",
+			symmetricOf(n, func(i, j int) float64 { return when(i == j) + 1e-15*random.NormFloat64() }), nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			for _, a := range []*mat.Dense{c.a, relabelled(c.a)} {
@@ -114,7 +128,8 @@ func TestEigenScalesExactly(t *testing.T) {
 		var scaled mat.Dense
 		scaled.Scale(unit, a)
 		got := checkEigen(t, &scaled)
-		testkit.Close(t, "eigenvalues", got.Values, tabulate(60, func(i int) float64 { return unit * want.Values[i] }), 0)
+		testkit.Close(t, "eigenvalues", got.Values,
+			tabulate(60, func(i int) float64 { return unit * want.Values[i] }), 0)
 		testkit.Close(t, "eigenvectors", got.Vectors.RawMatrix().Data, want.Vectors.RawMatrix().Data, 0)
 	}
 }

@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	directExtremes = 40  // up to this size, finding every singular value is as fast
-	maxRitzSteps   = 240 // after this many Lanczos steps, too
+	maxDirectSize = 40  // up to this size, finding every singular value is as fast as iterating
+	maxRitzSteps  = 240 // after this many Lanczos steps, it would have been as fast too
 
-	// ritzResidual is the relative residual at which a Ritz value stands. Its error is
-	// at most this over the Ritz vector's share of the true one, and usually the square.
+	// ritzResidual is the relative residual at which a Ritz value is accepted. The value's error is at most
+	// the residual divided by the overlap of the Ritz vector and the eigenvector, and usually near its square.
 	ritzResidual = 1e-11
 )
 
@@ -55,9 +55,9 @@ func Extremes(ctx context.Context, r *mat.Dense) (SingularRange, error) {
 
 // iterateExtremes succeeds only if r, whose largest entry is near one, clearly has full rank.
 func iterateExtremes(ctx context.Context, r blas64.General) (s SingularRange, ok bool) {
-	const doubtful = 2 * rankTolerance
+	const rankMargin = 2 * rankTolerance // closer to the tolerance, the rank needs every singular value
 	n := r.Rows
-	if n <= directExtremes {
+	if n <= maxDirectSize {
 		return s, false
 	}
 	top, ok := largestEigenvalue(ctx, n, math.MaxFloat64, func(dst, x []float64) {
@@ -70,7 +70,7 @@ func iterateExtremes(ctx context.Context, r blas64.General) (s SingularRange, ok
 	if !ok {
 		return s, false
 	}
-	inverse, ok := largestEigenvalue(ctx, n, 1/(doubtful*doubtful*top), func(dst, x []float64) {
+	inverse, ok := largestEigenvalue(ctx, n, 1/(rankMargin*rankMargin*top), func(dst, x []float64) {
 		copy(dst, x)
 		vector.Dtrsv(blas.Upper, blas.Trans, blas.NonUnit, n, r.Data, r.Stride, dst, 1)
 		vector.Dtrsv(blas.Upper, blas.NoTrans, blas.NonUnit, n, r.Data, r.Stride, dst, 1)
@@ -80,8 +80,9 @@ func iterateExtremes(ctx context.Context, r blas64.General) (s SingularRange, ok
 
 // largestEigenvalue runs Lanczos iteration, with full reorthogonalization, on the
 // positive semidefinite operator apply. It gives up if the value passes limit,
-// if it does not settle, or if ctx ends.
-func largestEigenvalue(ctx context.Context, n int, limit float64, apply func(dst, x []float64)) (value float64, ok bool) {
+// if it does not converge, or if ctx ends.
+func largestEigenvalue(ctx context.Context, n int, limit float64,
+	apply func(dst, x []float64)) (value float64, ok bool) {
 	steps := min(n, maxRitzSteps)
 	memory, scratch := backend.Borrow((steps + 1) * n)
 	defer scratch.Release()
@@ -98,7 +99,7 @@ func largestEigenvalue(ctx context.Context, n int, limit float64, apply func(dst
 		vector.Dscal(n, 1/length, x, 1)
 		apply(next, x)
 		quotient := vector.Ddot(n, x, 1, next, 1)
-		for range 2 {
+		for range 2 { // one pass of Gram–Schmidt leaves its own rounding errors, and a second removes them
 			backend.MultiplyVector(1, known, next, 0, overlaps[:k])
 			backend.MultiplyVector(-1, known.T(), overlaps[:k], 1, next)
 		}
@@ -107,6 +108,7 @@ func largestEigenvalue(ctx context.Context, n int, limit float64, apply func(dst
 			return 0, false
 		}
 		alpha, value = append(alpha, quotient), max(value, quotient)
+		// A test of convergence costs O(k²), so the tests thin out as k grows.
 		if k%(4+k/32*4) == 0 || k == steps || length <= ritzResidual*value {
 			var last float64
 			if value, last, ok = topRitzPair(alpha, beta); !ok || length*last <= ritzResidual*value {
@@ -119,8 +121,8 @@ func largestEigenvalue(ctx context.Context, n int, limit float64, apply func(dst
 }
 
 // topRitzPair returns the largest eigenvalue of a tridiagonal matrix, and the last
-// entry of its unit eigenvector. The recurrence for that vector runs upwards, the
-// way it grows.
+// entry of its unit eigenvector. The recurrence for that vector runs from the last entry to
+// the first: the entries grow in that direction, which keeps it stable.
 func topRitzPair(alpha, beta []float64) (value, last float64, ok bool) {
 	k, values := len(alpha), slices.Clone(alpha)
 	if !lapack.Dsterf(k, values, slices.Clone(beta)) {

@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// missChance bounds the share of start vectors from which an end of the
-	// interval could fall short of the spectrum.
-	missChance = 1e-5
+	// failureProbability bounds the chance, over random start vectors, that an end of
+	// the interval falls short of the spectrum.
+	failureProbability = 1e-5
 
 	// Up to exactSize rows, the ends are sought to exactWidth of the spectral
 	// radius. Beyond, they are rounded outwards by up to a factor of gridRatio.
@@ -21,8 +21,8 @@ const (
 	exactWidth = 1e-13
 	gridRatio  = 1 + 1.0/512
 
-	leastLanczosSteps = 300
-	smallLanczosWork  = 1 << 27 // the entries that a small matrix may visit in further steps
+	lanczosSteps     = 300     // the limit, twice what large graphs usually take
+	smallLanczosWork = 1 << 27 // the entries that a small matrix may visit in further steps
 )
 
 // SpectralInterval returns an interval that holds every eigenvalue of s, whose
@@ -49,14 +49,15 @@ func SpectralInterval(ctx context.Context, s *Sparse) ([2]float64, error) {
 		return [2]float64{upper, upper}, ctx.Err()
 	}
 	scale, exact := max(upper, -lower), s.N <= exactSize
-	bottom := spectrumEnd{sign: -1, centre: -centre / scale, known: -lower / scale, bound: -lower / scale, settled: s.ZeroFloor}
-	top := spectrumEnd{sign: 1, centre: centre / scale, known: upper / scale, bound: upper / scale}
-	steps := leastLanczosSteps
+	bottom := spectrumEnd{sign: -1, centre: -centre / scale, initial: -lower / scale, bound: -lower / scale,
+		converged: s.ZeroFloor}
+	top := spectrumEnd{sign: 1, centre: centre / scale, initial: upper / scale, bound: upper / scale}
+	steps := lanczosSteps
 	if exact {
 		steps = max(steps, min(2*s.N, smallLanczosWork/(len(s.Col)+s.N)))
 	}
 	l := newLanczos(s, scale)
-	for step, check := 1, 1; step <= steps && (!bottom.settled || !top.settled); step++ {
+	for step, check := 1, 1; step <= steps && (!bottom.converged || !top.converged); step++ {
 		if err := l.step(ctx); err != nil {
 			return [2]float64{}, err
 		}
@@ -90,39 +91,40 @@ func gershgorin(s *Sparse) (lower, upper, centre float64) {
 
 // spectrumEnd closes in on the largest eigenvalue of sign · S / scale.
 type spectrumEnd struct {
-	sign          float64
-	centre, known float64 // the mean eigenvalue, and the bound before any step
-	bound         float64
-	settled       bool
+	sign            float64
+	centre, initial float64 // the mean eigenvalue, and the bound before any step
+	bound           float64
+	converged       bool
 }
 
 func (e *spectrumEnd) tighten(l *lanczos, exact bool) {
-	if e.settled {
+	if e.converged {
 		return
 	}
-	ritz := bisect(e.centre, e.known, func(t float64) bool { return l.excludes(e.sign, t, 0) })
-	e.bound = bisect(ritz, e.known, func(t float64) bool { return l.excludes(e.sign, t, l.leastWeightInverse) })
+	ritz := bisect(e.centre, e.initial, func(t float64) bool { return l.excludes(e.sign, t, 0) })
+	e.bound = bisect(ritz, e.initial, func(t float64) bool { return l.excludes(e.sign, t, l.maxInverseWeight) })
 	if exact {
-		e.settled = e.bound-ritz <= exactWidth
+		e.converged = e.bound-ritz <= exactWidth
 	} else {
 		e.bound = e.roundedUp(e.bound)
-		e.settled = e.bound == e.roundedUp(ritz)
+		e.converged = e.bound == e.roundedUp(ritz)
 	}
-	e.settled = e.settled || l.exhausted()
+	e.converged = e.converged || l.exhausted()
 }
 
-// roundedUp returns the least centre + (known − centre) / gridRatio^k at or above t.
+// roundedUp returns the least centre + (initial − centre) / gridRatio^k at or above t.
 func (e *spectrumEnd) roundedUp(t float64) float64 {
-	cells := math.Floor(math.Log((e.known-e.centre)/(t-e.centre)) / math.Log(gridRatio))
+	cells := math.Floor(math.Log((e.initial-e.centre)/(t-e.centre)) / math.Log(gridRatio))
 	if cells >= 1 {
-		return e.centre + (e.known-e.centre)*math.Pow(gridRatio, -cells)
+		return e.centre + (e.initial-e.centre)*math.Pow(gridRatio, -cells)
 	}
-	return e.known
+	return e.initial
 }
 
 // bisect returns the least t in [lo, hi] from which on holds is true, or else hi.
 func bisect(lo, hi float64, holds func(t float64) bool) float64 {
-	for range 54 {
+	const halvings = 54 // one more than the bits of a float64's significand
+	for range halvings {
 		if mid := (lo + hi) / 2; holds(mid) {
 			hi = mid
 		} else {
@@ -141,11 +143,12 @@ type lanczos struct {
 	older, newer []float64 // the last two Lanczos vectors, each times its beta
 	partial      []float64 // one sum for each chunk of rows
 
-	// Except with missChance, the unit start vector's squared component along
-	// an eigenvector is more than the inverse of this.
-	leastWeightInverse float64
+	// An eigenvector u has the weight (uᵀv)² in the unit start vector v = g / ‖g‖. For Gaussian g,
+	// P(|uᵀg| < δ) < δ, so except with δ = failureProbability, 1 / weight is at most ‖g‖² / δ².
+	maxInverseWeight float64
 }
 
+// lanczosChunk is the rows of one parallel task. It is fixed, so that sums do not depend on the number of cores.
 const lanczosChunk = 1 << 13
 
 func newLanczos(s *Sparse, scale float64) *lanczos {
@@ -156,7 +159,7 @@ func newLanczos(s *Sparse, scale float64) *lanczos {
 		l.newer[i] = random.NormFloat64()
 	}
 	squared := floats.Dot(l.newer, l.newer)
-	l.beta, l.leastWeightInverse = []float64{math.Sqrt(squared)}, squared/(missChance*missChance)
+	l.beta, l.maxInverseWeight = []float64{math.Sqrt(squared)}, squared/(failureProbability*failureProbability)
 	return l
 }
 
@@ -195,9 +198,9 @@ func (s *Sparse) recur(y, x []float64, a, b float64, lo, hi int) float64 {
 }
 
 // excludes reports whether t is past every Ritz value of sign · S / scale, with
-// Σ p_k(t)² ≥ threshold for the orthonormal Lanczos polynomials p_k. The sum
-// grows from there on, and at an eigenvalue it is at most the inverse of the
-// start vector's squared component. So it rules out all but faint eigenvectors.
+// Σ p_k(t)² ≥ threshold for the orthonormal Lanczos polynomials p_k. Past the
+// Ritz values the sum increases with t, and at an eigenvalue it is at most 1 / weight.
+// So any eigenvalue beyond t has a weight below 1 / threshold in the start vector.
 func (l *lanczos) excludes(sign, t, threshold float64) bool {
 	// The ratios p_(k+1) / p_k, unlike the values, cannot overflow.
 	ratio, squared, sum := math.Inf(1), 1.0, 1.0

@@ -84,7 +84,8 @@ func TestIntervalMatchesClosedForms(t *testing.T) {
 			"grid": {latticeEntries(0, side, side, 1), 2 * pathRadius(side)},
 			"star": {star, math.Sqrt(float64(n - 1))},
 		} {
-			t.Run(fmt.Sprint(name, n), func(t *testing.T) { checkInterval(t, sparseOf(n, c.entries), -c.radius, c.radius, share) })
+			t.Run(fmt.Sprint(name, n),
+				func(t *testing.T) { checkInterval(t, sparseOf(n, c.entries), -c.radius, c.radius, share) })
 		}
 	}
 	checkInterval(t, sparseOf(5, nil), 0, 0, 0)
@@ -93,7 +94,8 @@ func TestIntervalMatchesClosedForms(t *testing.T) {
 
 func TestIntervalHoldsTheSpectrumTightly(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
-		n, scale := rapid.IntRange(1, 60).Draw(t, "n"), rapid.SampledFrom([]float64{1e-100, 1e-9, 1, 1e9, 1e100}).Draw(t, "scale")
+		n := rapid.IntRange(1, 60).Draw(t, "n")
+		scale := rapid.SampledFrom([]float64{1e-100, 1e-9, 1, 1e9, 1e100}).Draw(t, "scale")
 		index, value := rapid.IntRange(0, n-1), rapid.SampledFrom([]float64{1, 1, 1 + 1e-9, -1, 0.3, 1e-6, -1e-12})
 		entries := make([]sparseEntry, rapid.IntRange(0, 4*n).Draw(t, "entries"))
 		for k := range entries {

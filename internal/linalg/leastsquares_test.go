@@ -42,7 +42,8 @@ func TestSingularValuesOfMixedScales(t *testing.T) {
 		doubled.Slice(0, n, n, 2*n).(*mat.Dense).Copy(a)
 		want := testkit.Must(SymmetricEigen(t.Context(), doubled)).Values[n:]
 		slices.Reverse(want)
-		if got := testkit.Must(SingularValues(t.Context(), padded(a))); !(floats.Distance(got, want, math.Inf(1)) <= 1e-13*want[0]) {
+		got := testkit.Must(SingularValues(t.Context(), padded(a)))
+		if !(floats.Distance(got, want, math.Inf(1)) <= 1e-13*want[0]) {
 			r.Errorf("got %v, want %v", got, want)
 		}
 		s := testkit.Must(Extremes(t.Context(), a))
@@ -121,7 +122,8 @@ func TestRankAndCondition(t *testing.T) {
 			// Rounding A moves its least singular value by about ε times the largest.
 			agrees := math.Abs(1/ls.Condition()-1/c.condition) <= 1e-8/c.condition+1e-15
 			if ls.Rank() != c.rank || !agrees {
-				t.Errorf("%s, times %v: rank %d and condition number %v, want %d and %v", c.name, unit, ls.Rank(), ls.Condition(), c.rank, c.condition)
+				t.Errorf("%s, times %v: rank %d and condition number %v, want %d and %v",
+					c.name, unit, ls.Rank(), ls.Condition(), c.rank, c.condition)
 			}
 		}
 	}

@@ -110,7 +110,8 @@ func gluedWilkinson(copies int, glue float64) *mat.Dense {
 // mixedBidiagonal draws its entries from a few values of very different sizes,
 // which reaches every way to split and to deflate.
 func mixedBidiagonal(t *rapid.T) *mat.Dense {
-	entry := rapid.SampledFrom([]float64{0, 1, -1, 1 + 1e-15, 1 + 1e-8, 0.3, 1e-4, -1e-8, 1e-13, 3e-15, 1e-16, 1e-30, 1e-170})
+	entry := rapid.SampledFrom([]float64{0, 1, -1, 1 + 1e-15, 1 + 1e-8, 0.3, 1e-4, -1e-8, 1e-13, 3e-15,
+		1e-16, 1e-30, 1e-170})
 	n, random := rapid.IntRange(25, 120).Draw(t, "n"), seeded(rapid.Int().Draw(t, "seed"))
 	a := mat.NewDense(n, n, nil)
 	for band := range 2 {

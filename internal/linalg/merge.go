@@ -11,7 +11,8 @@ import (
 	"graphpsd/internal/work"
 )
 
-// mergeRows returns how many eigenvectors a merge of n forms with one product.
+// mergeRows returns how many eigenvectors a merge of n forms with one product: an eighth of them, to
+// keep the workspace small, but enough for an efficient product.
 func mergeRows(n int) int { return min(max(n/8, 24), 480) }
 
 // support says on which side of the cut a vector is not zero. Products skip the other.
@@ -34,8 +35,8 @@ type merger struct {
 }
 
 // merge turns the eigenpairs of the blocks before and after cut into those of the
-// whole, in which coupling joins them. It overwrites n (n + mergeRows(n)) doubles of spare.
-func (s eigenRows) merge(ctx context.Context, cut int, coupling float64, spare []float64) error {
+// whole, in which coupling joins them. It overwrites n (n + mergeRows(n)) doubles of workspace.
+func (s eigenRows) merge(ctx context.Context, cut int, coupling float64, workspace []float64) error {
 	n := len(s.values)
 	m := merger{eigenRows: s, cut: cut, rho: 2 * math.Abs(coupling), z: make([]float64, n), support: make([]support, n)}
 	for i := range cut {
@@ -45,7 +46,7 @@ func (s eigenRows) merge(ctx context.Context, cut int, coupling float64, spare [
 		m.z[i], m.support[i] = s.vectors.At(i, cut)/math.Copysign(math.Sqrt2, coupling), rightOnly
 	}
 	active := m.deflate()
-	if err := s.meter.advance(ctx, n-len(active)); err != nil || len(active) == 0 {
+	if err := s.progress.advance(ctx, n-len(active)); err != nil || len(active) == 0 {
 		return err
 	}
 
@@ -57,16 +58,16 @@ func (s eigenRows) merge(ctx context.Context, cut int, coupling float64, spare [
 	if err != nil {
 		return err
 	}
-	old := m.setAside(active, spare)
+	old := m.gatherActive(active, workspace)
 	for i := range active {
 		m.values[i] = equation.eigenvalue(i)
 	}
-	return m.combine(ctx, equation, old, spare[n*n:])
+	return m.combine(ctx, equation, old, workspace[n*n:])
 }
 
-// deflate returns the pairs that the merge changes, by strictly ascending value.
-// A pair stands as it is if its entry of z is negligible, or if a rotation with
-// a pair of nearly the same value makes it so.
+// deflate returns the pairs that the merge changes, by strictly ascending value. A pair is deflated (already
+// an eigenpair of the whole) if its entry of z is negligible, or if a rotation with a pair of nearly the same
+// value makes it so. The tolerance is that of LAPACK's Dlaed2.
 func (m *merger) deflate() (active []int) {
 	d, z := m.values, m.z
 	tolerance := 8 * roundoff * max(floats.Norm(d, math.Inf(1)), m.rho, roundoff)
@@ -99,16 +100,16 @@ type oldVectors struct {
 	left, right backend.Matrix
 }
 
-// setAside copies the active vectors to spare, and moves the pairs that stand to
+// gatherActive copies the active vectors to the workspace, and moves the deflated pairs to
 // the last rows. That frees the first rows for the new pairs.
-func (m *merger) setAside(active []int, spare []float64) oldVectors {
+func (m *merger) gatherActive(active []int, workspace []float64) oldVectors {
 	n, k := len(m.values), len(active)
 	var count [rightOnly + 1]int
 	for _, i := range active {
 		count[m.support[i]]++
 	}
-	old := oldVectors{place: make([]int, k), left: backend.View(k-count[rightOnly], m.cut, spare, m.cut)}
-	old.right = backend.View(k-count[leftOnly], n-m.cut, spare[k*m.cut:], n-m.cut)
+	old := oldVectors{place: make([]int, k), left: backend.View(k-count[rightOnly], m.cut, workspace, m.cut)}
+	old.right = backend.View(k-count[leftOnly], n-m.cut, workspace[k*m.cut:], n-m.cut)
 	next := [...]int{leftOnly: 0, bothSides: count[leftOnly], rightOnly: old.left.Rows}
 	for j, i := range active {
 		side, row := m.support[i], m.vectors.Row(i)
@@ -138,12 +139,12 @@ func (m *merger) setAside(active []int, spare []float64) oldVectors {
 
 // combine writes the new eigenvectors: those of the secular equation, times the
 // old ones. It forms the former a block at a time, which saves a square matrix.
-func (m *merger) combine(ctx context.Context, equation *secular, old oldVectors, spare []float64) error {
+func (m *merger) combine(ctx context.Context, equation *secular, old oldVectors, workspace []float64) error {
 	n, k := len(m.values), len(old.place)
 	height := mergeRows(n)
 	for top := 0; top < k; top += height {
 		rows := min(height, k-top)
-		weights := backend.View(rows, k, spare, k)
+		weights := backend.View(rows, k, workspace, k)
 		err := work.Split(ctx, rows, secularChunk(k), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				equation.eigenvector(top+i, weights.Row(i), old.place)
@@ -152,9 +153,11 @@ func (m *merger) combine(ctx context.Context, equation *secular, old oldVectors,
 		if err != nil {
 			return err
 		}
-		backend.Multiply(ctx, 1, weights.Slice(0, rows, 0, old.left.Rows), old.left, 0, m.vectors.Slice(top, top+rows, 0, m.cut))
-		backend.Multiply(ctx, 1, weights.Slice(0, rows, k-old.right.Rows, k), old.right, 0, m.vectors.Slice(top, top+rows, m.cut, n))
-		if err := m.meter.advance(ctx, rows); err != nil {
+		backend.Multiply(ctx, 1, weights.Slice(0, rows, 0, old.left.Rows), old.left, 0,
+			m.vectors.Slice(top, top+rows, 0, m.cut))
+		backend.Multiply(ctx, 1, weights.Slice(0, rows, k-old.right.Rows, k), old.right, 0,
+			m.vectors.Slice(top, top+rows, m.cut, n))
+		if err := m.progress.advance(ctx, rows); err != nil {
 			return err
 		}
 	}

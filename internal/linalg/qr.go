@@ -28,10 +28,11 @@ type qr struct {
 // by recursion (Elmroth and Gustavson, 2000), so that it too is mostly products.
 func factorizeQR(ctx context.Context, a blas64.General) (*qr, error) {
 	f, whole, steps := &qr{a: a}, backend.ViewOf(a), min(a.Rows, a.Cols)
-	widest := min(qrPanel, steps)
-	memory, scratch := backend.Borrow(widest * (a.Rows + 2*a.Cols))
+	maxWidth := min(qrPanel, steps)
+	memory, scratch := backend.Borrow(maxWidth * (a.Rows + 2*a.Cols))
 	defer scratch.Release()
-	p := qrPanelRows{r: newMatrix(widest, widest), tau: make([]float64, widest), spare: memory[widest*a.Rows:]}
+	p := qrPanelRows{r: newMatrix(maxWidth, maxWidth), tau: make([]float64, maxWidth),
+		workspace: memory[maxWidth*a.Rows:]}
 	for first := 0; first < steps; first += qrPanel {
 		if err := work.Report(ctx, "QR factorization", first, steps); err != nil {
 			return nil, err
@@ -43,7 +44,7 @@ func factorizeQR(ctx context.Context, a blas64.General) (*qr, error) {
 		p.factorize(ctx, 0, width)
 
 		q := newReflectors(ctx, p.v, p.tau)
-		q.applyTo(ctx, whole.Slice(first, a.Rows, first+width, a.Cols).T(), blas.NoTrans, p.spare)
+		q.applyTo(ctx, whole.Slice(first, a.Rows, first+width, a.Cols).T(), blas.NoTrans, p.workspace)
 		f.triangles = append(f.triangles, q.t)
 		for j := range width {
 			copy(p.v.Row(j), p.r.Row(j)[:j+1])
@@ -56,8 +57,8 @@ func factorizeQR(ctx context.Context, a blas64.General) (*qr, error) {
 // qrPanelRows is a panel with its columns as rows. Each turns into a reflector's
 // vector, and leaves its entries of R in the same row of r.
 type qrPanelRows struct {
-	v, r       backend.Matrix
-	tau, spare []float64
+	v, r           backend.Matrix
+	tau, workspace []float64
 }
 
 // factorize reduces rows [lo, hi), to which all earlier reflectors have been applied.
@@ -66,7 +67,7 @@ func (p *qrPanelRows) factorize(ctx context.Context, lo, hi int) {
 		middle := lo + (hi-lo+qrLeaf)/(2*qrLeaf)*qrLeaf
 		p.factorize(ctx, lo, middle)
 		q := newReflectors(ctx, p.v.Slice(lo, middle, lo, p.v.Cols), p.tau[lo:middle])
-		q.applyTo(ctx, p.v.Slice(middle, hi, lo, p.v.Cols), blas.NoTrans, p.spare)
+		q.applyTo(ctx, p.v.Slice(middle, hi, lo, p.v.Cols), blas.NoTrans, p.workspace)
 		p.factorize(ctx, middle, hi)
 		return
 	}

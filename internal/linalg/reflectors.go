@@ -45,13 +45,13 @@ func (q reflectors) triangle() backend.Matrix {
 }
 
 // applyTo sets C = C Q, or C = C Qᵀ. For k reflectors, it overwrites 2k doubles of
-// spare for each row of C.
-func (q reflectors) applyTo(ctx context.Context, c backend.Matrix, op blas.Transpose, spare []float64) {
+// workspace for each row of C.
+func (q reflectors) applyTo(ctx context.Context, c backend.Matrix, op blas.Transpose, workspace []float64) {
 	t, size := q.triangle(), c.Rows*q.v.Rows
 	if op == blas.Trans {
 		t = t.T()
 	}
-	cv, cvt := c.Like(c.Rows, t.Cols, spare[:size]), c.Like(c.Rows, t.Cols, spare[size:])
+	cv, cvt := c.Like(c.Rows, t.Cols, workspace[:size]), c.Like(c.Rows, t.Cols, workspace[size:])
 	backend.Multiply(ctx, 1, c, q.v.T(), 0, cv)
 	backend.Multiply(ctx, 1, cv, t, 0, cvt)
 	backend.Multiply(ctx, -1, cvt, q.v, 1, c)

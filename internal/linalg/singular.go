@@ -45,16 +45,16 @@ func SingularValues(ctx context.Context, a *mat.Dense) ([]float64, error) {
 // a report after each panel.
 func bidiagonalize(ctx context.Context, a blas64.General) (d, e []float64, err error) {
 	const (
-		widest       = 16
+		maxWidth     = 16
 		panelEntries = 2e8 // a panel passes over this many entries at most, so that it is soon done
 	)
 	n := a.Rows
-	width := max(min(widest, panelEntries/n/n), 2)
+	width := max(min(maxWidth, panelEntries/n/n), 2)
 	d, e = make([]float64, n), make([]float64, n)
 	tauQ, tauP := make([]float64, n), make([]float64, n)
 	x, y := make([]float64, n*width), make([]float64, n*width)
 	first := 0
-	for ; n-first > 4*widest; first += width {
+	for ; n-first > 4*maxWidth; first += width {
 		if err := work.Report(ctx, "singular values", first, n); err != nil {
 			return nil, nil, err
 		}
@@ -63,7 +63,8 @@ func bidiagonalize(ctx context.Context, a blas64.General) (d, e []float64, err e
 
 		// The rest becomes A − V Yᵀ − X Uᵀ.
 		block := backend.View(size, size, corner, a.Stride)
-		v, ut, rest := block.Slice(width, size, 0, width), block.Slice(0, width, width, size), block.Slice(width, size, width, size)
+		v, ut := block.Slice(width, size, 0, width), block.Slice(0, width, width, size)
+		rest := block.Slice(width, size, width, size)
 		backend.Multiply(ctx, -1, v, backend.View(size-width, width, y[width*width:], width).T(), 1, rest)
 		backend.Multiply(ctx, -1, backend.View(size-width, width, x[width*width:], width), ut, 1, rest)
 	}

@@ -91,8 +91,8 @@ func (t *tridiagonal) reduceRow(p *panel, j int) {
 }
 
 // transformBack turns rows that are eigenvectors of T into those of A, in 2n³
-// flops. It overwrites spare, of n² doubles or more.
-func (t *tridiagonal) transformBack(ctx context.Context, vectors backend.Matrix, spare []float64) error {
+// flops. It overwrites workspace, of n² doubles or more.
+func (t *tridiagonal) transformBack(ctx context.Context, vectors backend.Matrix, workspace []float64) error {
 	n := t.a.Rows
 	block := min(transformBlock, 24*(1+n/400), n/2)
 	for end := n - 1; end > 0; end -= block {
@@ -104,7 +104,7 @@ func (t *tridiagonal) transformBack(ctx context.Context, vectors backend.Matrix,
 		for i := range v.Rows {
 			clear(v.Row(i)[:i])
 		}
-		newReflectors(ctx, v, t.tau[first:end]).applyTo(ctx, vectors.Slice(0, n, first+1, n), blas.Trans, spare)
+		newReflectors(ctx, v, t.tau[first:end]).applyTo(ctx, vectors.Slice(0, n, first+1, n), blas.Trans, workspace)
 	}
 	return ctx.Err()
 }

@@ -52,7 +52,7 @@ func lostAccuracy(recorded exchange, reply object) (losses []string) {
 		losses = append(losses, fmt.Sprintf("the error is %.3g times the release's", ratio))
 	}
 	if want.covered-got.covered > maxCoverageLoss*want.count {
-		losses = append(losses, fmt.Sprintf("the intervals cover %g true values, and covered %g", got.covered, want.covered))
+		losses = append(losses, fmt.Sprintf("the intervals cover %g values, and covered %g", got.covered, want.covered))
 	}
 	if got.width > maxWidthRatio*want.width {
 		losses = append(losses, fmt.Sprintf("the intervals are %.3g times as wide", got.width/want.width))

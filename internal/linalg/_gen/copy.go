@@ -49,7 +49,8 @@ func (s *isa) pack() {
 // four. Memory sets its pace, so AVX-512 uses it too.
 func transpose() {
 	function("transposeAVX2", "func(dst *float64, dstRow int, src *float64, srcRow, rows, cols int)")
-	dst, dstRow, src, srcRow, rows := argument("dst"), stride("dstRow"), argument("src"), stride("srcRow"), argument("rows")
+	dst, dstRow := argument("dst"), stride("dstRow")
+	src, srcRow, rows := argument("src"), stride("srcRow"), argument("rows")
 	srcThird := GP64()
 	LEAQ(Mem{Base: srcRow, Index: srcRow, Scale: 2}, srcThird)
 

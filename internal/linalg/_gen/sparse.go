@@ -16,7 +16,8 @@ func (s *isa) laneRegisters() []VecPhysical { return s.registers[:laneBytes/s.by
 // of which there is at least one, it left undone at a bad one.
 func (s *isa) recurLanes() {
 	function("recurLanes"+s.suffix,
-		"func(y *[8]float64, rows int, factor float64, start, col *int32, val *float64, entries int, x *[8]float64, columns int) int")
+		"func(y *[8]float64, rows int, factor float64, start, col *int32, val *float64, entries int, x *[8]float64, "+
+			"columns int) int")
 	y, rows, start, col, val := argument("y"), argument("rows"), argument("start"), argument("col"), argument("val")
 	entries, x, columns := argument("entries"), argument("x"), argument("columns")
 	sums, factor, weight := s.laneRegisters(), s.registers[2], s.registers[3]

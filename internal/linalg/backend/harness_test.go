@@ -185,7 +185,8 @@ func compare(t *testing.T, got, want array, call ...any) {
 	for i, w := range want.data[:len(want.data)+8] {
 		g := got.data[:len(got.data)+8][i]
 		if agree := math.Abs(g-w) <= 1e-12 || math.IsNaN(g) && math.IsNaN(w); !agree {
-			t.Fatalf("entry (%d, %d) = %v, want %v, in the call %s", i/want.stride, i%want.stride, g, w, fmt.Sprintln(call...))
+			t.Fatalf("entry (%d, %d) = %v, want %v, in the call %s",
+				i/want.stride, i%want.stride, g, w, fmt.Sprintln(call...))
 		}
 	}
 }

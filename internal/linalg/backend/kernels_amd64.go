@@ -23,10 +23,12 @@ func strip(s *stripArgs) {
 	switch active {
 	case avx512:
 		s.checkBounds(24)
-		stripAVX512(s.rows, s.cols, s.depth, s.alpha, &s.a[0], s.aRow, s.aStep, &s.b[0], s.bRow, s.bPanel, s.beta, &s.c[0], s.cRow)
+		stripAVX512(s.rows, s.cols, s.depth, s.alpha, &s.a[0], s.aRow, s.aStep, &s.b[0], s.bRow, s.bPanel,
+			s.beta, &s.c[0], s.cRow)
 	case avx2:
 		s.checkBounds(12)
-		stripAVX2(s.rows, s.cols, s.depth, s.alpha, &s.a[0], s.aRow, s.aStep, &s.b[0], s.bRow, s.bPanel, s.beta, &s.c[0], s.cRow)
+		stripAVX2(s.rows, s.cols, s.depth, s.alpha, &s.a[0], s.aRow, s.aStep, &s.b[0], s.bRow, s.bPanel,
+			s.beta, &s.c[0], s.cRow)
 	default:
 		stripGo(s)
 	}

@@ -35,7 +35,8 @@ func (m *Matrix) scatter(values []float64) {
 }
 
 // Dgemv sets y = alpha op(A) x + beta y.
-func (impl Implementation) Dgemv(t blas.Transpose, m, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
+func (impl Implementation) Dgemv(t blas.Transpose, m, n int, alpha float64, a []float64, lda int, x []float64, incX int,
+	beta float64, y []float64, incY int) {
 	op := View(m, n, a, lda)
 	if t != blas.NoTrans {
 		op = op.T()
@@ -105,7 +106,8 @@ func (m *Matrix) addProduct(alpha float64, x, y []float64) {
 }
 
 // Dger adds alpha x yᵀ to A.
-func (impl Implementation) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int, a []float64, lda int) {
+func (impl Implementation) Dger(m, n int, alpha float64, x []float64, incX int, y []float64, incY int,
+	a []float64, lda int) {
 	left, right, target := column(m, x, incX), column(n, y, incY), View(m, n, a, lda)
 	if !left.valid() || !right.valid() || !target.valid() {
 		impl.Implementation.Dger(m, n, alpha, x, incX, y, incY, a, lda)
@@ -129,7 +131,8 @@ func (impl Implementation) Dsyr(part blas.Uplo, n int, alpha float64, x []float6
 }
 
 // Dtrsv sets x = op(A)⁻¹ x, for a triangular A.
-func (impl Implementation) Dtrsv(part blas.Uplo, t blas.Transpose, diag blas.Diag, n int, a []float64, lda int, x []float64, incX int) {
+func (impl Implementation) Dtrsv(part blas.Uplo, t blas.Transpose, diag blas.Diag, n int, a []float64, lda int,
+	x []float64, incX int) {
 	op, _, ok := fromTheLeft(blas.Left, part, t, diag, a, lda, column(n, x, incX))
 	if !ok || incX != 1 {
 		impl.Implementation.Dtrsv(part, t, diag, n, a, lda, x, incX)

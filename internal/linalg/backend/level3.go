@@ -17,7 +17,8 @@ func isSide(side blas.Side) bool { return side == blas.Left || side == blas.Righ
 func isDiag(diag blas.Diag) bool { return diag == blas.Unit || diag == blas.NonUnit }
 
 // Dgemm sets C = alpha op(A) op(B) + beta C.
-func (impl Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+func (impl Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float64, a []float64, lda int, b []float64,
+	ldb int, beta float64, c []float64, ldc int) {
 	var p product
 	p.part, p.alpha, p.beta = blas.All, alpha, beta
 	p.a, p.b, p.c = operand(tA, m, k, a, lda), operand(tB, k, n, b, ldb), View(m, n, c, ldc)
@@ -29,7 +30,8 @@ func (impl Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float
 }
 
 // Dsyrk sets a triangle of C to alpha op(A) op(A)ᵀ + beta C.
-func (impl Implementation) Dsyrk(part blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, beta float64, c []float64, ldc int) {
+func (impl Implementation) Dsyrk(part blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int,
+	beta float64, c []float64, ldc int) {
 	x, z := operand(t, n, k, a, lda), View(n, n, c, ldc)
 	if !isTriangle(part) || !isTranspose(t) || !x.valid() || !z.valid() {
 		impl.Implementation.Dsyrk(part, t, n, k, alpha, a, lda, beta, c, ldc)
@@ -39,7 +41,8 @@ func (impl Implementation) Dsyrk(part blas.Uplo, t blas.Transpose, n, k int, alp
 }
 
 // Dsyr2k sets a triangle of C to alpha (op(A) op(B)ᵀ + op(B) op(A)ᵀ) + beta C.
-func (impl Implementation) Dsyr2k(part blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+func (impl Implementation) Dsyr2k(part blas.Uplo, t blas.Transpose, n, k int, alpha float64, a []float64, lda int,
+	b []float64, ldb int, beta float64, c []float64, ldc int) {
 	x, y, z := operand(t, n, k, a, lda), operand(t, n, k, b, ldb), View(n, n, c, ldc)
 	if !isTriangle(part) || !isTranspose(t) || !x.valid() || !y.valid() || !z.valid() {
 		impl.Implementation.Dsyr2k(part, t, n, k, alpha, a, lda, b, ldb, beta, c, ldc)
@@ -50,7 +53,8 @@ func (impl Implementation) Dsyr2k(part blas.Uplo, t blas.Transpose, n, k int, al
 }
 
 // Dsymm sets C = alpha A B + beta C or C = alpha B A + beta C, for a symmetric A.
-func (impl Implementation) Dsymm(side blas.Side, part blas.Uplo, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int, beta float64, c []float64, ldc int) {
+func (impl Implementation) Dsymm(side blas.Side, part blas.Uplo, m, n int, alpha float64, a []float64, lda int,
+	b []float64, ldb int, beta float64, c []float64, ldc int) {
 	y, z := View(m, n, b, ldb), View(m, n, c, ldc)
 	if side == blas.Right {
 		y, z = y.T(), z.T()
@@ -87,7 +91,8 @@ func fillSymmetricRows(rows, upper Matrix, top int) {
 }
 
 // Dtrsm sets B = alpha op(A)⁻¹ B or B = alpha B op(A)⁻¹, for a triangular A.
-func (impl Implementation) Dtrsm(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
+func (impl Implementation) Dtrsm(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int) {
 	op, target, ok := fromTheLeft(side, part, t, diag, a, lda, View(m, n, b, ldb))
 	if !ok || alpha == 0 {
 		impl.Implementation.Dtrsm(side, part, t, diag, m, n, alpha, a, lda, b, ldb)
@@ -98,7 +103,8 @@ func (impl Implementation) Dtrsm(side blas.Side, part blas.Uplo, t blas.Transpos
 }
 
 // Dtrmm sets B = alpha op(A) B or B = alpha B op(A), for a triangular A.
-func (impl Implementation) Dtrmm(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, m, n int, alpha float64, a []float64, lda int, b []float64, ldb int) {
+func (impl Implementation) Dtrmm(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, m, n int,
+	alpha float64, a []float64, lda int, b []float64, ldb int) {
 	op, target, ok := fromTheLeft(side, part, t, diag, a, lda, View(m, n, b, ldb))
 	if !ok || alpha == 0 {
 		impl.Implementation.Dtrmm(side, part, t, diag, m, n, alpha, a, lda, b, ldb)
@@ -108,7 +114,8 @@ func (impl Implementation) Dtrmm(side blas.Side, part blas.Uplo, t blas.Transpos
 }
 
 // fromTheLeft restates a triangular call as an operation from the left, by B A = (Aᵀ Bᵀ)ᵀ.
-func fromTheLeft(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, a []float64, lda int, b Matrix) (op triangular, target Matrix, ok bool) {
+func fromTheLeft(side blas.Side, part blas.Uplo, t blas.Transpose, diag blas.Diag, a []float64, lda int,
+	b Matrix) (op triangular, target Matrix, ok bool) {
 	if side == blas.Right {
 		b = b.T()
 	}

@@ -41,7 +41,8 @@ func TestDgemmOnSeveralThreads(t *testing.T) {
 
 func TestDsyrkAndDsyr2k(t *testing.T) {
 	trials(t, 80, func(t *testing.T, s source) {
-		part, op, n, k, alpha, beta := pick(s, triangles), pick(s, transposes), s.size(), s.size(), s.scalar(), s.scalar()
+		part, op := pick(s, triangles), pick(s, transposes)
+		n, k, alpha, beta := s.size(), s.size(), s.scalar(), s.scalar()
 		a, opA := s.operand(op, n, k)
 		b, opB := s.operand(op, n, k)
 

@@ -10,7 +10,8 @@ import (
 const maxBands = 16
 
 // Dsymv sets y = alpha A x + beta y, for a symmetric A of which it reads one triangle, once.
-func (impl Implementation) Dsymv(part blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int, beta float64, y []float64, incY int) {
+func (impl Implementation) Dsymv(part blas.Uplo, n int, alpha float64, a []float64, lda int, x []float64, incX int,
+	beta float64, y []float64, incY int) {
 	m, in, out := View(n, n, a, lda), column(n, x, incX), column(n, y, incY)
 	switch {
 	case !isTriangle(part) || !m.valid() || !in.valid() || !out.valid() || alpha == 0:

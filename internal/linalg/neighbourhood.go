@@ -9,10 +9,10 @@ import (
 	"graphpsd/internal/work"
 )
 
-// A reach is the rows of S within some hops of a few seeds, renumbered nearest
-// first. A polynomial of S that starts at the seeds spreads one hop for each
-// degree, so it can be held on these rows alone, and each earlier reach is a prefix.
-type reach struct {
+// A neighbourhood is the rows of S within some hops of a few seeds, renumbered nearest first. A polynomial
+// of S applied to the seeds spreads one hop for each degree, so the result is zero outside these rows.
+// Growing the neighbourhood only appends rows.
+type neighbourhood struct {
 	s        *Sparse
 	nodes    []int32 // of the rows, and then of their neighbours one hop further
 	position []int32 // for each node of the graph: 1 + its place in nodes, or 0
@@ -22,9 +22,9 @@ type reach struct {
 	x, y       []backend.Lanes // scratch
 }
 
-// newReach returns the rows of the given distinct seeds.
-func newReach(s *Sparse, seeds []int) *reach {
-	b := &reach{s: s, position: make([]int32, s.N), start: []int32{0}}
+// newNeighbourhood returns the rows of the given distinct seeds.
+func newNeighbourhood(s *Sparse, seeds []int) *neighbourhood {
+	b := &neighbourhood{s: s, position: make([]int32, s.N), start: []int32{0}}
 	for _, seed := range seeds {
 		b.place(int32(seed))
 	}
@@ -33,7 +33,7 @@ func newReach(s *Sparse, seeds []int) *reach {
 }
 
 // place returns a node's place, and gives it the next one if it has none.
-func (b *reach) place(node int32) int32 {
+func (b *neighbourhood) place(node int32) int32 {
 	if b.position[node] == 0 {
 		b.nodes = append(b.nodes, node)
 		b.position[node] = int32(len(b.nodes))
@@ -41,10 +41,10 @@ func (b *reach) place(node int32) int32 {
 	return b.position[node] - 1
 }
 
-func (b *reach) rows() int { return len(b.start) - 1 }
+func (b *neighbourhood) rows() int { return len(b.start) - 1 }
 
 // grow adds the rows one hop further out.
-func (b *reach) grow() {
+func (b *neighbourhood) grow() {
 	for _, node := range b.nodes[b.rows():] {
 		neighbours, values := b.s.Row(int(node))
 		for _, neighbour := range neighbours {
@@ -56,7 +56,7 @@ func (b *reach) grow() {
 
 // mul sets dst, which has all the rows, to S·x, eight columns at a time. Rows
 // that x lacks are zero, and it must lack those of the last hop.
-func (b *reach) mul(ctx context.Context, dst, x *mat.Dense) error {
+func (b *neighbourhood) mul(ctx context.Context, dst, x *mat.Dense) error {
 	const lanes, chunk = len(backend.Lanes{}), 1 << 11
 	if len(b.x) < len(b.nodes) {
 		b.x = make([]backend.Lanes, len(b.nodes))
