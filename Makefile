@@ -6,7 +6,8 @@ PYTHON  ?= /usr/bin/python3
 BUILD   := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 
 .PHONY: help build run test demo install dist clean
-.PHONY: test-race test-faults test-compat record-compat test-docs test-package lint lint-python test-bench bench paper test-browser screenshot lint-js
+.PHONY: test-race test-faults test-compat record-compat test-docs test-package
+.PHONY: lint lint-python test-bench bench paper test-browser screenshot lint-js
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-13s %s\n", $$1, $$2 }' Makefile
@@ -50,7 +51,8 @@ record-compat: ## Build RELEASE, a tag or commit, and record it for test-compat
 	git archive '$(RELEASE)' | tar -x -C bin/release
 	CGO_ENABLED=0 go build -C bin/release -o ../graphpsd-release ./cmd/server
 	rm -rf bin/release
-	go test -count=1 -tags compat ./test/compat -run TestRecord -record '$(RELEASE)' -binary '$(CURDIR)/bin/graphpsd-release'
+	go test -count=1 -tags compat ./test/compat -run TestRecord -record '$(RELEASE)' \
+		-binary '$(CURDIR)/bin/graphpsd-release'
 
 test-docs: build ## Run the commands that the manual shows (needs curl and Python)
 	scripts/with-service python3 scripts/check_docs.py README.md docs/tutorial.md docs/api.md

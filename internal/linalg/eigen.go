@@ -67,3 +67,6 @@ func EigenCost(n int) work.Cost {
 	rows, packed := 3*size+float64(mergeRows(n))+min(2*size+200, 500), min(2*size*size, 1<<17)
 	return work.Cost{Bytes: 8 * (rows*size + packed*float64(work.Workers())), Flops: 10 * size * size * size}
 }
+
+// EigenBytes is the size of an Eigen of order n: n eigenvalues and n² entries of eigenvectors.
+func EigenBytes(n int) int64 { return 8 * int64(n) * int64(n+1) }

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -103,7 +104,7 @@ func (s service) fill(t *testing.T) (requests []string) {
 	towns := create("POST /v1/graphs?knn=2 @stations/clean.csv")
 	cached := []string{"GET " + field + "/eigenvalues", "GET " + towns + "/eigenvalues?shift=adjacency"}
 	s.record(cached)
-	requests = append(cached, "GET /v1/graphs", "GET "+field, "GET "+towns)
+	requests = slices.Concat(cached, []string{"GET /v1/graphs", "GET " + field, "GET " + towns})
 
 	id := filepath.Base(field)
 	jobs := []string{
