@@ -24,6 +24,10 @@ func Cost(spec model.Spec, d sample.Data, o Options) work.Cost {
 	if spec.Domain == model.SpectralDomain {
 		return cost.Plus(work.Cost{Bytes: 8 * z.Nodes * (z.K + 256), Flops: 2 * (targets + z.K) * z.K * z.Nodes})
 	}
-	steps := 2*z.K*roughDegree*z.Entries + min(exactVarianceSteps(z.Entries, roughDegree), targets*roughDegree*z.Entries+quickSteps)
-	return cost.Plus(work.Cost{Bytes: 8 * (z.Nodes*(3*filterBatch+2) + targets*filterBatch), Flops: sample.LaneFlops * steps})
+	filtering := model.RoughDegree * z.Entries // of one vector; a column of the covariance takes two
+	variances := min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
+	return cost.Plus(work.Cost{
+		Bytes: 8 * (z.Nodes*(3*model.FilterBatch+2) + targets*model.FilterBatch),
+		Flops: sample.LaneFlops * (2*z.K*filtering + variances),
+	})
 }

@@ -33,7 +33,7 @@ func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.R
 	if err != nil {
 		return model.Curve{}, err
 	}
-	check, _, err := crossValidate(ctx, r, dense.RidgedInverse(ms.Covariance(chosen(ms.Points)), sample.Negligible))
+	check, _, err := leaveOneOut(ctx, r, dense.RidgedInverse(ms.Covariance(chosen(ms.Points)), sample.Negligible))
 	if err != nil {
 		return model.Curve{}, err
 	}
@@ -42,7 +42,8 @@ func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.R
 	if o.NoiseVariance != nil {
 		floats.AddConst(-*o.NoiseVariance, p)
 		if floats.Max(p) <= 0 {
-			warnings.Add("no_signal", "The noise_variance of %.3g explains all of the readings, whose variance is %.3g. Every node gets the mean, and a std of 0 that says nothing. Check its units.",
+			warnings.Add("no_signal", "The noise_variance of %.3g explains all of the readings, whose variance is %.3g. "+
+				"Every node gets the mean, and a std of 0 that says nothing. Check its units.",
 				*o.NoiseVariance, s.MeanVariance)
 		}
 	}
@@ -55,19 +56,20 @@ func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.R
 // since sensors far apart say nothing of each other under any shape. With P a
 // shape's precision at the sensors, sensor i has the mean square error (P S P)_ii / P_ii².
 func bestPredictor(ctx context.Context, ms *smooth.Measure, shapes []smooth.Shape, s *sample.Sample) (smooth.Shape, error) {
+	const deviations, tie = 3, 1e-6
 	best, least := shapes[0], math.Inf(1)
 	for i, candidate := range shapes {
 		if err := work.Report(ctx, "choosing a spectrum", i, len(shapes)); err != nil {
 			return nil, err
 		}
 		precision, total := dense.RidgedInverse(ms.Covariance(candidate(ms.Points)), sample.Negligible), 0.0
-		for sensor, pull := range dense.RowDots(dense.Product(precision, s.Cov), precision) {
-			total += max(pull, 0) / math.Pow(precision.At(sensor, sensor), 2)
+		for sensor, square := range dense.RowDots(dense.Product(precision, s.Cov), precision) {
+			total += max(square, 0) / math.Pow(precision.At(sensor, sensor), 2)
 		}
 		if i == 0 {
-			total /= 1 + 3*3/(float64(len(s.Nodes))*s.Size.Count)
+			total /= 1 + deviations*deviations/(float64(len(s.Nodes))*s.Size.Count)
 		}
-		if total < least*(1-1e-6) {
+		if total < least*(1-tie) {
 			best, least = candidate, total
 		}
 	}
@@ -78,7 +80,8 @@ func bestPredictor(ctx context.Context, ms *smooth.Measure, shapes []smooth.Shap
 func warnOfThinData(s *sample.Sample, warnings *fault.Warnings) {
 	const fewestSensors, fewestReadings = 4, 30
 	if k := len(s.Nodes); k < fewestSensors || float64(k)*s.Size.Count < fewestReadings {
-		warnings.Add("too_uncertain", "The spectrum was fitted to only %d snapshots of %d sensors, so the values and std are rough guesses. Give a spectrum, or more readings.",
+		warnings.Add("too_uncertain", "The spectrum was fitted to only %d snapshots of %d sensors, "+
+			"so the values and std are rough guesses. Give a spectrum, or more readings.",
 			dense.NumRows(s.Readings.Values), k)
 	}
 }

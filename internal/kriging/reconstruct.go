@@ -88,7 +88,12 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 			return nil, err
 		}
 	}
-	if err := rec.filter(ctx, m, r, o); err != nil {
+	// In units of the largest power, no product of covariances overflows.
+	unit := max(slices.Max(rec.Spectrum.PSD), rec.NoiseVariance, 1/sample.MaxVariance)
+	columnWork := 2 * precisionWork / float64(2*len(r.Nodes)+len(o.Targets)) // a variance is half the work of a column
+	c, warnings := m.Covariance(func(f float64) float64 { return rec.Spectrum.At(f) / unit }, columnWork)
+	rec.Warnings = append(rec.Warnings, warnings...)
+	if err := rec.filter(ctx, c, unit, r, o.Targets); err != nil {
 		return nil, err
 	}
 	rec.keepReadings(d, r, o.Targets)
@@ -105,7 +110,8 @@ func (rec *Reconstruction) setConstant(interval [2]float64, snapshots, targets i
 	rec.Values, rec.Std = dense.Zeros(snapshots, targets), make([]float64, targets)
 	floats.AddConst(rec.Mean, dense.Entries(rec.Values))
 	rec.Spectrum = model.Curve{Frequencies: interval[:], PSD: []float64{0, 0}}
-	rec.Warnings.Add("no_signal", "All readings are equal, so there is no spectrum to fit. Every node gets that value, and a std of 0 that says nothing. Give a spectrum, or more readings.")
+	rec.Warnings.Add("no_signal", "All readings are equal, so there is no spectrum to fit. "+
+		"Every node gets that value, and a std of 0 that says nothing. Give a spectrum, or more readings.")
 }
 
 // keepReadings returns exact readings as they came, free of rounding.
@@ -141,10 +147,13 @@ func (rec *Reconstruction) warnOfUnobserved(g *graph.Graph, d sample.Data, r *sa
 	for _, node := range r.Nodes {
 		sensed[component[node]] = true
 	}
-	if _, cutOff := dense.Partition(o.Targets, func(node int) bool { return sensed[component[node]] }); len(cutOff) > 0 {
-		rec.Warnings.Add("unobserved_component", "No path joins these nodes to a sensor, so they get the mean and the prior's spread: %s.", d.Names(cutOff...))
+	_, cutOff := dense.Partition(o.Targets, func(node int) bool { return sensed[component[node]] })
+	if len(cutOff) > 0 {
+		rec.Warnings.Add("unobserved_component", "No path joins these nodes to a sensor, "+
+			"so they get the mean and the prior's spread: %s.", d.Names(cutOff...))
 	}
 	if r.Blank > 0 {
-		rec.Warnings.Add("empty_snapshot", "There are no readings in %d of the snapshots, so every node gets the mean there.", r.Blank)
+		rec.Warnings.Add("empty_snapshot", "There are no readings in %d of the snapshots, "+
+			"so every node gets the mean there.", r.Blank)
 	}
 }

@@ -159,11 +159,11 @@ func TestSimulatedErrorsMatchExactOnes(t *testing.T) {
 	curve, cov, rec := curveOf(n, p), n.Covariance(p, linalg.Sequence(40)), &Reconstruction{}
 	cross := dense.PickColumns(dense.PickRows(cov, rest), nodes)
 	gain := dense.Product(cross, dense.RidgedInverse(n.Covariance(p, nodes), 0))
-	signal := newFilteredField(n.Vertex, curve.At, Options{}, len(nodes), &rec.Warnings)
-	got := testkit.Must(signal.simulateErrors(t.Context(), rest, nodes, gain))
+	signal, _ := n.Vertex.Covariance(curve.At, 1e8)
+	got := testkit.Must(rec.drawnErrors(t.Context(), signal.(model.Filtered), rest, nodes, gain))
 	_, want := condition(cov, nodes, make([]float64, len(nodes)), 0)
 	for at, node := range rest {
-		testkit.Close(t, "variance", got[at:at+1], want[node:node+1], 3*math.Sqrt(2.0/probes))
+		testkit.Close(t, "variance", got[at:at+1], want[node:node+1], 3*math.Sqrt(2.0/drawnSignals))
 	}
 	signals.WantWarning(t, rec.Warnings, "sampled_std", "fewer targets")
 }

@@ -11,7 +11,6 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
-	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
 
@@ -129,11 +128,6 @@ func (s *Spectral) Range() [2]float64 {
 // MeanFrequency returns the mean of the eigenvalues.
 func (s *Spectral) MeanFrequency() float64 {
 	return floats.Sum(s.Frequencies()) / float64(s.NumNodes())
-}
-
-// Restrict returns the model with only the listed unknowns, which ascend.
-func (s *Spectral) Restrict(unknowns []int) *Spectral {
-	return &Spectral{Eigen: s.Eigen, Spaces: dense.Pick(s.Spaces, unknowns), spec: s.spec}
 }
 
 // NumNodes returns N.

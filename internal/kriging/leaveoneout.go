@@ -1,0 +1,88 @@
+package kriging
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
+)
+
+// looErrors sums the errors of predicting each reading from the rest of its snapshot.
+type looErrors struct {
+	count        float64
+	squares      float64
+	standardised float64 // the squares, each over its predicted variance
+}
+
+// leaveOneOut fills the gaps, and returns the leave-one-out errors and the gaps' summed
+// conditional covariance. With P the precision of a snapshot's readings y, reading i has
+// the error (Py)_i / P_ii, of variance 1/P_ii (Dubrule, 1983).
+func leaveOneOut(ctx context.Context, r *sample.Readings, precision *mat.Dense) (looErrors, *mat.Dense, error) {
+	var v looErrors
+	k := len(r.Nodes)
+	full, gapped := make([]float64, k), make([]bool, dense.NumRows(r.Values))
+	for i := range full {
+		full[i] = precision.At(i, i)
+	}
+	add := func(t int, diagonal []float64) {
+		for i, precisionTimesY := range dense.Times(precision, r.Values.RawRowView(t)) {
+			if diagonal[i] > 0 {
+				residual := precisionTimesY / diagonal[i]
+				v.count++
+				v.squares += residual * residual
+				v.standardised += residual * precisionTimesY
+			}
+		}
+	}
+	gapCov, err := r.Impute(ctx, precision, func(g sample.Gap, conditionalCov *mat.Dense) {
+		links := dense.PickColumns(precision, g.Columns)
+		diagonal := floats.SubTo(make([]float64, k), full, dense.RowDots(dense.Product(links, conditionalCov), links))
+		for _, i := range g.Columns {
+			diagonal[i] = 0
+		}
+		for _, t := range g.Rows {
+			add(t, diagonal)
+		}
+	})
+	for _, g := range r.Gaps {
+		for _, t := range g.Rows {
+			gapped[t] = true
+		}
+	}
+	for t := 0; t < len(gapped) && ctx.Err() == nil; t++ {
+		if !gapped[t] {
+			add(t, full)
+		}
+	}
+	return v, gapCov, err
+}
+
+// judge reports the leave-one-out error, and warns if the spectrum does not suit the readings.
+func (rec *Reconstruction) judge(v looErrors, r *sample.Readings, unit float64) {
+	if len(r.Nodes) < 2 || v.count == 0 {
+		return
+	}
+	rmse := math.Sqrt(v.squares / v.count)
+	if dense.Finite([]float64{rmse}) {
+		rec.LOORMSE = &rmse
+	}
+	// A root mean square of n values scatters by about 1/√n, so the limits widen by three times that.
+	const poorFit, miscalibrated = 1.2, 1.5 // ratios that a user would notice
+	slack := 1 + 3/math.Sqrt(v.count)
+	meanRMSE := math.Sqrt(r.SumSquares / v.count)
+	if rmse > poorFit*slack*meanRMSE {
+		rec.Warnings.Add("poor_fit", "Predicting each sensor from the others errs by %.3g, more than the %.3g "+
+			"that the mean alone would: this spectrum does not suit these readings. "+
+			"Leave it out to have one fitted, or give a noise_variance.", rmse, meanRMSE)
+	}
+	ratio := math.Sqrt(v.standardised/v.count) / math.Sqrt(unit)
+	if ratio > miscalibrated*slack || ratio*miscalibrated*slack*slack < 1 {
+		rec.Warnings.Add("miscalibrated", "The errors in predicting each sensor from the others are %.3g times "+
+			"what the spectrum implies, so std is off by about that factor. "+
+			"Leave the spectrum out to have one fitted.", ratio)
+	}
+}
