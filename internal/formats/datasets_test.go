@@ -8,6 +8,9 @@ import (
 	"testing"
 
 	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/formatstest"
+	"graphpsd/internal/formats/readings"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/testkit"
 )
 
@@ -34,13 +37,13 @@ func TestPublicGraphs(t *testing.T) {
 		{"graphs/pems_bay_stations.csv", "", "stations", 325, 0, 0, 325, ""},
 	} {
 		t.Run(c.file+"?"+c.options, func(t *testing.T) {
-			g, source := mustLoad(t, testkit.Dataset(t, c.file), c.options)
+			g, source := formatstest.MustLoad(t, testkit.Dataset(t, c.file), c.options)
 			t.Log(source.Report.Description)
 			if g.NumNodes() != c.nodes || c.edges > 0 && (g.NumEdges() != c.edges || g.NumComponents() != c.components) {
 				t.Errorf("got %d nodes, %d edges and %d components", g.NumNodes(), g.NumEdges(), g.NumComponents())
 			}
 			positioned := len(slices.DeleteFunc(g.Coordinates(), func(point []float64) bool { return point == nil }))
-			if source.Report.Format != c.format || positioned != c.positioned || codes(source.Warnings) != c.warnings {
+			if source.Report.Format != c.format || positioned != c.positioned || formatstest.Codes(source.Warnings) != c.warnings {
 				t.Errorf("got format %s, %d positions and warnings %v", source.Report.Format, positioned, source.Warnings)
 			}
 		})
@@ -48,8 +51,8 @@ func TestPublicGraphs(t *testing.T) {
 }
 
 func TestAdmittanceMatrixPointsToAbsolute(t *testing.T) {
-	_, _, err := loadGraph(testkit.Dataset(t, "graphs/1138_bus.mtx"), "", Limits{})
-	wantFault(t, err, fault.KindInvalid, "line 16", "weights=absolute")
+	_, _, err := formatstest.LoadGraph(testkit.Dataset(t, "graphs/1138_bus.mtx"), "", text.Limits{})
+	formatstest.WantFault(t, err, fault.KindInvalid, "line 16", "weights=absolute")
 }
 
 func TestPublicReadings(t *testing.T) {
@@ -62,8 +65,8 @@ func TestPublicReadings(t *testing.T) {
 		{"metr-la/locations.csv", "metr-la/speed.csv", 0, 2016, 0},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			g, _ := mustLoad(t, testkit.Dataset(t, c.graph), "")
-			got := testkit.Must(ReadSnapshots(context.Background(), testkit.Dataset(t, c.file), TableOptions{}, g, nil, Limits{}))
+			g, _ := formatstest.MustLoad(t, testkit.Dataset(t, c.graph), "")
+			got := testkit.Must(readings.Snapshots(context.Background(), testkit.Dataset(t, c.file), readings.Options{}, g, nil, text.Limits{}))
 			t.Log(got.Report.Description)
 			cells := testkit.DatasetTable(t, c.file)
 			want := slices.Concat(testkit.Numbers(cells[1:], c.skip, len(cells[0]))...)
@@ -83,13 +86,13 @@ func TestPublicReadings(t *testing.T) {
 
 func TestMETRLAMatrixTakesItsNamesFromAnOption(t *testing.T) {
 	matrix, speeds := testkit.Dataset(t, "metr-la/adjacency.csv"), testkit.Dataset(t, "metr-la/speed.csv")
-	g, _ := mustLoad(t, matrix, "")
-	_, err := ReadSnapshots(context.Background(), speeds, TableOptions{}, g, nil, Limits{})
-	wantFault(t, err, fault.KindInvalid, "line 1", "graph.nodes")
+	g, _ := formatstest.MustLoad(t, matrix, "")
+	_, err := readings.Snapshots(context.Background(), speeds, readings.Options{}, g, nil, text.Limits{})
+	formatstest.WantFault(t, err, fault.KindInvalid, "line 1", "graph.nodes")
 
 	header, _, _ := strings.Cut(string(speeds), "\n")
-	g, _ = mustLoad(t, matrix, "nodes="+header)
-	table := testkit.Must(ReadSnapshots(context.Background(), speeds, TableOptions{}, g, nil, Limits{}))
+	g, _ = formatstest.MustLoad(t, matrix, "nodes="+header)
+	table := testkit.Must(readings.Snapshots(context.Background(), speeds, readings.Options{}, g, nil, text.Limits{}))
 	for i, name := range table.Nodes {
 		if name != g.Name(i) {
 			t.Fatalf("column %d is %s, but row %[1]d is %[3]s", i, name, g.Name(i))

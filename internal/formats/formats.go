@@ -1,49 +1,24 @@
-// Package formats reads the files that users have, and the API's own JSON, into
-// graph specs and tables of readings, and writes CSV.
+// Package formats bounds the cost of reading a user's file. Its subpackages do the reading: graphfile and
+// readings, on top of table and jsonwalk, on top of text.
 //
-// A file passes through one pipeline: unpack (gzip), decode (to UTF-8 with \n line
-// ends), recognise, parse. Every graph ends as a graph.Spec, which graph.Build
-// validates, so one graph has one id however it arrives. Where a file can be read
-// in two ways the package refuses it, and names the option that settles it.
-//
-// The fields of its errors are relative to the file or graph object; callers
-// prefix them with fault.Within.
+// Where a file can be read in two ways they refuse it, and name the option that decides. The fields of
+// their errors are relative to the file; callers prefix them with fault.Within.
 package formats
 
 import (
-	"gonum.org/v1/gonum/mat"
-
-	"graphpsd/internal/fault"
-	"graphpsd/internal/graph"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/text"
+	"graphpsd/internal/work"
 )
 
-// GraphSource is a graph as a client gave it: by ID, or else as a Spec.
-type GraphSource struct {
-	ID       string
-	Spec     *graph.Spec
-	Report   Report
-	Warnings fault.Warnings
-}
-
-// Table holds readings, one row per time, or a covariance.
-type Table struct {
-	Nodes    []string   // the graph's names, one per column
-	Values   *mat.Dense // NaN marks a missing reading
-	Times    []string   // one label per row, or nil if the file has none
-	Report   Report
-	Warnings fault.Warnings
-}
-
-// Report tells the client how a file was read.
-type Report struct {
-	Field       string `json:"field"`       // graph, snapshots or covariance
-	Format      string `json:"format"`      // a value of the format or layout option
-	Description string `json:"description"` // every choice that was made, in words
-}
-
-// NodeSet is what a table is joined to. *graph.Graph meets it.
-type NodeSet interface {
-	NumNodes() int
-	Name(i int) string
-	Index(name string) (int, bool)
+// ReadCost bounds the memory and the work that reading a file takes, whatever its kind. Its factors, and
+// those of each format, are measured; TestReadCostBoundsTheMemory holds the readers to them.
+func ReadCost(data []byte, l text.Limits) work.Cost {
+	const (
+		fixedBytes, copies       = 2 << 20, 6 // of the file: unpacked, decoded, with plain line ends, as a string
+		fixedSteps, stepsPerByte = 1 << 14, 20
+	)
+	c := text.Count(data, l)
+	parsed := graphfile.Memory(c) // a file in no graph format counts as a table
+	return work.Cost{Bytes: fixedBytes + copies*c.Size + parsed, Flops: work.ScalarFlops * (fixedSteps + stepsPerByte*c.Size + parsed)}
 }

@@ -1,0 +1,156 @@
+package graphfile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/table"
+	"graphpsd/internal/formats/text"
+	"graphpsd/internal/graph"
+)
+
+// findEdgeHeader decides whether the first row is a header or an edge.
+func (t *graphTable) findEdgeHeader() error {
+	header, known := t.FindHeader(t.o.namesEnds)
+	top := t.TopRow()
+	switch {
+	case known && (t.Header || header.Comment != "" || !t.mayBeEdge(header)):
+		return t.UseHeader(header)
+	case t.Header || t.NoHeader:
+		return t.UseFirstRow(t.Header)
+	case top.Cells[0] == "": // a data frame, with its index
+		return t.UseFirstRow(true)
+	case len(top.Cells) < 2 || table.IsNumber(top.Cells[0]) || table.IsNumber(top.Cells[1]):
+		return t.UseFirstRow(false)
+	}
+	next := t.Head[min(t.First+1, len(t.Head)-1)].Cells
+	if len(top.Cells) > 2 && len(next) > 2 && table.IsNumber(next[2]) && !table.IsDictionary(top.Cells[2]) {
+		return t.UseFirstRow(!table.IsValue(top.Cells[2]) && !table.StartsWithDigit(top.Cells[2]) && !t.namesRecur(top))
+	}
+	switch {
+	case t.namesRecur(top):
+		return t.UseFirstRow(false)
+	case t.StartsWithHeadings():
+		return t.UseFirstRow(true)
+	case t.First == len(t.Head)-1 || len(top.Cells) > 2 && table.IsDictionary(top.Cells[2]) || alike(top.Cells[0], next[0]):
+		return t.UseFirstRow(false)
+	}
+	return text.Ambiguous(top.Line, "header", "%q and %q appear in no other row, so they may be headings or the ends of an edge; set header=true or header=false",
+		fault.Clip(top.Cells[0]), fault.Clip(top.Cells[1]))
+}
+
+// mayBeEdge reports whether a row with the usual headings joins nodes of those names,
+// as node1,node2 does above node2,node3.
+func (t *graphTable) mayBeEdge(r table.Row) bool {
+	if len(r.Cells) < 2 {
+		return false
+	}
+	if rest := r.Cells[2:max(2, table.UsedWidth(r.Cells))]; len(rest) > 0 {
+		return table.IsNumber(rest[0]) || table.IsDictionary(rest[0])
+	}
+	return !table.Every(t.LastSampled(), table.IsValue) && t.namesRecur(r)
+}
+
+// alike reports whether two names are of one pattern: single letters, or a stem with a number.
+func alike(a, b string) bool {
+	stem := func(name string) string { return strings.TrimRight(name, "0123456789") }
+	return len(a) == 1 && len(b) == 1 || stem(a) != a && stem(a) == stem(b)
+}
+
+// namesRecur reports whether one of a row's first two cells is a node of another edge.
+func (t *graphTable) namesRecur(top table.Row) (found bool) {
+	t.Walk(top.End, func(cells []string) bool {
+		found = !slices.Equal(cells, top.Cells) &&
+			slices.ContainsFunc(cells[:min(2, len(cells))], func(cell string) bool { return slices.Contains(top.Cells[:2], cell) })
+		return !found
+	})
+	return found
+}
+
+// endColumns falls back on the first two columns.
+func (t *graphTable) endColumns() (source, target int, err error) {
+	columns, err := t.Columns(t.o.ends())
+	if err != nil {
+		return 0, 0, err
+	}
+	if columns[0] >= 0 && columns[1] >= 0 {
+		return columns[0], columns[1], nil
+	}
+	weight, err := t.Column(t.o.weightRole())
+	if err != nil {
+		return 0, 0, err
+	}
+	free := t.Others(columns[0], columns[1], weight)
+	for i := range columns {
+		if columns[i] < 0 && len(free) > 0 {
+			columns[i], free = free[0], free[1:]
+		}
+	}
+	if slices.Min(columns) < 0 {
+		return 0, 0, text.InvalidAt(t.TopLine, "", "the two ends of an edge were not found in the table's %s%s; add the missing column, or set the delimiter option",
+			fault.Counted(t.Width, "column"), t.ListHeadings())
+	}
+	if c := slices.IndexFunc(t.Headings, func(h string) bool {
+		return table.IsHeading(h, table.LatHeadings, table.LonHeadings, table.TimeHeadings) && len(h) > 1 || h == "id"
+	}); c >= 0 && slices.Contains(columns, c) && t.o.format == "" && t.o.source+t.o.target == "" {
+		return 0, 0, text.Ambiguous(t.TopLine, "format", "%s hardly names an end of an edge%s; name the ends with source_column and target_column, "+
+			"or the stations' positions with lat_column and lon_column (or x_column and y_column)", t.ColumnName(c), t.ListHeadings())
+	}
+	return columns[0], columns[1], nil
+}
+
+// weightColumn returns the column of the weights, or -1.
+func (t *graphTable) weightColumn(source, target int) (int, error) {
+	columns, err := t.Columns(table.NewRole("source", strconv.Itoa(source+1)), table.NewRole("target", strconv.Itoa(target+1)), t.o.weightRole())
+	if err != nil {
+		return 0, err
+	}
+	weight := columns[2]
+	if weight < 0 && t.o.weight != table.None && t.o.weights != graph.Unweighted {
+		numeric := t.NumericColumns(t.Others(source, target), labelHeadings, table.TimeHeadings)
+		if len(numeric) > 1 {
+			return 0, text.Ambiguous(t.TopLine, "weight_column", "%s could each hold the weights; choose with weight_column, or set weight_column=none", t.ColumnNames(numeric))
+		}
+		if len(numeric) == 1 {
+			if weight = numeric[0]; t.Headings != nil {
+				t.Warnings.Add("assumed_weights", "The numbers in %s were taken as weights. Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
+			}
+		}
+	}
+	if weight < 0 {
+		t.Note("every weight is 1")
+		return -1, t.checkNoDistances()
+	}
+	t.Note("weights from %s", t.ColumnName(weight))
+	if t.Headings != nil {
+		t.warnIfDistance(t.Headings[weight])
+	}
+	return weight, nil
+}
+
+func (f *file) checkNoDistances() error {
+	if f.o.weights == graph.Distance && f.o.weight != table.None {
+		return text.InvalidAt(1, "weight_column", "weights=distance, but no distances were found; name their column or attribute with weight_column")
+	}
+	return nil
+}
+
+// endHeadings names one end of an edge: from, from_node_id, node_from, node1.
+func endHeadings(words, numbers string) []string {
+	return slices.Concat(table.WithEndings(words, "id node nodeid vertex station stationid sensor bus name"),
+		table.Joined("node id vertex station sensor bus", words+" "+numbers))
+}
+
+// The usual headings of an edge list, as table.HeadingKey gives them.
+var (
+	sourceHeadings = endHeadings("source src from start origin tail u", "1 a")
+	targetHeadings = endHeadings("target tgt dst dest destination to end head v", "2 b")
+
+	weightHeadings   = strings.Fields("weight weights edgeweight w")
+	strengthHeadings = strings.Fields("value affinity similarity strength")
+	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres", "m km mi miles meters metres")
+	// An edge's number under one of these is not its weight.
+	labelHeadings = strings.Fields("id edgeid linkid key type kind label name class category layer")
+)

@@ -1,0 +1,67 @@
+package graphfile_test
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+	"testing"
+	"unicode/utf8"
+
+	"graphpsd/internal/formats/formatstest"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/table"
+	"graphpsd/internal/formats/text"
+)
+
+// fuzzGraphs starts from the seeds that are recognised as one of the formats. A file that
+// is read must keep the limits, and give the same graph under the format that was reported.
+func fuzzGraphs(f *testing.F, formats ...string) {
+	own := slices.DeleteFunc(formatstest.Seeds(readableGraphs, refusedGraphs, "graph", "stations"), func(s formatstest.Sample) bool {
+		file, err := table.Open(context.Background(), s.Data, table.Options{}, formatstest.FuzzLimits)
+		return err == nil && !slices.Contains(formats, graphfile.Recognised(file))
+	})
+	formatstest.FuzzFiles(f, own, func(t *testing.T, data []byte, options string) {
+		g, source, err := formatstest.LoadGraph(data, options, formatstest.FuzzLimits)
+		if formatstest.Refused(t, err) || g == nil {
+			return
+		}
+		if g.NumNodes() > formatstest.FuzzLimits.Nodes || !utf8.ValidString(source.Report.Description) {
+			t.Fatalf("got %d nodes, and the report %q", g.NumNodes(), source.Report.Description)
+		}
+		again, _, err := formatstest.LoadGraph(data, "format="+source.Report.Format+"&"+options, formatstest.FuzzLimits)
+		if err != nil || again.ID() != g.ID() {
+			t.Fatalf("with format=%s the graph is not %s (%v)", source.Report.Format, describe(g), err)
+		}
+	})
+}
+
+func FuzzGraphTable(f *testing.F) { fuzzGraphs(f, "") }
+
+func FuzzMatrixMarket(f *testing.F) { fuzzGraphs(f, "matrix_market") }
+
+func FuzzGraphJSON(f *testing.F) { fuzzGraphs(f, "json", "node_link") }
+
+func FuzzGraphML(f *testing.F) { fuzzGraphs(f, "graphml") }
+
+func FuzzGML(f *testing.F) { fuzzGraphs(f, "gml") }
+
+// FuzzCell covers the parsers of single cells.
+func FuzzCell(f *testing.F) {
+	for _, seed := range []string{"", "-1.5e3", "1.234,5", "1,234", "−１２", `48°51'18"N`, "716328.00", "'=a", `a, "b, c"`} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		if x, ok := table.AnyNumber(s); ok {
+			if back, ok := table.PlainNumber(strconv.FormatFloat(x, 'g', -1, 64)); !ok || back != x {
+				t.Fatalf("%q is %v, which reads back as %v", s, x, back)
+			}
+		}
+		if x, ok := graphfile.ParseLatitude(s); ok && math.IsNaN(x) {
+			t.Fatalf("%q is no number of degrees", s)
+		}
+		if back := text.Unguard(text.Guard(s)); back != s {
+			t.Fatalf("%q reads back as %q", s, back)
+		}
+	})
+}

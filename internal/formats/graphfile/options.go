@@ -1,0 +1,45 @@
+package graphfile
+
+import (
+	"graphpsd/internal/formats/option"
+	"graphpsd/internal/formats/table"
+)
+
+// Options say how to read a graph's file. The zero value leaves it to the content.
+type Options struct {
+	table.Options
+	given                       []string // the options' names
+	format                      string
+	nodes                       []string
+	knn                         int
+	metric, weights, symmetrize string
+
+	source, target, weight, id, lat, lon, x, y, z string // columns, or attributes
+}
+
+func (o *Options) setters() option.Setters {
+	var names []string
+	for _, format := range formats {
+		names = append(names, format.name)
+	}
+	return o.AddSetters(option.Setters{
+		"format": option.Choice(&o.format, names...),
+		"nodes":  option.List(&o.nodes), "knn": option.Count(&o.knn, 1),
+		"metric": option.Text(&o.metric), "weights": option.Text(&o.weights), "symmetrize": option.Text(&o.symmetrize),
+		"source_column": option.Text(&o.source), "target_column": option.Text(&o.target), "weight_column": option.Text(&o.weight),
+		"id_column": option.Text(&o.id), "lat_column": option.Text(&o.lat), "lon_column": option.Text(&o.lon),
+		"x_column": option.Text(&o.x), "y_column": option.Text(&o.y), "z_column": option.Text(&o.z),
+	})
+}
+
+// OptionNames lists what ParseOptions knows, sorted.
+func OptionNames() []string { return new(Options).setters().Names() }
+
+// ParseOptions reads options by name. An empty value is the default.
+func ParseOptions(values map[string]string) (o Options, err error) {
+	o.given, err = o.setters().Apply(values)
+	for i, name := range o.nodes {
+		o.nodes[i] = table.CellName(name)
+	}
+	return o, err
+}

@@ -1,0 +1,116 @@
+package readings
+
+import (
+	"math"
+	"slices"
+
+	"graphpsd/internal/formats/table"
+	"graphpsd/internal/formats/text"
+)
+
+// findNamesInTitle looks again at the lines above the table, knowing the graph's names. A row
+// of them is no title.
+func (r *reader) findNamesInTitle() {
+	for i, above := range r.Head[:r.First] {
+		cells := above.Cells[:table.UsedWidth(above.Cells)]
+		if 2*r.matches(cells) > len(cells) && (len(cells) > 1 || table.Every(r.Head[i+1].Cells, table.IsValue)) {
+			r.First = i
+			break
+		}
+	}
+}
+
+func (o Options) nodeRole() table.Role { return table.NewRole("node", o.node, table.IdHeadings...) }
+
+func isTimeHeading(cell string) bool { return table.IsHeading(cell, table.TimeHeadings) }
+
+// top returns the row that is the header if any is: the first below the title, and below
+// any row that only groups the columns.
+func (r *reader) top() table.Row {
+	const maxRows = 8 // of grouped headings; pandas writes one for each level
+	rows := r.Head[r.First:]
+	for _, candidate := range rows[:min(len(rows), maxRows)] {
+		if slices.ContainsFunc(candidate.Cells, table.IsNumber) {
+			break
+		}
+		if r.matches(candidate.Cells) > 1 {
+			return candidate
+		}
+	}
+	for i, candidate := range rows[:min(len(rows)-1, maxRows)] {
+		cells := candidate.Cells[:table.UsedWidth(candidate.Cells)]
+		wide := len(cells) >= r.Width || len(cells) == r.Width-1 && !rows[i+1].AfterBlank
+		if matches := r.matches(cells); 2*matches > len(cells) ||
+			wide && (matches > 0 || slices.ContainsFunc(cells, table.IsNumber) || table.Distinct(cells) && !slices.Contains(cells[1:], "")) {
+			return candidate
+		}
+	}
+	return rows[0]
+}
+
+// nodeHeader returns the header if it names nodes.
+func (r *reader) nodeHeader() (table.Row, bool) {
+	top := r.top()
+	cells := top.Cells[:table.UsedWidth(top.Cells)]
+	switch {
+	case r.NoHeader:
+		return top, false
+	case r.HeaderComment != nil && 2*r.matches(r.HeaderComment.Cells) >= r.Width && (table.Every(cells[1:], table.IsValue) && r.matches(r.HeaderComment.Cells) >= r.matches(cells)):
+		return *r.HeaderComment, true
+	case r.Header || slices.ContainsFunc(cells[1:], func(cell string) bool { return !table.IsValue(cell) }):
+		return top, r.matches(cells) > 0
+	}
+	// A row of numbers is a header only if they could all be names.
+	if corner := cells[0]; !table.IsNumber(corner) && r.has(corner) {
+		return top, table.Every(cells[1:], r.has)
+	} else if !table.IsNumber(corner) {
+		return top, !table.StartsWithDigit(corner) && len(cells) > 1 && r.couldBeNames(cells[1:]) && r.matches(cells) > 0
+	}
+	if !r.couldBeNames(cells) || r.matches(cells) == 0 {
+		return top, false
+	}
+	if len(r.wanted) == len(cells) { // nodes names the columns, unless this row does
+		return top, r.matches(cells) == len(cells) && table.Every(cells, func(cell string) bool { return r.isWanted[r.find(cell)] })
+	}
+	return top, 2*r.matches(cells) > len(cells) || r.unlikeRowsBelow(top)
+}
+
+func (r *reader) couldBeNames(cells []string) bool {
+	return table.Distinct(cells) && table.Every(cells, func(cell string) bool {
+		return r.has(cell) || cell != "" && !table.IsFraction(cell) && !table.IsMissing(cell)
+	})
+}
+
+// unlikeRowsBelow reports whether a row of distinct integers is unlike the rows below it: they
+// have fractions in nearly every row, or are far smaller.
+func (r *reader) unlikeRowsBelow(top table.Row) bool {
+	cells, rows := top.Cells[:table.UsedWidth(top.Cells)], r.Below(top.Line)
+	if len(rows) == 0 || !table.Distinct(cells) || !table.Every(cells, func(cell string) bool { return text.AllDigits(table.CellName(cell)) }) {
+		return false
+	}
+	minTop, maxBelow, fractions := math.Inf(1), 0.0, 0
+	for _, cell := range cells {
+		x, _ := table.AnyNumber(cell)
+		minTop = min(minTop, x)
+	}
+	for _, below := range rows {
+		for _, cell := range below.Cells {
+			x, _ := table.AnyNumber(cell)
+			if maxBelow = max(maxBelow, math.Abs(x)); x != math.Trunc(x) {
+				fractions++
+			}
+		}
+	}
+	// If a share p of the cells below are fractions, a row of n readings has none with the chance (1 − p)ⁿ.
+	const maxChance, minRatio = 1e-3, 100 // one file in a thousand; ids such as 716328 above readings such as 60
+	chance := math.Pow(1-min(1, float64(fractions)/float64(len(rows)*len(cells)+1)), float64(len(cells)))
+	return chance < maxChance && len(cells) > 2 || len(cells) > 1 && table.IsSequence(cells) && (fractions > 0 || len(cells) > 3) || minTop > minRatio*maxBelow && maxBelow > 0
+}
+
+// indexNameRow returns the row below the header's line in which pandas names the index of a pivot table, or nil.
+func (r *reader) indexNameRow(header int) *table.Row {
+	if rows := r.Below(header); len(rows) > 1 && table.UsedWidth(rows[0].Cells) == 1 && isTimeHeading(rows[0].Cells[0]) {
+		return &rows[0]
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+package table
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/text"
+)
+
+// SkipUnits passes over up to two rows below the header that hold units: they have words, and no
+// number, in the columns meant for numbers. Name is the column of the names, or -1.
+func (t *Table) SkipUnits(name int, columns ...int) {
+	rows := t.Below(t.TopLine)
+	for i := 0; t.Headings != nil && i < min(2, len(rows)-1); i++ {
+		r := rows[i]
+		if len(r.Cells) < t.Width {
+			return
+		}
+		units := name >= 0 && r.Cells[name] == ""
+		for _, c := range columns {
+			if cell := r.Cells[c]; !t.IsMissing(cell) {
+				if units = isUnit(cell); !units {
+					return
+				}
+			}
+		}
+		if !units {
+			return
+		}
+		t.Body = r.End
+		t.file.Warnings.Add("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", r.Line)
+	}
+}
+
+// isUnit allows for m3/s and [W/m2], but not for a number with a word before it, nor for inf or #NUM!.
+func isUnit(cell string) bool {
+	digit := strings.IndexAny(cell, "0123456789")
+	return cell[0] != '#' && !isInfinity(cell) && (digit < 0 || digit > 0 && strings.IndexByte("m^", cell[digit-1]) >= 0)
+}
+
+// SkipTotals drops a last row that sums up the others. If isNode is not nil, it spares the row of a node.
+func (t *Table) SkipTotals(isNode func(string) bool) {
+	r, ok := t.Source.LastRow()
+	if !ok || r.Comment != "" || r.Offset <= t.Body.Offset {
+		return
+	}
+	label := cmp.Or(r.Cells...)
+	if slices.Contains(TotalHeadings, HeadingKey(label)) && (isNode == nil || !isNode(label)) {
+		t.bodyEnd = r.Offset
+		t.file.Warnings.Add("skipped_rows", "The last row, %q, was skipped as a summary of the others.", fault.Clip(label))
+	}
+}
+
+// Walk calls visit for each row from a place on, comments aside, until it returns false.
+// An error in the file ends the walk silently; Rows reports it.
+func (t *Table) Walk(from Place, visit func(cells []string) bool) {
+	for r, err := range t.Source.RowsFrom(from, 0) {
+		if err != nil || r.Offset >= t.bodyEnd || r.Comment == "" && !visit(r.Cells) {
+			return
+		}
+	}
+}
+
+// Rows calls visit for each row of the body, which must have the table's width.
+func (t *Table) Rows(visit func(cells []string, line int) error) error {
+	// Concatenated files repeat their header, and the repeats are skipped. A header of numbers with fewer
+	// digits than this could equal a row of data by chance.
+	const minDigits = 8
+	mayRepeat := !Every(t.Headings, IsValue) || len(strings.Join(t.Headings, "")) >= minDigits
+	warned, count := false, 0
+	for r, err := range t.Source.RowsFrom(t.Body, t.Width) {
+		switch {
+		case err != nil, r.Offset >= t.bodyEnd:
+		case r.Comment != "":
+			warned = warned || t.warnIfData(r)
+		case len(r.Cells) < t.Width || UsedWidth(r.Cells) > t.Width:
+			err = t.wrongWidth(r)
+		case !mayRepeat || !slices.Equal(r.Cells[:t.Width], t.Headings):
+			count++
+			err = visit(r.Cells[:t.Width], r.Line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if count == 0 {
+		return text.InvalidAt(t.TopLine, "", "there are no rows of data below this line; check the export")
+	}
+	return nil
+}
+
+// MaxRows bounds the rows of the body, for sizing slices.
+func (t *Table) MaxRows() int { return t.Source.MaxRows(t.Body, t.Width) }
+
+// warnIfData warns of a comment that could be a row whose first name starts with # or %.
+func (t *Table) warnIfData(r *Row) bool {
+	text := r.Comment
+	if len(text) < 2 || strings.ContainsAny(text[1:2], " \t#%") || UsedWidth(r.Cells) != t.Width {
+		return false
+	}
+	t.file.Warnings.Add("skipped_rows", "Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
+		r.Line, fault.Clip(text))
+	return true
+}
+
+func (t *Table) wrongWidth(r *Row) error {
+	remedy := "give every row all its cells, and start a line that is no data with #"
+	switch {
+	case r.Line == t.TopLine:
+		remedy = "if it is a title or a count, pass over it with skip_lines, and otherwise " + remedy
+	case len(r.Cells) > t.Width:
+		remedy = "put double quotes around a cell that holds the delimiter, give every column a heading, or set the delimiter option"
+	}
+	return text.InvalidAt(r.Line, "", "the row that starts with %q has %s, but the table has %s; %s",
+		fault.Clip(r.Cells[0]), fault.Counted(len(r.Cells), "cell"), fault.Counted(t.Width, "column"), remedy)
+}
+
+// Distinct reports whether no two cells are equal.
+func Distinct(cells []string) bool {
+	seen := map[string]bool{}
+	for _, cell := range cells {
+		if seen[cell] {
+			return false
+		}
+		seen[cell] = true
+	}
+	return true
+}
+
+// UsedWidth counts the cells up to the last that is not empty.
+func UsedWidth(cells []string) int {
+	n := len(cells)
+	for n > 0 && cells[n-1] == "" {
+		n--
+	}
+	return n
+}
+
+// Every reports whether all cells pass a test.
+func Every(cells []string, test func(string) bool) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !test(cell) })
+}
+
+// FirstCells returns some cells of the body's first row.
+func (t *Table) FirstCells(columns ...int) []string {
+	cells := make([]string, len(columns))
+	if rows := t.Below(t.Body.Line - 1); len(rows) > 0 {
+		for i, c := range columns {
+			if c < len(rows[0].Cells) {
+				cells[i] = rows[0].Cells[c]
+			}
+		}
+	}
+	return cells
+}

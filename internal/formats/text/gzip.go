@@ -1,0 +1,77 @@
+package text
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"io"
+
+	"graphpsd/internal/fault"
+)
+
+func isGzip(data []byte) bool { return bytes.HasPrefix(data, []byte{0x1f, 0x8b}) }
+
+// inflate copies a gzip file's content to w, and stops just past the limit.
+func inflate(ctx context.Context, w io.Writer, data []byte, l Limits) (int64, error) {
+	const step = 1 << 20 // bytes between checks of the limit and the context
+	var size int64
+	reader, err := gzip.NewReader(bytes.NewReader(data))
+	for err == nil {
+		var n int64
+		n, err = io.CopyN(w, reader, min(step-1, Limit(l.Bytes)-size)+1)
+		size += n
+		if stop := OrCancelled(ctx, l.checkBytes(size)); stop != nil {
+			return 0, stop
+		}
+	}
+	if reader == nil || !errors.Is(err, io.EOF) {
+		return 0, fault.Invalid("", "the gzip file is damaged or cut short (%v); send it again, with curl --data-binary or -F rather than -d", err)
+	}
+	return size, nil
+}
+
+// Unpack opens a file, decompressed if need be. It measures before it allocates, since the size that a
+// gzip file declares may be false.
+func Unpack(ctx context.Context, data []byte, l Limits) (*File, error) {
+	f := &File{Ctx: ctx, Data: data, Limits: l}
+	if !isGzip(data) {
+		return f, l.checkBytes(int64(len(data)))
+	}
+	size, err := inflate(ctx, io.Discard, data, l)
+	if err != nil {
+		return nil, err
+	}
+	content := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	_, err = inflate(ctx, content, data, l)
+	f.Data = content.Bytes()
+	f.Note("gzipped")
+	return f, err
+}
+
+// refuseBinary names the binary files that are likely to be sent by mistake.
+func refuseBinary(data []byte) error {
+	const export, extract = "export it as CSV", "send the one file in it, plain or gzipped"
+	for _, kind := range []struct {
+		offset              int
+		magic, what, remedy string
+	}{
+		{0, "PK\x03\x04", "a zip archive or a spreadsheet (xlsx, ods)", "unzip it, or " + export},
+		{0, "\xd0\xcf\x11\xe0", "an Excel workbook", export},
+		{0, "\x93NUMPY", "a NumPy array", "write it with numpy.savetxt"},
+		{0, "\x89HDF", "an HDF5 file", export},
+		{0, "PAR1\x15", "a Parquet file", export},
+		{0, "MATLAB 5.0 MAT", "a MAT-file", "write it with writematrix"},
+		{0, "\x1f\x8b", "gzipped twice", extract},
+		{0, "\xfd7zXZ", "compressed with xz", extract},
+		{0, "\x28\xb5\x2f\xfd", "compressed with zstd", extract},
+		{4, "1AY&SY", "compressed with bzip2", extract},
+		{257, "ustar\x00", "a tar archive", extract},
+		{257, "ustar  \x00", "a tar archive", extract},
+	} {
+		if len(data) > kind.offset && bytes.HasPrefix(data[kind.offset:], []byte(kind.magic)) {
+			return fault.Invalid("", "the file is %s, which cannot be read; %s", kind.what, kind.remedy)
+		}
+	}
+	return nil
+}
