@@ -23,6 +23,7 @@ var (
 	Unknown           = fault.Unknown
 	DecodeText        = text.Decode
 	NodeName          = text.NodeName
+	Guard             = text.Guard
 	SplitList         = text.SplitList
 	MatrixFromJSON    = jsonwalk.Matrix
 	NamesFromJSON     = jsonwalk.Names
@@ -36,5 +37,3 @@ var (
 	ReadCovariance    = readings.Covariance
 	ReadSpectrum      = readings.Spectrum
 )
-
-var allDigits = text.AllDigits[string] // for csvout.go

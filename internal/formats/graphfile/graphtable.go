@@ -26,7 +26,7 @@ func (f *file) openTable() (*graphTable, error) {
 		return nil, fault.Invalid("", "the file is in Pajek's or Graphviz's format, which cannot be read; export it as GraphML, GML or an edge list")
 	}
 	if word := bytes.TrimSpace(f.Data); !bytes.ContainsAny(word, "\n,;|\t ") && f.o.format == "" {
-		return nil, fault.Invalid("", "the file holds only %q; to send a file with curl, put an @ before its name", fault.Clip(string(word)))
+		return nil, fault.WithHint(fault.Invalid("", "the file holds only %s", fault.Quote(string(word))), fault.HintFileName)
 	}
 	t, err := table.New(f.File, f.o.Options)
 	return &graphTable{f, t}, err

@@ -44,7 +44,7 @@ func FromJSON(ctx context.Context, data []byte, l text.Limits) (*Source, error) 
 	case counts == len(summaryFields) && source.Spec.Edges != nil:
 		source.ID = ""
 	case counts > 0:
-		return nil, fault.Invalid("", "the counts num_nodes, num_edges and num_components belong to a whole reply of GET /v1/graphs/{id}; "+
+		return nil, fault.Invalid("", "the counts num_nodes, num_edges and num_components belong to a whole stored graph, with its edges; "+
 			"leave them out. List isolated nodes in nodes, and give a generated graph's size inside generate")
 	case source.ID != "" && len(given) > 0:
 		return nil, changesStoredGraph(given...)
@@ -69,7 +69,7 @@ func (r graphReader) field(source *Source, key string) (err error) {
 	switch key {
 	case "id":
 		if source.ID, err = r.Text(); err == nil && source.ID == "" {
-			err = fault.Invalid("", "the id is empty; give the id that POST /v1/graphs returned")
+			err = fault.Invalid("", "the id is empty; give the id of a stored graph")
 		}
 	case "nodes":
 		spec.Nodes, err = r.Names(r.limits)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/formatstest"
 	"graphpsd/internal/formats/text"
 	"graphpsd/internal/graph"
@@ -112,10 +113,10 @@ func TestReadGraph(t *testing.T) {
 }
 
 var refusedGraphs = []formatstest.Refusal{
-	{" \n", "", "the file is empty", "@"},
-	{"stations.csv", "", "the file holds only", "@"},
+	{" \n", "", "the file is empty", "export"},
+	{"stations.csv", "", "the file holds only", "stations.csv"},
 	{"PK\x03\x04...", "", "the file is a zip", "CSV"},
-	{"\x1f\x8b\x08", "", "the gzip file", "--data-binary"},
+	{"\x1f\x8b\x08", "", "the gzip file", "cut short"},
 	{"\x01\x00\x00\x00\xff\xfe\x03\x04\x05", "", "the file is not text", "encoding"},
 	{"digraph G {\na -> b\n}", "", "the file is in Pajek's or Graphviz's", "GraphML"},
 	{"from,to\n\xcf\xe0\xeb\xe8,b", "", "encoding: line 2", "windows-1251"},
@@ -235,4 +236,15 @@ func describe(g *graph.Graph) string {
 		}
 	}
 	return strings.Join(names, " ") + " | " + strings.Join(edges, " ")
+}
+
+func TestFilesThatWereBadlySentAskForAdvice(t *testing.T) {
+	for data, want := range map[string]fault.Hint{
+		" \n": fault.HintEmptyFile, "stations.csv": fault.HintFileName, "\x1f\x8b\x08": fault.HintMangledBinary,
+	} {
+		_, _, err := formatstest.LoadGraph([]byte(data), "", text.Limits{})
+		if e := fault.As(err); e == nil || e.Hint != want {
+			t.Errorf("%q: got %v, want the hint %v", data, err, want)
+		}
+	}
 }

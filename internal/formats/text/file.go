@@ -29,7 +29,7 @@ func (f *File) Decode(encoding string) error {
 	}
 	text, err := f.toUTF8(f.Data, encoding)
 	if f.Data = withoutFence(withPlainLineEnds(text)); err == nil && len(bytes.TrimSpace(f.Data)) == 0 {
-		return fault.Invalid("", "the file is empty; check the export, and that curl has an @ before the file's name")
+		return fault.WithHint(fault.Invalid("", "the file is empty; check the export"), fault.HintEmptyFile)
 	}
 	return err
 }

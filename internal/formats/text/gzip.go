@@ -26,7 +26,8 @@ func inflate(ctx context.Context, w io.Writer, data []byte, l Limits) (int64, er
 		}
 	}
 	if reader == nil || !errors.Is(err, io.EOF) {
-		return 0, fault.Invalid("", "the gzip file is damaged or cut short (%v); send it again, with curl --data-binary or -F rather than -d", err)
+		err = fault.Invalid("", "the gzip file is damaged or cut short (%v); send it again", err)
+		return 0, fault.WithHint(err, fault.HintMangledBinary)
 	}
 	return size, nil
 }
