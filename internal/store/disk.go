@@ -18,6 +18,8 @@ const (
 	envelopeAllowance = 256
 	// touchInterval is how stale an object's time of last use may get.
 	touchInterval = time.Minute
+	// spareShare: an eviction frees a tenth of the cache more than it must, so that the next writes need no listing.
+	spareShare = 10
 )
 
 // diskCache bounds the cache bucket, and evicts the least recently used.
@@ -50,8 +52,7 @@ func (c *diskCache) touch(ctx context.Context, name string) {
 	}
 }
 
-// makeRoom evicts until size more bytes fit. Once it has to list the cache, it
-// frees a tenth beyond that, so that the next writes need not.
+// makeRoom evicts until size more bytes fit.
 func (c *diskCache) makeRoom(ctx context.Context, size int64) error {
 	usage, err := c.bucket.Usage(ctx)
 	if err != nil || usage.Bytes+size <= c.limit && usage.Objects < maxCacheObjects {
@@ -61,8 +62,9 @@ func (c *diskCache) makeRoom(ctx context.Context, size int64) error {
 	if err != nil {
 		return err
 	}
+	targetBytes, targetObjects := c.limit-c.limit/spareShare, maxCacheObjects-maxCacheObjects/spareShare
 	for _, entry := range entries {
-		if usage.Bytes+size <= c.limit-c.limit/10 && usage.Objects < maxCacheObjects-maxCacheObjects/10 {
+		if usage.Bytes+size <= targetBytes && usage.Objects < targetObjects {
 			break
 		}
 		if err := c.bucket.Delete(ctx, entry.Name); blob.IsNewerFormat(err) {

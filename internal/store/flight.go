@@ -6,8 +6,6 @@ import (
 	"runtime/debug"
 	"sync"
 
-	"graphpsd/internal/fault"
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/work"
 )
 
@@ -23,24 +21,17 @@ type flights struct {
 }
 
 type flight struct {
-	cancel  context.CancelFunc
-	done    chan struct{}
-	outcome outcome // set before done closes
+	cancel context.CancelFunc
+	done   chan struct{}
+	result lookup // set before done closes
 
 	// Guarded by flights.mu.
 	callers  map[*context.Context]bool
 	progress work.Progress
 }
 
-type outcome struct {
-	eigen    *linalg.Eigen
-	source   string // one of the result constants
-	warnings fault.Warnings
-	err      error
-}
-
 // do returns what run returns, and whether another caller had started it.
-func (fs *flights) do(ctx context.Context, key string, run func(context.Context) outcome) (out outcome, joined bool) {
+func (fs *flights) do(ctx context.Context, key string, run func(context.Context) lookup) (out lookup, joined bool) {
 	fs.mu.Lock()
 	f, joined := fs.byKey[key]
 	if !joined {
@@ -48,13 +39,13 @@ func (fs *flights) do(ctx context.Context, key string, run func(context.Context)
 	}
 	f.callers[&ctx] = true
 	if f.progress.Stage != "" {
-		tell(ctx, f.progress)
+		relay(ctx, f.progress)
 	}
 	fs.mu.Unlock()
 
 	select {
 	case <-f.done:
-		return f.outcome, joined
+		return f.result, joined
 	case <-ctx.Done():
 	}
 	fs.mu.Lock()
@@ -68,11 +59,11 @@ func (fs *flights) do(ctx context.Context, key string, run func(context.Context)
 		f.cancel()
 		<-f.done
 	}
-	return outcome{err: ctx.Err()}, joined
+	return lookup{err: ctx.Err()}, joined
 }
 
 // launch starts a flight. The caller holds fs.mu.
-func (fs *flights) launch(key string, run func(context.Context) outcome) *flight {
+func (fs *flights) launch(key string, run func(context.Context) lookup) *flight {
 	ctx, cancel := context.WithCancel(context.Background())
 	f := &flight{cancel: cancel, done: make(chan struct{}), callers: map[*context.Context]bool{}}
 	if fs.byKey == nil {
@@ -84,13 +75,13 @@ func (fs *flights) launch(key string, run func(context.Context) outcome) *flight
 		defer fs.mu.Unlock()
 		f.progress = p
 		for caller := range f.callers {
-			tell(*caller, p)
+			relay(*caller, p)
 		}
 	})
 	go func() {
 		defer func() {
 			if cause := recover(); cause != nil {
-				f.outcome = outcome{err: fmt.Errorf("panic in an eigendecomposition: %v\n%s", cause, debug.Stack())}
+				f.result = lookup{err: fmt.Errorf("panic in a shared computation: %v\n%s", cause, debug.Stack())}
 			}
 			fs.mu.Lock()
 			fs.forget(key, f)
@@ -98,7 +89,7 @@ func (fs *flights) launch(key string, run func(context.Context) outcome) *flight
 			cancel()
 			close(f.done)
 		}()
-		f.outcome = run(ctx)
+		f.result = run(ctx)
 	}()
 	return f
 }
@@ -110,5 +101,5 @@ func (fs *flights) forget(key string, f *flight) {
 	}
 }
 
-// tell passes progress on. A caller that has left notices that by itself.
-func tell(ctx context.Context, p work.Progress) { _ = work.Report(ctx, p.Stage, p.Done, p.Total) }
+// relay passes progress on. It drops the context's error, which the caller's own select sees.
+func relay(ctx context.Context, p work.Progress) { _ = work.Report(ctx, p.Stage, p.Done, p.Total) }

@@ -204,7 +204,7 @@ func (s *Store) List(ctx context.Context, after string, limit int) (page []Summa
 		label, err := headLabel(ctx, s.backend.Graphs, name)
 		switch {
 		case err == nil:
-			page = append(page, Summary{ID: id, NumNodes: label.Nodes, NumEdges: label.Edges, NumComponents: label.Components})
+			page = append(page, Summary{id, label.Nodes, label.Edges, label.Components})
 		case errors.Is(err, blob.ErrDamaged):
 			s.reportDamage(err)
 		case blob.IsNewerFormat(err):

@@ -26,6 +26,9 @@ const (
 	DefaultDiskBytes   = 10 << 30
 )
 
+// ScrapeTimeout bounds what a metric asks of the back end, well within the 10 s that Prometheus gives a scrape.
+const ScrapeTimeout = 2 * time.Second
+
 // Config says where a Store keeps its data, and how much. Zero values mean the defaults.
 type Config struct {
 	Dir         string
@@ -59,15 +62,24 @@ type Store struct {
 
 // Open connects to NATS, or opens and locks the data directory.
 func Open(ctx context.Context, c Config) (*Store, error) {
-	backend, err := openBackend(ctx, c)
+	var backend *blob.Backend
+	var err error
+	if c.NATS != nil {
+		backend, err = blob.OpenNATS(ctx, *c.NATS, c.Log)
+	} else {
+		backend, err = blob.OpenDir(c.Dir)
+	}
 	if err != nil {
 		return nil, err
+	}
+	if c.ObserveEigen == nil {
+		c.ObserveEigen = func(time.Duration) {}
 	}
 	s := &Store{
 		config:  c,
 		backend: backend,
 		memory:  newMemoryCache(cmp.Or(c.MemoryBytes, defaultMemoryBytes)),
-		disk:    &diskCache{bucket: backend.Cache, limit: cmp.Or(c.DiskBytes, DefaultDiskBytes), writer: make(chan struct{}, 1)},
+		disk:    &diskCache{backend.Cache, cmp.Or(c.DiskBytes, DefaultDiskBytes), make(chan struct{}, 1)},
 		solve:   linalg.SymmetricEigen,
 		seed:    maphash.MakeSeed(),
 	}
@@ -80,13 +92,6 @@ func Open(ctx context.Context, c Config) (*Store, error) {
 		c.Log.Warn().Err(err).Msg("cannot trim the cache")
 	}
 	return s, nil
-}
-
-func openBackend(ctx context.Context, c Config) (*blob.Backend, error) {
-	if c.NATS != nil {
-		return blob.OpenNATS(ctx, *c.NATS, c.Log)
-	}
-	return blob.OpenDir(c.Dir)
 }
 
 // Backend returns the directory or NATS account, which jobs share with the store.
@@ -148,7 +153,7 @@ func (s *Store) registerMetrics() {
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "graphpsd_store_up", Help: "Whether the data directory or NATS can be reached.",
 	}, func() float64 {
-		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+		ctx, cancel := context.WithTimeout(context.Background(), ScrapeTimeout)
 		defer cancel()
 		if s.Ping(ctx) != nil {
 			return 0

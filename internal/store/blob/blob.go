@@ -190,8 +190,8 @@ const newerFormatCode = "newer_format"
 // NewerFormat is the error for data that a later release wrote.
 func NewerFormat(what string, version int) error {
 	return fault.New(fault.KindUnavailable, newerFormatCode, "",
-		"%s has storage format version %d, and this graphpsd reads up to version %d. It was left as it is; run a newer graphpsd",
-		what, version, Version)
+		"%s has storage format version %d, and this graphpsd reads up to version %d. "+
+			"It was left as it is; run a newer graphpsd", what, version, Version)
 }
 
 // IsNewerFormat reports whether err came from NewerFormat.
@@ -202,5 +202,6 @@ func IsNewerFormat(err error) bool {
 
 func storageFull(where string) error {
 	return fault.New(fault.KindStorageFull, "storage_full", "",
-		"%s has no space left, so nothing was stored. Delete graphs, or ask the operator to free space or lower --disk-cache-bytes", where)
+		"%s has no space left, so nothing was stored. "+
+			"Delete graphs, or ask the operator to free space or lower --disk-cache-bytes", where)
 }

@@ -37,7 +37,8 @@ func OpenDir(path string) (*Backend, error) {
 	if locked, err := lock.TryLock(); err != nil {
 		return nil, unusable(err)
 	} else if !locked {
-		return nil, fmt.Errorf("another graphpsd is using the data directory %s: stop it, choose another --data-dir, or let both share a store with --nats-url", path)
+		return nil, fmt.Errorf("another graphpsd is using the data directory %s: "+
+			"stop it, choose another --data-dir, or let both share a store with --nats-url", path)
 	}
 	b := &Backend{
 		ping:  func(context.Context) error { return pingDir(path) },
@@ -71,7 +72,8 @@ func checkFormat(path string) (marked bool, err error) {
 	}
 	var version int
 	if _, err := fmt.Sscanf(string(line), formatLine, &version); err != nil {
-		return false, fmt.Errorf("%s does not name a graphpsd storage format: choose another --data-dir, or delete that file if it is only damaged", file)
+		return false, fmt.Errorf("%s does not name a graphpsd storage format: "+
+			"choose another --data-dir, or delete that file if it is only damaged", file)
 	}
 	if version > Version {
 		return false, NewerFormat("the data directory "+path, version)
@@ -93,7 +95,8 @@ func markFormat(path string) error {
 
 func pingDir(path string) error {
 	if _, err := os.Stat(filepath.Join(path, formatFile)); err != nil {
-		return fault.New(fault.KindUnavailable, "store_unreachable", "", "the data directory cannot be read: %v", errors.Unwrap(err))
+		return fault.New(fault.KindUnavailable, "store_unreachable", "",
+			"the data directory cannot be read: %v", errors.Unwrap(err))
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package blob
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -80,18 +81,18 @@ func parseHeader(start []byte, objectSize int64) (Header, error) {
 	if len(start) < labelEnd+crcSize || !endsInCRC(start[:labelEnd+crcSize]) {
 		return Header{}, damaged("bad header")
 	}
-	h := Header{Label: append([]byte(nil), start[labelOffset:labelEnd]...), Size: int64(le.Uint64(start[preambleSize:]))}
+	h := Header{Label: bytes.Clone(start[labelOffset:labelEnd]), Size: int64(le.Uint64(start[preambleSize:]))}
 	if h.Size < 0 || h.Size != objectSize-int64(h.length())-crcSize {
 		return Header{}, damaged("wrong length")
 	}
 	return h, nil
 }
 
-// step is the most bytes moved between two looks at the context.
-const step = 1 << 20
+// maxTransfer is the most bytes moved between two looks at the context.
+const maxTransfer = 1 << 20
 
-// tally sums the content that passes, in either direction.
-type tally struct {
+// checksummer sums and counts the content that passes, in either direction.
+type checksummer struct {
 	ctx  context.Context
 	sum  hash.Hash32
 	size int64
@@ -99,25 +100,25 @@ type tally struct {
 	r    io.Reader
 }
 
-func newTally(ctx context.Context, name string) *tally {
-	t := &tally{ctx: ctx, sum: crc32.New(castagnoli)}
+func newChecksummer(ctx context.Context, name string) *checksummer {
+	t := &checksummer{ctx: ctx, sum: crc32.New(castagnoli)}
 	t.sum.Write([]byte(name))
 	return t
 }
 
-func (t *tally) move(p []byte, transfer func([]byte) (int, error)) (int, error) {
+func (t *checksummer) move(p []byte, transfer func([]byte) (int, error)) (int, error) {
 	if err := t.ctx.Err(); err != nil {
 		return 0, err
 	}
-	n, err := transfer(p[:min(len(p), step)])
+	n, err := transfer(p[:min(len(p), maxTransfer)])
 	t.sum.Write(p[:n])
 	t.size += int64(n)
 	return n, err
 }
 
-func (t *tally) Read(p []byte) (int, error) { return t.move(p, t.r.Read) }
+func (t *checksummer) Read(p []byte) (int, error) { return t.move(p, t.r.Read) }
 
-func (t *tally) Write(p []byte) (written int, err error) {
+func (t *checksummer) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		var n int
 		n, err = t.move(p[written:], t.w.Write)
@@ -130,7 +131,7 @@ func (t *tally) Write(p []byte) (written int, err error) {
 func seal(ctx context.Context, w io.Writer, name string, h Header, write func(io.Writer) error) error {
 	buffered := bufio.NewWriterSize(w, int(min(h.Size+maxHeader+crcSize, 128<<10)))
 	_, _ = buffered.Write(h.encode()) // Flush reports the first error
-	content := newTally(ctx, name)
+	content := newChecksummer(ctx, name)
 	content.w = buffered
 	if err := write(content); err != nil {
 		return err
@@ -154,7 +155,7 @@ func unseal(ctx context.Context, r io.Reader, name string, objectSize int64, rea
 		return err
 	}
 	_, _ = buffered.Discard(h.length()) // peeked above
-	content := newTally(ctx, name)
+	content := newChecksummer(ctx, name)
 	content.r = io.LimitReader(buffered, h.Size)
 	if err := read(h, content); err != nil {
 		return shortAsDamage(err)

@@ -16,6 +16,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
+
+	"graphpsd/internal/work"
 )
 
 // Defaults of NATSConfig.
@@ -94,7 +96,8 @@ func OpenNATS(ctx context.Context, c NATSConfig, log zerolog.Logger) (*Backend, 
 		n.conn.Close()
 		return nil, err
 	}
-	log.Info().Str("server", n.conn.ConnectedAddr()).Str("version", n.conn.ConnectedServerVersion()).Msg("connected to NATS")
+	log.Info().Str("server", n.conn.ConnectedAddr()).Str("version", n.conn.ConnectedServerVersion()).
+		Msg("connected to NATS")
 
 	var sweeper sync.WaitGroup
 	background, stop := context.WithCancel(context.Background())
@@ -123,8 +126,9 @@ func checkURLs(list string) error {
 		u, err := url.Parse(address)
 		if err != nil || u.Hostname() == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") ||
 			u.User == nil && strings.Contains(list, "@") {
-			return errors.New("--nats-url must be like nats://host:4222 or nats://user:password@host:4222, with commas between servers. " +
-				"Percent-encode special characters in credentials, and give credentials for every server or none")
+			return errors.New("--nats-url must be like nats://host:4222 or nats://user:password@host:4222, " +
+				"with commas between servers. Percent-encode special characters in credentials, " +
+				"and give credentials for every server or none")
 		}
 	}
 	return nil
@@ -147,8 +151,12 @@ func (n *NATS) connect(context.Context) error {
 			n.link.Swap(newLink()).end()
 			n.log.Warn().Err(err).Msg("lost the connection to NATS")
 		}),
-		nats.ReconnectHandler(func(c *nats.Conn) { n.log.Info().Str("server", c.ConnectedAddr()).Msg("reconnected to NATS") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { n.log.Warn().Err(err).Msg("error from NATS") }),
+		nats.ReconnectHandler(func(c *nats.Conn) {
+			n.log.Info().Str("server", c.ConnectedAddr()).Msg("reconnected to NATS")
+		}),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			n.log.Warn().Err(err).Msg("error from NATS")
+		}),
 	}
 	c := n.config
 	if c.CredsFile != "" {
@@ -176,13 +184,8 @@ func (n *NATS) WhileStarting(ctx context.Context, step func(context.Context) err
 		call, cancel := context.WithTimeout(ctx, callTimeout)
 		err := step(call)
 		cancel()
-		if !isStarting(err) || time.Now().After(deadline) {
+		if !isStarting(err) || time.Now().After(deadline) || !work.Sleep(ctx, retryPause) {
 			return err
-		}
-		select {
-		case <-ctx.Done():
-			return err
-		case <-time.After(retryPause):
 		}
 	}
 }
@@ -220,7 +223,8 @@ func (n *NATS) EnsureStream(ctx context.Context, want jetstream.StreamConfig) (s
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("cannot set up the JetStream stream %s (is JetStream enabled, on at least --nats-replicas servers?): %w", want.Name, err)
+		return nil, fmt.Errorf("cannot set up the JetStream stream %s "+
+			"(is JetStream enabled, on at least --nats-replicas servers?): %w", want.Name, err)
 	}
 	return stream, nil
 }

@@ -44,7 +44,8 @@ func (n *NATS) Call(ctx context.Context, call func(context.Context) error) error
 	defer context.AfterFunc(link.lasts, cancel)() // a reply to a lost connection never comes
 	err := call(limited)
 	switch {
-	case err == nil, errors.Is(err, ErrNotFound), errors.Is(err, ErrDamaged), errors.Is(err, ErrConflict), fault.As(err) != nil:
+	case err == nil, errors.Is(err, ErrNotFound), errors.Is(err, ErrDamaged), errors.Is(err, ErrConflict),
+		fault.As(err) != nil:
 		return err
 	case ctx.Err() != nil:
 		return ctx.Err()
@@ -73,5 +74,6 @@ func isFull(err error) bool {
 }
 
 func unreachable(cause string) error {
-	return fault.New(fault.KindUnavailable, "store_unreachable", "", "NATS JetStream does not answer (%s). Try again shortly", cause)
+	return fault.New(fault.KindUnavailable, "store_unreachable", "",
+		"NATS JetStream does not answer (%s). Try again shortly", cause)
 }

@@ -54,7 +54,7 @@ func (o *objectStore) metaSubject(name string) string {
 }
 
 // describe returns an object's description, and its sequence number in the stream.
-func (o *objectStore) describe(ctx context.Context, name string) (info jetstream.ObjectInfo, sequence uint64, err error) {
+func (o *objectStore) describe(ctx context.Context, name string) (info jetstream.ObjectInfo, seq uint64, err error) {
 	err = o.nats.Call(ctx, func(ctx context.Context) error {
 		msg, err := o.stream.GetLastMsgForSubject(ctx, o.metaSubject(name))
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
@@ -68,10 +68,10 @@ func (o *objectStore) describe(ctx context.Context, name string) (info jetstream
 		if info.Deleted { // by another client
 			return ErrNotFound
 		}
-		info.ModTime, sequence = msg.Time, msg.Sequence
+		info.ModTime, seq = msg.Time, msg.Sequence
 		return nil
 	})
-	return info, sequence, err
+	return info, seq, err
 }
 
 // commit publishes a description in place of the previous one.
@@ -80,7 +80,8 @@ func (o *objectStore) commit(ctx context.Context, info jetstream.ObjectInfo, opt
 	if err != nil {
 		return err
 	}
-	msg := &nats.Msg{Subject: o.metaSubject(info.Name), Data: data, Header: nats.Header{jetstream.MsgRollup: {jetstream.MsgRollupSubject}}}
+	msg := &nats.Msg{Subject: o.metaSubject(info.Name), Data: data}
+	msg.Header = nats.Header{jetstream.MsgRollup: {jetstream.MsgRollupSubject}}
 	return o.nats.Call(ctx, func(ctx context.Context) error {
 		_, err := o.nats.JetStream.PublishMsg(ctx, msg, options...)
 		return err
@@ -105,11 +106,12 @@ func (o *objectStore) dropChunks(ctx context.Context, nuid string) {
 // commit whose acknowledgement was lost has taken effect.
 func (o *objectStore) put(ctx context.Context, name string, write func(io.Writer) error) error {
 	w := &chunkWriter{ctx: ctx, store: o, digest: sha256.New()}
+	// Half of the server's limit leaves room for a message's headers. The first chunk must hold the whole Header.
+	chunkSize := min(maxChunk, max(o.nats.conn.MaxPayload()/2, maxHeader))
 	w.info = jetstream.ObjectInfo{Bucket: o.bucket, NUID: newNUID(name), ObjectMeta: jetstream.ObjectMeta{
-		Name: name,
-		Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(maxChunk, max(o.nats.conn.MaxPayload()/2, maxHeader)))},
+		Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(chunkSize)},
 	}}
-	buffered := bufio.NewWriterSize(w, int(w.info.Opts.ChunkSize))
+	buffered := bufio.NewWriterSize(w, int(chunkSize))
 	err := write(buffered)
 	if err == nil {
 		err = buffered.Flush()

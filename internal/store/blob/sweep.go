@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/rs/zerolog"
+
+	"graphpsd/internal/work"
 )
 
 // sweepInterval is also the least age of the chunks that a sweep removes. It is
@@ -22,10 +24,8 @@ func sweepRegularly(ctx context.Context, stores []*objectStore, log zerolog.Logg
 				log.Warn().Err(err).Str("bucket", o.bucket).Msg("cannot sweep unused chunks")
 			}
 		}
-		select {
-		case <-ctx.Done():
+		if !work.Sleep(ctx, sweepInterval) {
 			return
-		case <-time.After(sweepInterval):
 		}
 	}
 }
@@ -53,7 +53,8 @@ func (o *objectStore) sweep(ctx context.Context, before time.Time) error {
 		return err
 	}
 	for _, nuid := range nuids {
-		if err := o.nats.Call(ctx, func(ctx context.Context) error { return o.sweepOne(ctx, nuid, before) }); err != nil {
+		err := o.nats.Call(ctx, func(ctx context.Context) error { return o.sweepOne(ctx, nuid, before) })
+		if err != nil {
 			return err
 		}
 	}

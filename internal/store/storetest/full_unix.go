@@ -36,6 +36,7 @@ func EachFullBackend(t *testing.T, test func(t *testing.T, c store.Config)) {
 		test(t, store.Config{Dir: t.TempDir()})
 	})
 	t.Run("nats", func(t *testing.T) {
-		test(t, StartNATS(t, func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = Room, Room }).Config())
+		small := func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = Room, Room }
+		test(t, StartNATS(t, small).Config())
 	})
 }

@@ -31,7 +31,8 @@ func Locate(t testing.TB, c store.Config, bucket, name string) Object {
 	if c.NATS == nil {
 		return Object{t: t, file: filepath.Join(c.Dir, bucket, name)}
 	}
-	return Object{t: t, name: name, bucket: testkit.Must(Connect(t, c).ObjectStore(t.Context(), blob.DefaultNATSPrefix+"-"+bucket))}
+	objects := testkit.Must(Connect(t, c).ObjectStore(t.Context(), blob.DefaultNATSPrefix+"-"+bucket))
+	return Object{t: t, name: name, bucket: objects}
 }
 
 // Connect returns a client of the store's NATS server.

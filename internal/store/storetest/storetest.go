@@ -81,7 +81,9 @@ func StartCluster(t testing.TB) ([]*NATS, store.Config) {
 		servers, urls = append(servers, n), append(urls, n.ClientURL())
 	}
 	Eventually(t, "the cluster has formed", func() bool {
-		return slices.ContainsFunc(servers, func(n *NATS) bool { return len(n.JetStreamClusterPeers()) == len(servers) })
+		return slices.ContainsFunc(servers, func(n *NATS) bool {
+			return len(n.JetStreamClusterPeers()) == len(servers)
+		})
 	})
 	return servers, store.Config{NATS: &blob.NATSConfig{URL: strings.Join(urls, ","), Replicas: 3, Wait: patience}}
 }
