@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/handlers"
 	"graphpsd/internal/jobs"
 	"graphpsd/internal/linalg"
@@ -24,8 +25,8 @@ import (
 
 const (
 	idleTimeout = 2 * time.Minute
-	// lastReplies is how long the requests that a shutdown cuts short have to say so.
-	lastReplies = 3 * time.Second
+	// abortTimeout is how long the requests that a shutdown cuts short have to say so.
+	abortTimeout = 3 * time.Second
 )
 
 // app is the wired service.
@@ -77,13 +78,14 @@ func newApp(ctx context.Context, o *options, log zerolog.Logger) (*app, error) {
 
 // divideMemory shares the budget between the runtime, the cache and the requests.
 func (o *options) divideMemory() error {
-	o.memoryBytes = cmp.Or(o.memoryBytes, jobs.MemoryBudget())
-	budget := jobs.SplitBudget(o.memoryBytes, o.store.MemoryBytes)
+	o.memoryBytes = cmp.Or(o.memoryBytes, admission.MemoryBudget())
+	budget := admission.SplitBudget(o.memoryBytes, o.store.MemoryBytes)
 	switch {
-	case o.memoryBytes < jobs.MinMemoryBytes:
-		return fmt.Errorf("the memory budget is %s, and the service needs %s; raise --memory-bytes or the container's limit",
-			humanize.IBytes(uint64(o.memoryBytes)), humanize.IBytes(jobs.MinMemoryBytes))
-	case budget.Gate < jobs.MinMemoryBytes/4:
+	case o.memoryBytes < admission.MinMemoryBytes:
+		return fmt.Errorf("the memory budget is %s, and the service needs %s; "+
+			"raise --memory-bytes or the container's limit",
+			humanize.IBytes(uint64(o.memoryBytes)), humanize.IBytes(admission.MinMemoryBytes))
+	case budget.Gate < admission.MinMemoryBytes/4:
 		return errors.New("--cache-bytes leaves too little of --memory-bytes for requests; lower it, or leave it out")
 	}
 	debug.SetMemoryLimit(budget.Runtime)
@@ -93,7 +95,8 @@ func (o *options) divideMemory() error {
 
 func (a *app) wire(ctx context.Context, access handlers.Access) (err error) {
 	o, registry := a.options, prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collectors.NewGoCollector())
+	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	thisBuild().register(registry)
 	stages := handlers.NewStages(registry)
 
@@ -110,7 +113,7 @@ func (a *app) wire(ctx context.Context, access handlers.Access) (err error) {
 		return err
 	}
 	o.gate.Registerer = registry
-	gate := jobs.NewGate(o.gate)
+	gate := admission.New(o.gate)
 	o.jobs.Store, o.jobs.Gate, o.jobs.Registerer, o.jobs.Log = a.store, gate, registry, a.log
 	if a.jobs, err = jobs.Open(ctx, o.jobs); err != nil {
 		return err
@@ -146,7 +149,7 @@ func (a *app) serve(ctx context.Context) error {
 	a.handler.Drain()
 	if !a.shutDownWithin(a.options.shutdownTimeout) {
 		cutShort(handlers.ErrStopping)
-		if !a.shutDownWithin(lastReplies) {
+		if !a.shutDownWithin(abortTimeout) {
 			_ = a.http.Close() // its only error is the listener's, which is closed
 		}
 	}
@@ -158,7 +161,8 @@ func (a *app) announce(scheme string) {
 	if a.options.store.NATS != nil {
 		where = "NATS JetStream" // the URL may hold a password
 	}
-	a.log.Info().Str("url", scheme+"://"+a.listener.Addr().String()).Str("version", build.version).Str("kernel", build.kernel).
+	a.log.Info().Str("url", scheme+"://"+a.listener.Addr().String()).
+		Str("version", build.version).Str("kernel", build.kernel).
 		Str("store", where).Int64("memory_bytes", a.options.memoryBytes).Msg("listening")
 }
 
@@ -169,12 +173,12 @@ func (a *app) shutDownWithin(limit time.Duration) bool {
 }
 
 // close returns running jobs to the queue, and lets go of the store.
-func (a *app) close() (err error) {
+func (a *app) close() error {
 	if a.jobs != nil {
-		err = a.jobs.Close()
+		a.jobs.Close()
 	}
-	if a.store != nil {
-		err = errors.Join(err, a.store.Close())
+	if a.store == nil {
+		return nil
 	}
-	return err
+	return a.store.Close()
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/contract"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/handlers"
@@ -30,7 +31,7 @@ type options struct {
 
 	memoryBytes int64
 	limits      formats.Limits
-	gate        jobs.GateConfig
+	gate        admission.Config
 	store       store.Config
 	nats        blob.NATSConfig
 	jobs        jobs.Config
@@ -81,17 +82,17 @@ func (o *options) sections() []section {
 	positive(f, &o.limits.Nodes, "max-nodes", limits.Nodes, "the most nodes of a graph, and items of a list")
 	positive(f, &o.limits.Edges, "max-edges", limits.Edges, "the most edges of a graph")
 	positive(f, &o.limits.Cells, "max-cells", limits.Cells, "the most entries of a matrix or table")
-	positive(f, &o.gate.MaxFlops, "max-flops", jobs.DefaultMaxFlops,
+	positive(f, &o.gate.MaxFlops, "max-flops", admission.DefaultMaxFlops,
 		"the most work for one request, in floating-point operations")
 	positive(f, &o.gate.MaxRunning, "max-running", 0,
 		"the most large computations at once (default: half the cores, and at least 2)")
-	positive(f, &o.gate.QueueLength, "queue-length", jobs.DefaultQueueLength,
+	positive(f, &o.gate.QueueLength, "queue-length", admission.DefaultQueueLength,
 		"the most small, and the most large, requests that wait")
-	positive(f, &o.gate.QueueTimeout, "queue-timeout", jobs.DefaultQueueTimeout, "the longest wait before a 429")
+	positive(f, &o.gate.QueueTimeout, "queue-timeout", admission.DefaultQueueTimeout, "the longest wait before a 429")
 
 	f = begin("Jobs")
 	positive(f, &o.jobs.Workers, "job-workers", jobs.DefaultWorkers, "the most jobs that this process takes at once")
-	positive(f, &o.jobs.QueueLength, "job-queue-length", jobs.DefaultJobQueueLength, "the most unfinished jobs")
+	positive(f, &o.jobs.QueueLength, "job-queue-length", jobs.DefaultQueueLength, "the most unfinished jobs")
 	positive(f, &o.jobs.Retention, "job-retention", jobs.DefaultRetention,
 		"how long a job and its result are kept after its end")
 	positive(f, &o.jobs.Attempts, "job-attempts", jobs.DefaultAttempts, "the crashes after which a job fails")

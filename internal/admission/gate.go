@@ -1,7 +1,5 @@
-// Package jobs decides when work may run. The Gate admits requests under a
-// budget of memory and processors; the Manager runs those that outlast a
-// connection, and keeps their results.
-package jobs
+// Package admission decides when work may run: a Gate admits requests under a budget of memory and processors.
+package admission
 
 import (
 	"cmp"
@@ -17,7 +15,7 @@ import (
 	"graphpsd/internal/work"
 )
 
-// Defaults of GateConfig.
+// Defaults of Config.
 const (
 	DefaultMaxFlops     = 1e15
 	DefaultQueueLength  = 64
@@ -29,14 +27,21 @@ const (
 	smallFlops = 1e10
 	// maxSmallLane is the most memory set aside for small requests.
 	maxSmallLane = 512 << 20
+	// smallLaneShare is the part of the memory that is set aside, up to maxSmallLane: one in eight.
+	smallLaneShare = 8
+	// smallAtOnce is how many of the largest small requests fit their lane together.
+	smallAtOnce = 4
+	// collectShare: a reservation of over a sixteenth of the memory is worth the pause of a collection.
+	collectShare = 16
 	// ticketBytes is charged to every request for its connection and goroutines.
 	ticketBytes = 64 << 10
-	// stageWaiting is the stage of work that waits for room.
-	stageWaiting = "admission"
 )
 
-// GateConfig sets a Gate's limits. Zero values mean the defaults.
-type GateConfig struct {
+// StageWaiting is the stage of work that waits for room.
+const StageWaiting = "admission"
+
+// Config sets a Gate's limits. Zero values mean the defaults, but MemoryBytes has none.
+type Config struct {
 	MemoryBytes  int64         // for all admitted requests together; see SplitBudget
 	MaxFlops     float64       // for one request
 	MaxRunning   int           // large computations at once
@@ -51,7 +56,7 @@ type GateConfig struct {
 // queue of its own, so that neither kind can starve the other. A request starts
 // in the lane that its first estimate fits, and moves when it outgrows it.
 type Gate struct {
-	config  GateConfig
+	config  Config
 	refused *prometheus.CounterVec
 
 	mu           sync.Mutex
@@ -59,16 +64,13 @@ type Gate struct {
 	issued       uint64 // tickets so far
 }
 
-// NewGate returns a gate with nothing admitted.
-func NewGate(c GateConfig) *Gate {
-	if c.MemoryBytes == 0 {
-		c.MemoryBytes = SplitBudget(MemoryBudget(), 0).Gate
-	}
+// New returns a gate with nothing admitted.
+func New(c Config) *Gate {
 	c.MaxFlops = cmp.Or(c.MaxFlops, DefaultMaxFlops)
 	c.MaxRunning = cmp.Or(c.MaxRunning, max(2, work.Workers()/2))
 	c.QueueLength = cmp.Or(c.QueueLength, DefaultQueueLength)
 	c.QueueTimeout = cmp.Or(c.QueueTimeout, DefaultQueueTimeout)
-	forSmall := min(c.MemoryBytes/8, maxSmallLane)
+	forSmall := min(c.MemoryBytes/smallLaneShare, maxSmallLane)
 	g := &Gate{
 		config: c,
 		small:  lane{name: "small", capacity: forSmall, slots: 2 * work.Workers()},
@@ -79,36 +81,27 @@ func NewGate(c GateConfig) *Gate {
 }
 
 // Check refuses a cost that could not be admitted even on an idle server.
-// wayOut is a sentence that tells the client how to ask for less.
-func (g *Gate) Check(cost work.Cost, wayOut string) error {
+// remedy is a sentence that tells the client how to ask for less.
+func (g *Gate) Check(cost work.Cost, remedy string) error {
 	// The comparisons are written so that a NaN is refused.
 	if limit := float64(g.large.capacity - ticketBytes); !(cost.Bytes <= limit) {
 		g.refused.WithLabelValues("memory").Inc()
-		return fault.TooLarge("", "this request needs about %s of memory, and the server's budget (--memory-bytes) leaves %s for one request. %s",
-			formatBytes(cost.Bytes), formatBytes(limit), wayOut)
+		return fault.TooLarge("", "this request needs about %s of memory, "+
+			"and the server's budget (--memory-bytes) leaves %s for one request. %s",
+			FormatBytes(cost.Bytes), FormatBytes(limit), remedy)
 	}
 	if !(cost.Flops <= g.config.MaxFlops) {
 		g.refused.WithLabelValues("work").Inc()
-		return fault.Uncomputable("too_much_work", "", "this request needs about %.2g floating-point operations, and the server's limit (--max-flops) is %.2g. %s",
-			cost.Flops, g.config.MaxFlops, wayOut)
+		return fault.Uncomputable("too_much_work", "", "this request needs about %.2g floating-point operations, "+
+			"and the server's limit (--max-flops) is %.2g. %s", cost.Flops, g.config.MaxFlops, remedy)
 	}
 	return nil
 }
 
 // Enter admits a request, after a wait if need be. It fails with KindBusy when
 // the queue is full or the wait too long, and as Check does.
-//
-// If ctx already holds a ticket, as a job's does, Enter grows and returns that
-// one: a request with two tickets could wait for itself.
 func (g *Gate) Enter(ctx context.Context, cost work.Cost) (*Ticket, error) {
-	t, ok := work.AccountOf(ctx).(*Ticket)
-	if ok && t.gate == g {
-		g.mu.Lock()
-		t.users++
-		g.mu.Unlock()
-	} else {
-		t = g.newTicket()
-	}
+	t := g.newTicket(false)
 	if err := t.Grow(ctx, cost); err != nil {
 		t.Release()
 		return nil, err
@@ -116,25 +109,28 @@ func (g *Gate) Enter(ctx context.Context, cost work.Cost) (*Ticket, error) {
 	return t, nil
 }
 
-func (g *Gate) newTicket() *Ticket {
+// JobTicket returns an empty ticket for a job. No client waits on a job's connection,
+// so its ticket waits without a time limit, and outside the queue's bound.
+func (g *Gate) JobTicket() *Ticket { return g.newTicket(true) }
+
+func (g *Gate) newTicket(forJob bool) *Ticket {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.issued++
-	return &Ticket{gate: g, order: g.issued, users: 1}
+	return &Ticket{gate: g, order: g.issued, forJob: forJob}
 }
 
 // Ticket is one request's share of the budget. Its methods must not be called
 // concurrently.
 type Ticket struct {
-	gate    *Gate
-	order   uint64 // lower is older
-	patient bool   // a job's: waits without a time limit, and outside the queue's bound
+	gate   *Gate
+	order  uint64 // lower is older
+	forJob bool
 
 	// Guarded by gate.mu.
-	users int
-	lane  *lane // where held is charged; nil while nothing is
-	held  work.Cost
-	slot  bool // whether it has one of the lane's processor slots
+	lane *lane // where held is charged; nil while nothing is
+	held work.Cost
+	slot bool // whether it has one of the lane's processor slots
 }
 
 // Grow adds to the ticket as the request learns what it needs. It fails as Enter
@@ -150,11 +146,14 @@ func (t *Ticket) Grow(ctx context.Context, cost work.Cost) error {
 	}
 	// The runtime's limit is soft: a large allocation succeeds even while the heap
 	// is full of what the previous holders dropped. Collect that first.
-	if cost.Bytes > float64(g.config.MemoryBytes)/16 {
+	if cost.Bytes > float64(g.config.MemoryBytes)/collectShare {
 		runtime.GC()
 	}
 	return nil
 }
+
+// Held returns what the ticket holds.
+func (t *Ticket) Held() work.Cost { return t.held }
 
 // Shrink gives back part of the ticket. Without flops it holds no processor slot.
 func (t *Ticket) Shrink(cost work.Cost) {
@@ -166,7 +165,7 @@ func (t *Ticket) Shrink(cost work.Cost) {
 		return
 	}
 	left := work.Cost{Bytes: max(0, t.held.Bytes-cost.Bytes), Flops: t.held.Flops - cost.Flops}
-	if left.Flops < 1 { // sums of large estimates round
+	if left.Flops < 1 { // what remains of adding and subtracting large estimates is rounding
 		left.Flops = 0
 	}
 	computing := t.slot && left.Flops > 0
@@ -175,24 +174,22 @@ func (t *Ticket) Shrink(cost work.Cost) {
 	g.dispatch()
 }
 
-// Release gives back the ticket. Call it once for each Enter.
+// Release gives back the ticket.
 func (t *Ticket) Release() {
 	g := t.gate
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if t.users--; t.users == 0 {
-		t.vacate()
-		g.dispatch()
-	}
+	t.vacate()
+	g.dispatch()
 }
 
 // await waits for the answer to a claim.
 func (g *Gate) await(ctx context.Context, c *claim) error {
 	if len(c.answer) == 0 {
-		_ = work.Report(ctx, stageWaiting, 0, 0) // the select below sees a cancellation
+		_ = work.Report(ctx, StageWaiting, 0, 0) // the select below sees a cancellation
 	}
 	var timeout <-chan time.Time
-	if !c.ticket.patient {
+	if !c.ticket.forJob {
 		timeout = time.After(g.config.QueueTimeout)
 	}
 	select {
@@ -202,17 +199,18 @@ func (g *Gate) await(ctx context.Context, c *claim) error {
 		return g.withdraw(c, ctx.Err)
 	case <-timeout:
 		return g.withdraw(c, func() error {
-			return g.busy("timeout", fmt.Sprintf("no room came free within %v (--queue-timeout)", g.config.QueueTimeout))
+			return g.busy("timeout", "no room came free within %v (--queue-timeout)", g.config.QueueTimeout)
 		})
 	}
 }
 
-func (g *Gate) busy(reason, cause string) error {
+func (g *Gate) busy(reason, cause string, args ...any) error {
 	g.refused.WithLabelValues(reason).Inc()
-	return fault.New(fault.KindBusy, "busy", "", "the server is busy: %s. Try again shortly", cause)
+	return fault.New(fault.KindBusy, "busy", "", "the server is busy: "+cause+". Try again shortly", args...)
 }
 
-func formatBytes(n float64) string {
+// FormatBytes writes a size for a message. Unlike humanize.IBytes, it takes an estimate beyond the range of integers.
+func FormatBytes(n float64) string {
 	switch {
 	case n < 1000<<20:
 		return fmt.Sprintf("%.3g MiB", n/(1<<20))

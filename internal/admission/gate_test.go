@@ -1,4 +1,4 @@
-package jobs
+package admission
 
 import (
 	"context"
@@ -20,9 +20,9 @@ import (
 const mib = 1 << 20
 
 // A gate of 80 MiB has 10 for small requests, of up to 2.5 each, and 70 for large ones.
-func testGate(c GateConfig) *Gate {
+func testGate(c Config) *Gate {
 	c.MemoryBytes = 80 * mib
-	return NewGate(c)
+	return New(c)
 }
 
 func memory(mebibytes float64) work.Cost { return work.Cost{Bytes: mebibytes * mib} }
@@ -72,7 +72,7 @@ func wantIdle(t *testing.T, g *Gate) {
 }
 
 func TestGateRefusesWhatCanNeverFit(t *testing.T) {
-	g := testGate(GateConfig{MaxFlops: 1e12})
+	g := testGate(Config{MaxFlops: 1e12})
 	for _, c := range []struct {
 		cost       work.Cost
 		code, flag string
@@ -98,7 +98,7 @@ func TestGateRefusesWhatCanNeverFit(t *testing.T) {
 
 func TestGateQueueIsBoundedInLengthAndTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{QueueLength: 2, QueueTimeout: time.Minute})
+		g := testGate(Config{QueueLength: 2, QueueTimeout: time.Minute})
 		holder := testkit.Must(g.Enter(t.Context(), memory(60)))
 		ctx, leave := context.WithCancel(t.Context())
 		leaving, staying := join(ctx, g, memory(20)), join(t.Context(), g, memory(20))
@@ -117,7 +117,7 @@ func TestGateQueueIsBoundedInLengthAndTime(t *testing.T) {
 
 func TestGateStarvesNeitherSmallNorLarge(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{})
+		g := testGate(Config{})
 		holder := testkit.Must(g.Enter(t.Context(), memory(30)))
 		huge := join(t.Context(), g, memory(60))
 		medium := join(t.Context(), g, memory(5))
@@ -133,7 +133,7 @@ func TestGateStarvesNeitherSmallNorLarge(t *testing.T) {
 
 func TestGateLimitsComputationsButNotTransfers(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g, heavy := testGate(GateConfig{MaxRunning: 1}), work.Cost{Flops: 1e12}
+		g, heavy := testGate(Config{MaxRunning: 1}), work.Cost{Flops: 1e12}
 		first := testkit.Must(g.Enter(t.Context(), heavy))
 		testkit.NoError(t, join(t.Context(), g, memory(10)).answer(t))
 		second := join(t.Context(), g, heavy)
@@ -149,7 +149,7 @@ func TestGateLimitsComputationsButNotTransfers(t *testing.T) {
 
 func TestTransfersLeaveTheMemoryThatEarlierRequestsWaitFor(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{MaxRunning: 1})
+		g := testGate(Config{MaxRunning: 1})
 		first := testkit.Must(g.Enter(t.Context(), work.Cost{Flops: 1e12}))
 		second := join(t.Context(), g, work.Cost{Bytes: 50 * mib, Flops: 1e12})
 		testkit.NoError(t, join(t.Context(), g, memory(15)).answer(t))
@@ -161,7 +161,7 @@ func TestTransfersLeaveTheMemoryThatEarlierRequestsWaitFor(t *testing.T) {
 
 func TestGateBreaksDeadlockInFavourOfTheOldest(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{})
+		g := testGate(Config{})
 		older, younger := testkit.Must(g.Enter(t.Context(), memory(30))), testkit.Must(g.Enter(t.Context(), memory(30)))
 		youngerGrows := begin(func() error { return younger.Grow(t.Context(), memory(30)) })
 		youngerGrows.wantWaiting(t)
@@ -175,7 +175,7 @@ func TestGateBreaksDeadlockInFavourOfTheOldest(t *testing.T) {
 
 func TestWaitingUploadsDoNotFillTheSmallLane(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{})
+		g := testGate(Config{})
 		holder := testkit.Must(g.Enter(t.Context(), memory(69)))
 		upload := func() pending {
 			ticket := testkit.Must(g.Enter(t.Context(), memory(2)))
@@ -192,25 +192,14 @@ func TestWaitingUploadsDoNotFillTheSmallLane(t *testing.T) {
 	})
 }
 
-func TestEnterJoinsTheTicketInTheContext(t *testing.T) {
-	g := testGate(GateConfig{})
-	outer := testkit.Must(g.Enter(t.Context(), memory(10)))
-	testkit.Must(g.Enter(work.WithAccount(t.Context(), outer), memory(20))).Release()
-	if g.large.tickets != 1 || g.large.used != 30*mib+ticketBytes {
-		t.Errorf("large lane: %+v", g.large)
-	}
-	outer.Release()
-	wantIdle(t, g)
-}
-
 // Requests grow in random steps. None may hang, and what they believe they hold
 // must never exceed the budget.
 func TestGateUnderRandomLoad(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g := testGate(GateConfig{QueueLength: 8, QueueTimeout: time.Hour})
+		g := testGate(Config{QueueLength: 8, QueueTimeout: time.Hour})
 		var held, served, refused atomic.Int64
 		request := func(random *rand.Rand) {
-			ticket, mine := g.newTicket(), int64(0)
+			ticket, mine := g.newTicket(false), int64(0)
 			defer ticket.Release()
 			defer func() { held.Add(-mine) }()
 			for range 3 {

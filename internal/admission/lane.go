@@ -1,8 +1,7 @@
-package jobs
+package admission
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"graphpsd/internal/work"
@@ -21,7 +20,7 @@ type lane struct {
 	queue     []*claim // oldest ticket first
 }
 
-// claim is a ticket's wish to hold more.
+// claim is a ticket's request to hold more.
 type claim struct {
 	ticket *Ticket
 	lane   *lane
@@ -57,12 +56,12 @@ func (t *Ticket) yieldSlot() {
 	}
 }
 
-// enqueue files a claim, which is answered at once unless it has to wait and may.
+// enqueue files a claim, which is granted, refused, or left to wait in its lane.
 func (g *Gate) enqueue(t *Ticket, want work.Cost) *claim {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	l := &g.large
-	if t.lane != l && charge(want) <= g.small.capacity/4 && want.Flops <= smallFlops {
+	if t.lane != l && charge(want) <= g.small.capacity/smallAtOnce && want.Flops <= smallFlops {
 		l = &g.small
 	}
 	c := &claim{ticket: t, lane: l, want: want, answer: make(chan error, 1)}
@@ -76,8 +75,8 @@ func (g *Gate) enqueue(t *Ticket, want work.Cost) *claim {
 	})
 	l.queue = slices.Insert(l.queue, place, c)
 	g.dispatch()
-	if !t.patient && len(c.answer) == 0 && g.overcrowded(c) {
-		l.settle(c, g.busy("queue", fmt.Sprintf("its queue is full (--queue-length is %d)", g.config.QueueLength)))
+	if !t.forJob && len(c.answer) == 0 && g.overcrowded(c) {
+		l.settle(c, g.busy("queue", "its queue is full (--queue-length is %d)", g.config.QueueLength))
 		g.dispatch()
 	}
 	return c
@@ -85,19 +84,19 @@ func (g *Gate) enqueue(t *Ticket, want work.Cost) *claim {
 
 // overcrowded reports whether a claim is one too many to wait.
 func (g *Gate) overcrowded(c *claim) bool {
-	waiting, parked := 0, int64(0)
+	waiting, heldInSmall := 0, int64(0)
 	for _, other := range c.lane.queue {
-		if other.ticket.patient {
+		if other.ticket.forJob {
 			continue
 		}
 		waiting++
 		if other.ticket.lane == &g.small {
-			parked += charge(other.ticket.held)
+			heldInSmall += charge(other.ticket.held)
 		}
 	}
 	// Those that wait to move to the large lane must not fill the small one.
 	moving := c.lane == &g.large && c.ticket.lane == &g.small
-	return waiting > g.config.QueueLength || moving && parked > g.small.capacity/2
+	return waiting > g.config.QueueLength || moving && heldInSmall > g.small.capacity/2
 }
 
 // withdraw ends a claim with an error, unless it has been answered meanwhile.
@@ -124,10 +123,10 @@ func (g *Gate) dispatch() {
 	}
 }
 
-// next returns a claim to grant. A newcomer takes none of the memory that earlier
-// claims wait for, so a large one is not overtaken for ever; but an upload or a
-// download need not wait behind those that only lack a processor. A ticket that
-// already holds memory here may pass in any case, because only its end frees that.
+// next returns the oldest claim that can be granted. A claim must fit beside the memory
+// that older claims wait for, so a large claim is not overtaken for ever, yet a transfer
+// can pass claims that lack only a processor. A ticket that already holds memory in this
+// lane may ignore older claims, because it frees that memory only by finishing.
 func (l *lane) next() *claim {
 	promised := int64(0)
 	for _, c := range l.queue {

@@ -99,7 +99,8 @@ func presentEstimate(e *engine.Estimate, input Notes) *Reply {
 		Polynomial: (*polynomial)(s.Polynomial),
 		Diagnostics: fitDiagnostics{
 			diagnostics: newDiagnostics(s.Diagnostics), Residual: s.Residual, Dispersion: s.Dispersion,
-			EffectiveSnapshots: s.EffectiveSnapshots, Penalty: s.Penalty, Iterations: s.Iterations, Converged: s.Converged,
+			EffectiveSnapshots: s.EffectiveSnapshots, Penalty: s.Penalty,
+			Iterations: s.Iterations, Converged: s.Converged,
 		},
 	}
 	table := sheet{[]string{"frequency", "psd", "lower", "upper"}, len(s.PSD), func(i int, row []string) {

@@ -37,10 +37,12 @@ func (s *Server) guard(next http.Handler) http.Handler {
 		switch {
 		case !s.config.Access.allowsHost(r.Host):
 			s.fail(w, r, fault.New(fault.KindForbidden, "foreign_host", "",
-				"the service does not answer to the name %.100q; use localhost, or add the name to --allowed-hosts", r.Host))
+				"the service does not answer to the name %.100q; "+
+					"use localhost, or add the name to --allowed-hosts", r.Host))
 		case origins.Check(r) != nil:
 			s.fail(w, r, fault.New(fault.KindForbidden, "cross_origin", "",
-				"a page of another site may not send this request; use the service's own page, or a client outside the browser"))
+				"a page of another site may not send this request; "+
+					"use the service's own page, or a client outside the browser"))
 		default:
 			next.ServeHTTP(w, r)
 		}
@@ -59,7 +61,8 @@ func (s *Server) authenticate(next http.Handler) http.Handler {
 		got := sha256.Sum256([]byte(strings.TrimSpace(token)))
 		if subtle.ConstantTimeCompare(got[:], want[:]) != 1 || !strings.EqualFold(scheme, "Bearer") {
 			s.fail(w, r, fault.New(fault.KindUnauthorized, "unauthorized", "",
-				"the token is missing or wrong; send the header \"Authorization: Bearer\" with the token that the operator gave you"))
+				"the token is missing or wrong; "+
+					`send the header "Authorization: Bearer" with the token that the operator gave you`))
 			return
 		}
 		next.ServeHTTP(w, r)

@@ -25,7 +25,8 @@ type call struct {
 func (s *Server) plan(ctx context.Context, c call) (contract.Task, error) {
 	operation, known := contract.Operations[c.Route]
 	if !known { // a job that a later release submitted
-		return nil, fault.Invalid("", "this replica has no route /v1/%s; upgrade it, and send the request again", c.Route)
+		return nil, fault.Invalid("",
+			"this replica has no route /v1/%s; upgrade it, and send the request again", c.Route)
 	}
 	f, err := s.parseForm(ctx, c.ContentType, c.body)
 	if err != nil {

@@ -56,8 +56,8 @@ func addParts(ctx context.Context, f *contract.Form, body []byte, boundary strin
 			data, err = io.ReadAll(part)
 		}
 		if err != nil {
-			return fault.Invalid("",
-				"the multipart form is malformed (%.200v); let the client write the Content-Type header and its boundary", err)
+			return fault.Invalid("", "the multipart form is malformed (%.200v); "+
+				"let the client write the Content-Type header and its boundary", err)
 		}
 		if err := f.Add(part.FormName(), data, part.FileName() != ""); err != nil {
 			return err

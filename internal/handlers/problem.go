@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"net/http"
@@ -29,39 +30,28 @@ type problem struct {
 	RequestID string `json:"request_id,omitzero"`
 }
 
-func newProblem(e *fault.Error) *problem {
-	status := statusOf(e)
-	return &problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: e.Code, Field: e.Field, Detail: e.Detail}
+var statusOfKind = map[fault.Kind]int{
+	fault.KindInvalid:      http.StatusBadRequest,
+	fault.KindUnauthorized: http.StatusUnauthorized,
+	fault.KindForbidden:    http.StatusForbidden,
+	fault.KindNotFound:     http.StatusNotFound,
+	fault.KindTooLarge:     http.StatusRequestEntityTooLarge,
+	fault.KindUncomputable: http.StatusUnprocessableEntity,
+	fault.KindBusy:         http.StatusTooManyRequests,
+	fault.KindUnavailable:  http.StatusServiceUnavailable,
+	fault.KindStorageFull:  http.StatusInsufficientStorage,
 }
 
-func statusOf(e *fault.Error) int {
-	switch e.Code {
-	case codeWrongMethod:
-		return http.StatusMethodNotAllowed
-	case codeSlowClient:
-		return http.StatusRequestTimeout
-	}
-	switch e.Kind {
-	case fault.KindInvalid:
-		return http.StatusBadRequest
-	case fault.KindUnauthorized:
-		return http.StatusUnauthorized
-	case fault.KindForbidden:
-		return http.StatusForbidden
-	case fault.KindNotFound:
-		return http.StatusNotFound
-	case fault.KindTooLarge:
-		return http.StatusRequestEntityTooLarge
-	case fault.KindUncomputable:
-		return http.StatusUnprocessableEntity
-	case fault.KindBusy:
-		return http.StatusTooManyRequests
-	case fault.KindUnavailable:
-		return http.StatusServiceUnavailable
-	case fault.KindStorageFull:
-		return http.StatusInsufficientStorage
-	default:
-		return http.StatusInternalServerError
+var statusOfCode = map[string]int{
+	codeWrongMethod: http.StatusMethodNotAllowed,
+	codeSlowClient:  http.StatusRequestTimeout,
+}
+
+func newProblem(e *fault.Error) *problem {
+	status := cmp.Or(statusOfCode[e.Code], statusOfKind[e.Kind], http.StatusInternalServerError)
+	return &problem{
+		Type: "about:blank", Title: http.StatusText(status), Status: status,
+		Code: e.Code, Field: e.Field, Detail: e.Detail,
 	}
 }
 
@@ -77,7 +67,8 @@ func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	}
 	if e == nil {
 		x.defect = err
-		e = &fault.Error{Code: "internal", Detail: "the service failed on this request through a defect of its own; its log has the cause under this request_id"}
+		e = &fault.Error{Code: "internal", Detail: "the service failed on this request through a defect of its own; " +
+			"its log has the cause under this request_id"}
 	}
 	x.code = e.Code
 	p := newProblem(e)

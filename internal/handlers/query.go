@@ -13,13 +13,15 @@ import (
 func queryOf(r *http.Request, known ...string) (map[string]string, error) {
 	values, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
-		return nil, fault.Invalid("", "the query string is malformed (%.100v); percent-encode its values, a semicolon as %%3B", err)
+		return nil, fault.Invalid("",
+			"the query string is malformed (%.100v); percent-encode its values, a semicolon as %%3B", err)
 	}
 	query := map[string]string{}
 	for name, given := range values {
 		switch {
 		case len(known) == 0:
-			return nil, fault.Invalid(fault.Clip(name), "this request takes nothing in the query string; fields go in the JSON or the form")
+			return nil, fault.Invalid(fault.Clip(name),
+				"this request takes nothing in the query string; fields go in the JSON or the form")
 		case !slices.Contains(known, name):
 			return nil, formats.Unknown("parameter", name, known)
 		case len(given) > 1:

@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/contract"
 	"graphpsd/internal/engine"
 	"graphpsd/internal/formats"
@@ -28,7 +29,7 @@ const DefaultClientTimeout = 30 * time.Second
 // Config is what a Server works with.
 type Config struct {
 	Store    *store.Store
-	Gate     *jobs.Gate
+	Gate     *admission.Gate
 	Jobs     *jobs.Manager
 	Stages   engine.Stages
 	Registry *prometheus.Registry

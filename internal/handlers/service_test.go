@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/jobs"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/storetest"
@@ -35,27 +36,25 @@ type service struct {
 
 type settings struct {
 	Config
-	gate jobs.GateConfig
+	gate admission.Config
 }
 
 func start(t *testing.T, adjust ...func(*settings)) *service {
 	s := &service{t: t, registry: prometheus.NewRegistry(), log: &logBuffer{}}
 	c := settings{Config: Config{Registry: s.registry, Log: zerolog.New(s.log), Stages: NewStages(s.registry)}}
-	c.gate = jobs.GateConfig{MemoryBytes: 8 << 30, Registerer: s.registry}
+	c.gate = admission.Config{MemoryBytes: 8 << 30, Registerer: s.registry}
 	for _, change := range adjust {
 		change(&c)
 	}
 	c.Store = storetest.Open(t, store.Config{Dir: t.TempDir(), Registerer: s.registry})
-	c.Gate = jobs.NewGate(c.gate)
+	c.Gate = admission.New(c.gate)
 	c.Jobs = testkit.Must(jobs.Open(t.Context(), jobs.Config{Store: c.Store, Gate: c.Gate}))
 	s.server = New(c.Config)
 	c.Jobs.Start(s.server.RunJob)
 	listener := httptest.NewServer(s.server)
 	t.Cleanup(func() {
 		listener.Close()
-		if err := c.Jobs.Close(); err != nil {
-			t.Error(err)
-		}
+		c.Jobs.Close()
 	})
 	s.url = listener.URL
 	return s

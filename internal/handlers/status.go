@@ -11,7 +11,8 @@ import (
 )
 
 // ErrStopping is the cause with which to cancel the requests that a shutdown cuts short.
-var ErrStopping = fault.New(fault.KindUnavailable, "stopping", "", "the server is stopping; send the request again shortly")
+var ErrStopping = fault.New(fault.KindUnavailable, "stopping", "",
+	"the server is stopping; send the request again shortly")
 
 func health(*http.Request) (*reply, error) {
 	return &reply{Reply: jsonReply(map[string]string{"status": "ok"})}, nil
@@ -32,7 +33,8 @@ func (s *Server) openAPI(w http.ResponseWriter, _ *http.Request) {
 }
 
 func unknownRoute(r *http.Request) (*reply, error) {
-	return nil, fault.New(fault.KindNotFound, "not_found", "", "there is no route %.100q; GET /openapi.yaml lists them", r.URL.Path)
+	return nil, fault.New(fault.KindNotFound, "not_found", "",
+		"there is no route %.100q; GET /openapi.yaml lists them", r.URL.Path)
 }
 
 func (s *Server) wrongMethod(w http.ResponseWriter, r *http.Request) {
@@ -47,5 +49,6 @@ func (s *Server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
-	s.fail(w, r, fault.New(fault.KindInvalid, codeWrongMethod, "", "%.100s takes %s, not %.20s", r.URL.Path, strings.Join(allowed, " or "), r.Method))
+	s.fail(w, r, fault.New(fault.KindInvalid, codeWrongMethod, "",
+		"%.100s takes %s, not %.20s", r.URL.Path, strings.Join(allowed, " or "), r.Method))
 }

@@ -17,7 +17,7 @@ const (
 	// Bodies move in chunks, each with a deadline of its own. So a large one may take
 	// long, but a client that stalls or trickles is dropped.
 	chunkBytes = 64 << 10
-	// firstBuffer is the most that is set aside on a client's word alone.
+	// firstBuffer bounds what is allocated before any data arrive, since Content-Length may be false.
 	firstBuffer = 1 << 20
 	// discardTime is how long the rest of a refused request is read.
 	discardTime = 5 * time.Second
@@ -32,9 +32,9 @@ func (s *Server) readBody(r *http.Request) ([]byte, error) {
 	if r.ContentLength > limit {
 		return nil, tooLarge()
 	}
-	most := limit
+	maxSize := limit
 	if r.ContentLength >= 0 {
-		most = r.ContentLength
+		maxSize = r.ContentLength
 	}
 	if err := s.config.Gate.Check(work.Cost{Bytes: float64(r.ContentLength)}, "Send less"); err != nil {
 		return nil, err
@@ -43,7 +43,7 @@ func (s *Server) readBody(r *http.Request) ([]byte, error) {
 	for {
 		if len(body) == cap(body) {
 			// One byte to spare lets the last read meet the end, or exceed the limit.
-			size := min(max(firstBuffer, 4*int64(len(body))), most+1)
+			size := min(max(firstBuffer, 4*int64(len(body))), maxSize+1)
 			if err := work.Reserve(r.Context(), work.Cost{Bytes: float64(size) - float64(len(body))}); err != nil {
 				return nil, err
 			}
@@ -61,10 +61,11 @@ func (s *Server) readBody(r *http.Request) ([]byte, error) {
 			x.bodyRead = true
 			return body, nil
 		case errors.Is(err, os.ErrDeadlineExceeded):
-			return nil, fault.New(fault.KindInvalid, codeSlowClient, "",
-				"less than 64 KiB of the request arrived in %v (--client-timeout); send it faster", s.config.ClientTimeout)
+			return nil, fault.New(fault.KindInvalid, codeSlowClient, "", "less than 64 KiB of the request "+
+				"arrived in %v (--client-timeout); send it faster", s.config.ClientTimeout)
 		case err != nil:
-			return nil, fault.Invalid("", "the request was cut short after %d bytes (%v); send it again", len(body), err)
+			return nil, fault.Invalid("",
+				"the request was cut short after %d bytes (%v); send it again", len(body), err)
 		}
 	}
 }

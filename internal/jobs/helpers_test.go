@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/goleak"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/storetest"
@@ -20,6 +21,10 @@ func TestMain(m *testing.M) {
 	_ = flag.Set("test.parallel", "8") // the tests mostly wait; the command line still overrides this
 	goleak.VerifyTestMain(m)
 }
+
+const mib = 1 << 20
+
+func memory(mebibytes float64) work.Cost { return work.Cost{Bytes: mebibytes * mib} }
 
 // replica is a Manager under test, with its store.
 type replica struct {
@@ -34,14 +39,14 @@ func open(t *testing.T, where store.Config, c Config) replica {
 	registry := prometheus.NewRegistry()
 	c.Store, c.Registerer = storetest.Open(t, where), registry
 	if c.Gate == nil {
-		c.Gate = NewGate(GateConfig{MemoryBytes: 64 * mib})
+		c.Gate = admission.New(admission.Config{MemoryBytes: 64 * mib, Registerer: registry})
 	}
 	if c.Lease == 0 {
 		c.Lease = time.Second
 	}
 	m, err := Open(t.Context(), c)
 	testkit.NoError(t, err)
-	t.Cleanup(func() { _ = m.Close() })
+	t.Cleanup(m.Close)
 	return replica{m, t, registry}
 }
 
@@ -54,8 +59,18 @@ func start(t *testing.T, where store.Config, c Config, run Runner) replica {
 
 func (r replica) shutDown() {
 	r.t.Helper()
-	testkit.NoError(r.t, r.Close())
+	r.Close()
 	testkit.NoError(r.t, r.config.Store.Close())
+}
+
+// wantIdle checks that the replica's own gate holds nothing.
+func (r replica) wantIdle() {
+	r.t.Helper()
+	for _, gauge := range []string{"reserved_bytes", "running", "waiting"} {
+		if got := storetest.Metric(r.t, r.registry, "graphpsd_admission_"+gauge); got != 0 {
+			r.t.Errorf("the gate's %s is %v", gauge, got)
+		}
+	}
 }
 
 func (r replica) submit(request string) string {
@@ -73,7 +88,7 @@ func (r replica) await(id string, state State) (job Job) {
 	r.t.Helper()
 	storetest.Eventually(r.t, "the job is "+string(state), func() bool {
 		var err error
-		if job, err = r.Get(r.t.Context(), id); isPassing(err) {
+		if job, err = r.Get(r.t.Context(), id); isTransient(err) {
 			return false
 		}
 		if err != nil || job.State.ended() && job.State != state {

@@ -72,7 +72,9 @@ func (l *localLedger) load(ctx context.Context, id string, c Config) (r record, 
 	}
 	l.log.Error().Err(err).Str("job", id).Msg("damaged job record")
 	entry, err := l.bucket.Stat(ctx, id+recordSuffix)
-	return record{ID: id, State: Failed, Error: storeError(damagedJob("record")), Created: entry.Used, Expires: entry.Used.Add(c.Retention)}, err
+	r = record{ID: id, State: Failed, Error: storeError(damagedJob("record"))}
+	r.Created, r.Expires = entry.Used, entry.Used.Add(c.Retention)
+	return r, err
 }
 
 func (l *localLedger) get(_ context.Context, id string) (record, error) {
@@ -87,8 +89,8 @@ func (l *localLedger) get(_ context.Context, id string) (record, error) {
 	return record{}, blob.ErrNotFound
 }
 
-// put keeps progress in memory only. So too a job's end if the disk is full: the
-// client should hear of it, and after a restart the stored result ends the job again.
+// put writes no file for a change of progress alone. If the disk is full, it also keeps a job's end
+// in memory only, so that the client hears of it; after a restart, the stored result ends the job again.
 func (l *localLedger) put(ctx context.Context, r record) error {
 	l.writing.Lock()
 	defer l.writing.Unlock()

@@ -1,3 +1,4 @@
+// Package jobs is a durable queue: it runs requests that outlast a connection, and keeps their results.
 package jobs
 
 import (
@@ -10,6 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/blob"
@@ -18,12 +20,12 @@ import (
 
 // Defaults of Config.
 const (
-	DefaultWorkers        = 4
-	DefaultJobQueueLength = 256
-	DefaultRetention      = 24 * time.Hour
-	DefaultAttempts       = 3
-	DefaultStorageBytes   = 10 << 30
-	DefaultLease          = 20 * time.Second
+	DefaultWorkers      = 4
+	DefaultQueueLength  = 256
+	DefaultRetention    = 24 * time.Hour
+	DefaultAttempts     = 3
+	DefaultStorageBytes = 10 << 30
+	DefaultLease        = 20 * time.Second
 )
 
 // maxObjects bounds the jobs bucket, and with it the records that are held in
@@ -33,7 +35,7 @@ const maxObjects = 50_000
 // Config sets a Manager's limits. Zero values mean the defaults.
 type Config struct {
 	Store        *store.Store // whose directory or NATS account holds the jobs
-	Gate         *Gate
+	Gate         *admission.Gate
 	Workers      int           // jobs that this process takes at once; the gate decides which compute
 	QueueLength  int           // unfinished jobs
 	Retention    time.Duration // how long a job is kept after its end
@@ -45,7 +47,7 @@ type Config struct {
 }
 
 // Runner computes a job's result. ctx holds a ticket that covers the request's
-// bytes, which Gate.Enter joins. After a KindBusy or KindUnavailable error, or a
+// bytes. After a KindBusy or KindUnavailable error, or a
 // crash, it is called again.
 type Runner func(ctx context.Context, request []byte) (result []byte, err error)
 
@@ -57,9 +59,9 @@ type Manager struct {
 	queue  queue
 	shared bool // with other replicas
 
-	// suspects lets one job that has seen a crash run at a time, so that a job
+	// crashRetries lets one job that has seen a crash run at a time, so that a job
 	// which kills the process does not take the same neighbours with it each time.
-	suspects chan struct{}
+	crashRetries chan struct{}
 
 	ctx     context.Context // ends at Close
 	stop    context.CancelFunc
@@ -69,13 +71,13 @@ type Manager struct {
 // Open reads the stored jobs. None runs before Start.
 func Open(ctx context.Context, c Config) (*Manager, error) {
 	c.Workers = cmp.Or(c.Workers, DefaultWorkers)
-	c.QueueLength = cmp.Or(c.QueueLength, DefaultJobQueueLength)
+	c.QueueLength = cmp.Or(c.QueueLength, DefaultQueueLength)
 	c.Retention = cmp.Or(c.Retention, DefaultRetention)
 	c.Attempts = cmp.Or(c.Attempts, DefaultAttempts)
 	c.StorageBytes = cmp.Or(c.StorageBytes, DefaultStorageBytes)
 	c.Lease = cmp.Or(c.Lease, DefaultLease)
 	backend := c.Store.Backend()
-	m := &Manager{config: c, bucket: backend.Jobs, shared: backend.Shared(), suspects: make(chan struct{}, 1)}
+	m := &Manager{config: c, bucket: backend.Jobs, shared: backend.Shared(), crashRetries: make(chan struct{}, 1)}
 	var err error
 	if !m.shared {
 		m.ledger, m.queue, err = openLocal(ctx, m.bucket, c)
@@ -83,7 +85,7 @@ func Open(ctx context.Context, c Config) (*Manager, error) {
 		m.queue, err = openNATSQueue(ctx, backend.NATS, c)
 	}
 	if err == nil && c.Registerer != nil {
-		err = c.Registerer.Register(census{m.ledger})
+		err = c.Registerer.Register(stateCollector{m.ledger})
 	}
 	if err != nil {
 		return nil, err
@@ -102,10 +104,9 @@ func (m *Manager) Start(run Runner) {
 
 // Close stops the running jobs and returns them to the queue, at no cost to
 // their attempts. Call it before closing the store.
-func (m *Manager) Close() error {
+func (m *Manager) Close() {
 	m.stop()
 	m.running.Wait()
-	return nil
 }
 
 // Submit queues a job, and returns once it would survive a crash.
@@ -135,7 +136,7 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 	}
 	if size > m.config.StorageBytes {
 		err := fault.TooLarge("", "the request has %s, more than all jobs may store (--job-storage-bytes)",
-			formatBytes(float64(size)))
+			admission.FormatBytes(float64(size)))
 		return fault.WithHint(err, fault.HintJobTooLarge)
 	}
 	if full, err := m.queue.full(ctx); err != nil {
@@ -145,8 +146,8 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 	}
 	usage, err := m.bucket.Usage(ctx)
 	if err == nil && (usage.Bytes+size > m.config.StorageBytes || usage.Objects >= maxObjects) {
-		err = fault.New(fault.KindBusy, "busy", "",
-			"the kept jobs fill their storage (--job-storage-bytes) until some expire (--job-retention). Try again later")
+		err = fault.New(fault.KindBusy, "busy", "", "the kept jobs fill their storage (--job-storage-bytes) "+
+			"until some expire (--job-retention). Try again later")
 		return fault.WithHint(err, fault.HintJobsFull)
 	}
 	return err
@@ -163,7 +164,7 @@ func (m *Manager) Get(ctx context.Context, id string) (Job, error) {
 		return job, nil
 	}
 	job.Result, err = m.load(ctx, id+resultSuffix)
-	if isLost(err) {
+	if isMissingOrDamaged(err) {
 		if r.expired() {
 			return Job{}, m.unknown(id)
 		}
@@ -250,13 +251,14 @@ func (m *Manager) erase(ctx context.Context, id string) error {
 
 func (m *Manager) unknown(id string) error {
 	return fault.New(fault.KindNotFound, "not_found", "id",
-		"there is no job %.80q. A job is kept for %v after it ends (--job-retention); submit it again", id, m.config.Retention)
+		"there is no job %.80q. A job is kept for %v after it ends (--job-retention); submit it again",
+		id, m.config.Retention)
 }
 
-func isLost(err error) bool {
+func isMissingOrDamaged(err error) bool {
 	return errors.Is(err, blob.ErrNotFound) || errors.Is(err, blob.ErrDamaged)
 }
 
 func damagedJob(part string) *fault.Error {
-	return &fault.Error{Kind: fault.KindInternal, Code: "job_damaged", Detail: "the job's stored " + part + " is damaged. Submit the job again"}
+	return &fault.Error{Code: "job_damaged", Detail: "the job's stored " + part + " is damaged. Submit the job again"}
 }

@@ -9,6 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
+	"graphpsd/internal/admission"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store"
 	"graphpsd/internal/store/storetest"
@@ -38,7 +41,7 @@ func TestJobReportsProgressAndKeepsItsResult(t *testing.T) {
 			t.Errorf("the job expires in %v", left)
 		}
 		m.shutDown()
-		wantIdle(t, m.config.Gate)
+		m.wantIdle()
 
 		m = open(t, where, Config{})
 		m.wantResult(id, "re: "+request)
@@ -49,8 +52,8 @@ func TestJobReportsProgressAndKeepsItsResult(t *testing.T) {
 			t.Errorf("cancelling a finished job made it %s", job.State)
 		}
 		ticket := testkit.Must(m.config.Gate.Enter(t.Context(), work.Cost{}))
-		if job := testkit.Must(m.Get(work.WithAccount(t.Context(), ticket), id)); ticket.held.Bytes != float64(len(job.Result)) {
-			t.Errorf("a result of %d bytes is charged %v", len(job.Result), ticket.held.Bytes)
+		if job := testkit.Must(m.Get(work.WithAccount(t.Context(), ticket), id)); ticket.Held().Bytes != float64(len(job.Result)) {
+			t.Errorf("a result of %d bytes is charged %v", len(job.Result), ticket.Held().Bytes)
 		}
 	})
 }
@@ -79,35 +82,32 @@ func TestFailuresEndOneJobOnly(t *testing.T) {
 			}
 		}
 		m.wantResult(m.submit("fine"), "re: fine")
-		wantIdle(t, m.config.Gate)
+		m.wantIdle()
 	})
 }
 
 func TestJobOutwaitsABusyGate(t *testing.T) {
 	eachBackend(t, func(t *testing.T, where store.Config) {
-		gate := testGate(GateConfig{QueueTimeout: time.Nanosecond})
+		registry := prometheus.NewRegistry()
+		gate := admission.New(admission.Config{MemoryBytes: 80 * mib, QueueTimeout: time.Nanosecond, Registerer: registry})
 		holder := testkit.Must(gate.Enter(t.Context(), memory(60)))
 		var calls atomic.Int32
 		m := start(t, where, Config{Gate: gate}, func(ctx context.Context, request []byte) ([]byte, error) {
 			if calls.Add(1) == 1 {
-				return nil, gate.busy("queue", "for the test")
+				return nil, fault.New(fault.KindBusy, "busy", "", "for the test")
 			}
 			_ = work.Report(ctx, "read", 1, 1)
-			ticket, err := gate.Enter(ctx, memory(60))
-			if err != nil {
+			if err := work.Reserve(ctx, memory(60)); err != nil {
 				return nil, fault.Invalid("", "the gate said: %v", err)
 			}
-			defer ticket.Release()
 			return echo(ctx, request)
 		})
 		id := m.submit("large")
 		storetest.Eventually(t, "the job waits at the gate", func() bool {
-			gate.mu.Lock()
-			defer gate.mu.Unlock()
-			return len(gate.large.queue) == 1
+			return storetest.Metric(t, registry, "graphpsd_admission_waiting", "large") == 1
 		})
-		time.Sleep(2 * tick) // for a wrong stage to be published
-		storetest.Eventually(t, "the job says so", func() bool { return m.await(id, Running).Progress.Stage == stageWaiting })
+		time.Sleep(2 * pollInterval) // for a wrong stage to be published
+		storetest.Eventually(t, "the job says so", func() bool { return m.await(id, Running).Progress.Stage == admission.StageWaiting })
 		holder.Release()
 		m.wantResult(id, "re: large")
 	})
@@ -161,7 +161,7 @@ func TestExpiredJobsLeaveNothing(t *testing.T) {
 		id := m.submit("short-lived")
 		storetest.Eventually(t, "all of the job is gone", func() bool {
 			_, err := m.ledger.get(t.Context(), id)
-			return isLost(err) && testkit.Must(m.bucket.Usage(t.Context())).Bytes == 0
+			return isMissingOrDamaged(err) && testkit.Must(m.bucket.Usage(t.Context())).Bytes == 0
 		})
 		_, err := m.Get(t.Context(), id)
 		if testkit.WantCode(t, err, "not_found"); !strings.Contains(err.Error(), "50ms") {
@@ -189,7 +189,7 @@ func TestGracefulStopsDoNotCountAsCrashes(t *testing.T) {
 		for range 2 {
 			m.Start(b.run)
 			receive(t, "the job starts", b.started)
-			testkit.NoError(t, m.Close())
+			m.Close()
 			_, err := m.Submit(t.Context(), nil)
 			testkit.WantCode(t, err, "stopping")
 			m.shutDown()
@@ -234,7 +234,7 @@ func TestJobRunsAgainAfterCrashesUpToALimit(t *testing.T) {
 func TestJobsThatSawACrashRunOneAtATime(t *testing.T) {
 	where, b := store.Config{Dir: t.TempDir()}, newBlocker()
 	m := open(t, where, Config{})
-	suspects := []string{m.submit("a"), m.submit("b")}
+	crashRetries := []string{m.submit("a"), m.submit("b")}
 	m.crash()
 	m.crash()
 	m.shutDown()
@@ -246,8 +246,8 @@ func TestJobsThatSawACrashRunOneAtATime(t *testing.T) {
 		t.Errorf("%d jobs run, want the fresh one and one suspect", len(b.started))
 	}
 	close(b.finish)
-	m.wantResult(suspects[0], "re: a")
-	m.wantResult(suspects[1], "re: b")
+	m.wantResult(crashRetries[0], "re: a")
+	m.wantResult(crashRetries[1], "re: b")
 }
 
 func TestTidyMendsAnInterruptedSubmit(t *testing.T) {

@@ -2,47 +2,24 @@ package jobs
 
 import (
 	"context"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"graphpsd/internal/store"
 )
 
-func (g *Gate) registerMetrics() {
-	metrics := promauto.With(g.config.Registerer)
-	g.refused = metrics.NewCounterVec(prometheus.CounterOpts{
-		Name: "graphpsd_admission_refusals_total", Help: "Requests that admission refused.",
-	}, []string{"reason"})
-	for _, reason := range []string{"memory", "work", "queue", "timeout", "memory_contention"} {
-		g.refused.WithLabelValues(reason)
-	}
-	for _, l := range []*lane{&g.small, &g.large} {
-		gauge := func(name, help string, read func() int64) {
-			opts := prometheus.GaugeOpts{Name: name, Help: help, ConstLabels: prometheus.Labels{"lane": l.name}}
-			metrics.NewGaugeFunc(opts, func() float64 {
-				g.mu.Lock()
-				defer g.mu.Unlock()
-				return float64(read())
-			})
-		}
-		gauge("graphpsd_admission_budget_bytes", "Memory that admitted requests may hold.", func() int64 { return l.capacity })
-		gauge("graphpsd_admission_reserved_bytes", "Memory that admitted requests hold.", func() int64 { return l.used })
-		gauge("graphpsd_admission_running", "Requests that are computing.", func() int64 { return int64(l.computing) })
-		gauge("graphpsd_admission_waiting", "Requests that wait for room.", func() int64 { return int64(len(l.queue)) })
-	}
-}
+// stateCollector counts the jobs in each state at every scrape.
+type stateCollector struct{ ledger ledger }
 
-// census counts the jobs in each state at every scrape.
-type census struct{ ledger ledger }
+var jobsMetric = prometheus.NewDesc("graphpsd_jobs",
+	"Jobs in the store, those of other replicas included.", []string{"state"}, nil)
 
-var jobsMetric = prometheus.NewDesc("graphpsd_jobs", "Jobs in the store, those of other replicas included.", []string{"state"}, nil)
-
-func (census) Describe(out chan<- *prometheus.Desc) { out <- jobsMetric }
+func (stateCollector) Describe(out chan<- *prometheus.Desc) { out <- jobsMetric }
 
 // Collect reports nothing while the store is unreachable: an error would fail
 // the whole scrape, and zeros would be false.
-func (c census) Collect(out chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+func (c stateCollector) Collect(out chan<- prometheus.Metric) {
+	ctx, cancel := context.WithTimeout(context.Background(), store.ScrapeTimeout)
 	defer cancel()
 	counts := map[State]float64{Queued: 0, Running: 0, Succeeded: 0, Failed: 0, Canceled: 0}
 	err := c.ledger.each(ctx, func(r record) {

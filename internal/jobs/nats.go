@@ -67,9 +67,9 @@ func (l *natsLedger) put(ctx context.Context, r record) error {
 // isWrongSequence reports a failed compare-and-set. A cluster answers with the
 // second code while another write to the subject is under way.
 func isWrongSequence(err error) bool {
-	const wrongLastSequenceConstant = 10164
+	const writeInProgress = 10164 // JSStreamWrongLastSequenceConstantErr, which the client library does not name
 	api, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == wrongLastSequenceConstant)
+	return ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == writeInProgress)
 }
 
 // remove purges the key's subject, since a delete marker would stay for ever.
@@ -130,7 +130,8 @@ func openNATSQueue(ctx context.Context, n *blob.NATS, c Config) (*natsQueue, err
 	// Deliveries are not limited: they also count graceful stops, so the record counts crashes.
 	err = n.WhileStarting(ctx, func(ctx context.Context) error {
 		q.consumer, err = q.stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
-			Durable: "workers", AckPolicy: jetstream.AckExplicitPolicy, AckWait: c.Lease, MaxDeliver: -1, MaxAckPending: -1,
+			Durable: "workers", AckPolicy: jetstream.AckExplicitPolicy, AckWait: c.Lease,
+			MaxDeliver: -1, MaxAckPending: -1,
 		})
 		return err
 	})
@@ -155,7 +156,8 @@ func (q *natsQueue) push(ctx context.Context, id string) error {
 		if isWrongSequence(err) {
 			return nil
 		}
-		if api, ok := errors.AsType[*jetstream.APIError](err); ok && strings.Contains(api.Description, "maximum messages") {
+		api, ok := errors.AsType[*jetstream.APIError](err)
+		if ok && strings.Contains(api.Description, "maximum messages") {
 			return queueFull(q.limit)
 		}
 		return err

@@ -117,7 +117,7 @@ var kindNames = map[fault.Kind]string{
 
 // storeError cuts the texts short, so that a record always fits one NATS message.
 func storeError(e *fault.Error) storedError {
-	return storedError{Kind: kindNames[e.Kind], Code: e.Code, Field: fmt.Sprintf("%.200s", e.Field), Detail: fmt.Sprintf("%.4000s", e.Detail)}
+	return storedError{kindNames[e.Kind], e.Code, fmt.Sprintf("%.200s", e.Field), fmt.Sprintf("%.4000s", e.Detail)}
 }
 
 func (s storedError) restore() *fault.Error {
@@ -164,5 +164,6 @@ type delivery interface {
 }
 
 func queueFull(length int) error {
-	return fault.New(fault.KindBusy, "busy", "", "the server is busy: %d jobs are unfinished (--job-queue-length). Try again shortly", length)
+	return fault.New(fault.KindBusy, "busy", "",
+		"the server is busy: %d jobs are unfinished (--job-queue-length). Try again shortly", length)
 }

@@ -6,33 +6,24 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store/blob"
+	"graphpsd/internal/work"
 )
 
 // retryPause separates attempts while the gate is busy or the store unreachable.
 const retryPause = 500 * time.Millisecond
 
-// pause reports whether ctx lasted for d.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
-	}
-}
-
-// isPassing reports whether an error will go away by itself.
-func isPassing(err error) bool {
+// isTransient reports whether an error will go away by itself.
+func isTransient(err error) bool {
 	return fault.Is(err, fault.KindBusy) || fault.Is(err, fault.KindUnavailable) && !blob.IsNewerFormat(err)
 }
 
-// persist repeats step through passing errors.
-func persist(ctx context.Context, step func() error) error {
+// retry repeats step through transient errors.
+func retry(ctx context.Context, step func() error) error {
 	for {
-		if err := step(); !isPassing(err) {
+		if err := step(); !isTransient(err) {
 			return err
 		}
-		if !pause(ctx, retryPause) {
+		if !work.Sleep(ctx, retryPause) {
 			return ctx.Err()
 		}
 	}

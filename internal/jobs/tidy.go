@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"graphpsd/internal/store/blob"
+	"graphpsd/internal/work"
 )
 
 const (
@@ -20,7 +21,7 @@ func (m *Manager) tidyRegularly() {
 		if err := m.tidy(m.ctx, time.Now().Add(-abandonedAfter)); err != nil && m.ctx.Err() == nil {
 			m.config.Log.Warn().Err(err).Msg("cannot remove expired jobs")
 		}
-		if !pause(m.ctx, min(tidyInterval, max(m.config.Retention, time.Second))) {
+		if !work.Sleep(m.ctx, min(tidyInterval, max(m.config.Retention, time.Second))) {
 			return
 		}
 	}
@@ -47,7 +48,7 @@ func (m *Manager) tidy(ctx context.Context, before time.Time) error {
 		err = errors.Join(err, m.erase(ctx, id))
 	}
 	for _, id := range unfinished {
-		if failed := m.queue.push(ctx, id); !isPassing(failed) {
+		if failed := m.queue.push(ctx, id); !isTransient(failed) {
 			err = errors.Join(err, failed)
 		}
 	}

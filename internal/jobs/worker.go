@@ -11,16 +11,21 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"graphpsd/internal/admission"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store/blob"
 	"graphpsd/internal/work"
 )
 
 const (
-	// tick is how often a worker publishes progress and looks for a cancellation.
-	tick = 200 * time.Millisecond
-	// lastWords is how long a stopping worker may take to record how a run ended.
-	lastWords = 5 * time.Second
+	// pollInterval is how often a worker publishes progress and looks for a cancellation.
+	pollInterval = 200 * time.Millisecond
+	// finalWriteTimeout is how long a stopping worker may take to record how a run ended.
+	finalWriteTimeout = 5 * time.Second
+	// extensionsPerLease lets two extensions in a row be lost before the job is offered to another replica.
+	extensionsPerLease = 4
+	// heartbeatsPerLease puts several writes of the record within the half lease for which inspect watches it.
+	heartbeatsPerLease = 8
 )
 
 // work takes jobs until Close.
@@ -28,7 +33,7 @@ func (m *Manager) work(runner Runner) {
 	for m.ctx.Err() == nil {
 		d, err := m.queue.next(m.ctx)
 		if err != nil {
-			pause(m.ctx, retryPause) // the connection logs its own troubles
+			work.Sleep(m.ctx, retryPause) // the connection logs its own troubles
 			continue
 		}
 		r := &run{Manager: m, delivery: d, token: newID(), log: m.config.Log.With().Str("job", d.id()).Logger()}
@@ -50,7 +55,7 @@ func (r *run) handle(runner Runner) {
 	holding, release := context.WithCancel(context.Background())
 	var extending sync.WaitGroup
 	extending.Go(func() {
-		for pause(holding, r.config.Lease/4) {
+		for work.Sleep(holding, r.config.Lease/extensionsPerLease) {
 			r.delivery.extend()
 		}
 	})
@@ -60,7 +65,7 @@ func (r *run) handle(runner Runner) {
 	switch {
 	case errors.Is(err, errOwnedElsewhere):
 		// The owner settles it, or falls silent and lets it be delivered again.
-	case isLost(err):
+	case isMissingOrDamaged(err):
 		r.delivery.done()
 	case err == nil && rec.State.ended():
 		r.delivery.done()
@@ -68,7 +73,7 @@ func (r *run) handle(runner Runner) {
 	default:
 		if err != nil && r.ctx.Err() == nil {
 			r.log.Warn().Err(err).Msg("cannot run a job now")
-			pause(r.ctx, retryPause)
+			work.Sleep(r.ctx, retryPause)
 		}
 		r.delivery.giveBack()
 	}
@@ -84,12 +89,13 @@ func (r *run) attempt(runner Runner) (record, error) {
 	}
 	if seen.Attempts >= r.config.Attempts {
 		return r.conclude(seen.Run, fault.New(fault.KindInternal, "worker_crashed", "",
-			"the server died %d times while it ran this job (--job-attempts), perhaps for want of memory. Ask for less, or tell the operator", seen.Attempts))
+			"the server died %d times while it ran this job (--job-attempts), "+
+				"perhaps for want of memory. Ask for less, or tell the operator", seen.Attempts))
 	}
 	if seen.Attempts > 0 {
 		select {
-		case r.suspects <- struct{}{}:
-			defer func() { <-r.suspects }()
+		case r.crashRetries <- struct{}{}:
+			defer func() { <-r.crashRetries }()
 		case <-r.ctx.Done():
 			return seen, r.ctx.Err()
 		}
@@ -108,7 +114,7 @@ func (r *run) attempt(runner Runner) (record, error) {
 		r.watch(ctx)
 		cancel()
 	})
-	err = persist(ctx, func() error { return r.compute(ctx, runner) })
+	err = retry(ctx, func() error { return r.compute(ctx, runner) })
 	interrupted := err != nil && ctx.Err() != nil
 	cancel()
 	watching.Wait()
@@ -126,7 +132,7 @@ func (r *run) inspect() (record, error) {
 	if err != nil || first.State != Running || !r.shared {
 		return first, err
 	}
-	if !pause(r.ctx, r.config.Lease/2) {
+	if !work.Sleep(r.ctx, r.config.Lease/2) {
 		return first, r.ctx.Err()
 	}
 	second, err := r.ledger.get(r.ctx, id)
@@ -139,9 +145,9 @@ func (r *run) inspect() (record, error) {
 // claim makes this run the owner, unless the job has changed hands since it was
 // seen. The attempt is counted beforehand, because a crash leaves no time to.
 func (r *run) claim(seen record) (rec record, err error) {
-	waiting := work.Progress{Stage: stageWaiting}
+	waiting := work.Progress{Stage: admission.StageWaiting}
 	r.progress.Store(&waiting)
-	err = persist(r.ctx, func() error {
+	err = retry(r.ctx, func() error {
 		// Not cut short by Close: a claim that took effect unseen would count as a crash.
 		rec, err = r.change(context.Background(), seen.ID, func(rec *record) bool {
 			if rec.State.ended() || rec.Run != seen.Run {
@@ -159,14 +165,15 @@ func (r *run) claim(seen record) (rec record, err error) {
 	return rec, err
 }
 
-// watch publishes progress, and a sign of life in any case, until ctx ends or the
+// watch publishes progress, and a heartbeat when there is none, until ctx ends or the
 // job is no longer this run's. An outage of the store does not stop the job.
 func (r *run) watch(ctx context.Context) {
 	written := time.Now()
-	for pause(ctx, tick) {
+	for work.Sleep(ctx, pollInterval) {
 		rec, err := r.change(ctx, r.delivery.id(), func(rec *record) bool {
 			progress := *r.progress.Load()
-			if rec.Run != r.token || rec.Progress == progress && time.Since(written) < r.config.Lease/8 {
+			current := rec.Progress == progress && time.Since(written) < r.config.Lease/heartbeatsPerLease
+			if rec.Run != r.token || current {
 				return false
 			}
 			rec.Progress, written = progress, time.Now()
@@ -185,8 +192,7 @@ func (r *run) compute(ctx context.Context, runner Runner) (err error) {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	ticket := r.config.Gate.newTicket()
-	ticket.patient = true
+	ticket := r.config.Gate.JobTicket()
 	defer ticket.Release()
 	ctx = work.WithAccount(r.log.WithContext(ctx), ticket)
 	ctx = work.WithListener(ctx, func(p work.Progress) { r.progress.Store(&p) })
@@ -196,7 +202,7 @@ func (r *run) compute(ctx context.Context, runner Runner) (err error) {
 		return nil // an earlier run stored it, but could not record its end
 	}
 	request, err := r.load(ctx, id+requestSuffix)
-	if isLost(err) {
+	if isMissingOrDamaged(err) {
 		return damagedJob("request")
 	} else if err != nil {
 		return err
@@ -205,15 +211,17 @@ func (r *run) compute(ctx context.Context, runner Runner) (err error) {
 	if err != nil {
 		return err
 	}
-	ticket.Shrink(work.Cost{Bytes: max(0, ticket.held.Bytes-float64(cap(result))), Flops: ticket.held.Flops})
-	return persist(ctx, func() error { return r.bucket.PutBytes(ctx, id+resultSuffix, nil, result) })
+	held := ticket.Held() // of which only the result is still needed
+	ticket.Shrink(work.Cost{Bytes: max(0, held.Bytes-float64(cap(result))), Flops: held.Flops})
+	return retry(ctx, func() error { return r.bucket.PutBytes(ctx, id+resultSuffix, nil, result) })
 }
 
 // conclude records the job's end, which is a failure if cause is not nil.
 func (r *run) conclude(owner string, cause error) (record, error) {
 	failure := fault.As(cause)
 	if cause != nil && failure == nil {
-		failure = &fault.Error{Kind: fault.KindInternal, Code: "internal", Detail: "the job failed through a fault of the server, whose log has the cause under the job's id"}
+		failure = &fault.Error{Code: "internal",
+			Detail: "the job failed through a fault of the server, whose log has the cause under the job's id"}
 	}
 	rec, err := r.release(owner, func(rec *record) {
 		if progress := r.progress.Load(); progress != nil {
@@ -253,10 +261,10 @@ func (r *run) release(owner string, edit func(*record)) (rec record, err error) 
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	defer context.AfterFunc(r.ctx, func() {
-		pause(ctx, lastWords)
+		work.Sleep(ctx, finalWriteTimeout)
 		cancel()
 	})()
-	err = persist(ctx, func() error {
+	err = retry(ctx, func() error {
 		rec, err = r.change(ctx, r.delivery.id(), func(rec *record) bool {
 			if rec.State.ended() || rec.Run != owner {
 				return false

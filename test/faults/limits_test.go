@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"graphpsd/internal/jobs"
+	"graphpsd/internal/admission"
 )
 
 // wantFreed stops the service's only computation, and checks that it ends within a
@@ -29,7 +29,7 @@ func (s *service) wantFreed(what string, stop func()) {
 }
 
 func TestDefaultsAdmitTheLargestGraphsAndCancellingFreesTheProcessor(t *testing.T) {
-	if jobs.MemoryBudget() < 10<<30 {
+	if admission.MemoryBudget() < 10<<30 {
 		t.Skip("needs a default memory budget of 10 GiB")
 	}
 	s := start(t, append(onDirectory(t), "--memory-bytes=10GiB")...) // what the manual says is enough
