@@ -37,7 +37,7 @@ clean: ## Remove what was built
 # Development
 
 test-race: ## Run the concurrent packages under the race detector (needs a C compiler)
-	go test -race ./cmd/... ./internal/handlers ./internal/jobs ./internal/store/... ./internal/work
+	go test -race ./cmd/... ./internal/admission ./internal/handlers ./internal/jobs ./internal/store/... ./internal/work
 
 test-faults: ## Kill, flood and cut off real processes
 	go test -count=1 -tags faults ./test/faults
