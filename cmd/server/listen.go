@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/handlers"
 )
 
@@ -23,7 +24,7 @@ func readToken(path string) (string, error) {
 	}
 	content, err := os.ReadFile(path)
 	if err == nil {
-		content, err = formats.DecodeText(content, formats.Limits{}) // PowerShell writes UTF-16
+		content, err = text.Decode(content, formats.Limits{}) // PowerShell writes UTF-16
 	}
 	if err != nil {
 		return "", fmt.Errorf("--token-file: %w", err)
@@ -63,7 +64,7 @@ func listen(o *options, log zerolog.Logger) (net.Listener, handlers.Access, erro
 			"anyone who reaches the port can use the service and delete its graphs; give --token-file")
 	}
 	// A container listens beyond loopback even if its port is published there alone.
-	hosts := formats.SplitList(o.allowedHosts)
+	hosts := text.SplitList(o.allowedHosts)
 	checkHost := loopback && token == "" || len(hosts) > 0
 	return listener, handlers.Access{Token: token, LocalOnly: checkHost, Hosts: hosts}, nil
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strconv"
 
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/text"
 )
 
 // sheet is a reply's main table. Its rows are made one at a time, and only if CSV is asked for.
@@ -37,7 +37,7 @@ func (r *Reply) CSV(ctx context.Context) ([]byte, error) {
 }
 
 // textCell returns a cell that a spreadsheet shows as it is, and never runs as a formula.
-func textCell(s string) string { return formats.Guard(s) }
+func textCell(s string) string { return text.Guard(s) }
 
 // numberCell returns the shortest digits that read back exactly, with an exponent where
 // JSON would have one. It is empty for NaN and the infinities.

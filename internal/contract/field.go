@@ -4,7 +4,8 @@ import (
 	"context"
 
 	"graphpsd/internal/engine"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/readings"
 )
 
 // Field describes one field of an operation.
@@ -37,11 +38,11 @@ func optional[T any](name string, target **T, parse parser[T]) Field {
 }
 
 // graphField is read by Form.graph.
-func graphField() Field { return Field{Name: "graph", File: true, Options: formats.GraphOptionNames()} }
+func graphField() Field { return Field{Name: "graph", File: true, Options: graphfile.OptionNames()} }
 
 // tableField is read by Form.table.
 func tableField(name string) Field {
-	return Field{Name: name, File: true, Options: formats.TableOptionNames()}
+	return Field{Name: name, File: true, Options: readings.OptionNames()}
 }
 
 // withSetting returns the fields that all operations share, followed by an operation's own.

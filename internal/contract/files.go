@@ -8,6 +8,10 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/jsonwalk"
+	"graphpsd/internal/formats/readings"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/graph"
 )
 
@@ -72,15 +76,15 @@ func (f *Form) readGraph(ctx context.Context, v value, options map[string]string
 	return g, inline, err
 }
 
-func (f *Form) graphSource(ctx context.Context, v value, options map[string]string) (*formats.GraphSource, error) {
+func (f *Form) graphSource(ctx context.Context, v value, options map[string]string) (*graphfile.Source, error) {
 	if v.json {
-		source, err := formats.GraphFromJSON(ctx, v.data, f.limits)
+		source, err := graphfile.FromJSON(ctx, v.data, f.limits)
 		if err == nil {
-			source.Report = formats.Report{} // it was no file
+			source.Report = text.Report{} // it was no file
 		}
 		return source, err
 	}
-	parsed, err := formats.ParseGraphOptions(options)
+	parsed, err := graphfile.ParseOptions(options)
 	if err != nil {
 		return nil, err
 	}
@@ -89,22 +93,22 @@ func (f *Form) graphSource(ctx context.Context, v value, options map[string]stri
 			return nil, fault.Invalid("", "is the id of a graph that is already built, so options cannot change it; "+
 				"leave them out, or send the file")
 		}
-		return &formats.GraphSource{ID: string(id)}, nil
+		return &graphfile.Source{ID: string(id)}, nil
 	}
-	return formats.ReadGraph(ctx, v.data, parsed, f.limits)
+	return graphfile.Read(ctx, v.data, parsed, f.limits)
 }
 
-// tableReader is formats.ReadSnapshots or formats.ReadCovariance.
+// tableReader is readings.Snapshots or readings.Covariance.
 type tableReader func(
-	context.Context, []byte, formats.TableOptions, formats.NodeSet, []string, formats.Limits,
-) (*formats.Table, error)
+	context.Context, []byte, readings.Options, readings.NodeSet, []string, formats.Limits,
+) (*readings.Result, error)
 
 // table reads snapshots or a covariance. A file names its own nodes, among which
 // nodes picks; JSON takes nodes as they are. A field left out has no Values.
 func (f *Form) table(
 	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
-) (*formats.Table, error) {
-	v, table := f.values[field], &formats.Table{Nodes: nodes}
+) (*readings.Result, error) {
+	v, table := f.values[field], &readings.Result{Nodes: nodes}
 	if !v.given() {
 		for option := range f.options(field) {
 			return nil, fault.Invalid(fault.Clip(field+"."+option),
@@ -118,7 +122,7 @@ func (f *Form) table(
 	defer f.engine.Stages.Start("read")()
 	err := f.withReadCost(ctx, v.data, func() (_ int, err error) {
 		if v.json {
-			table.Values, err = formats.MatrixFromJSON(ctx, v.data, field, f.limits)
+			table.Values, err = jsonwalk.Matrix(ctx, v.data, field, f.limits)
 		} else if table, err = f.tableFile(ctx, field, read, g, nodes); err == nil {
 			f.Notes.add(field, table.Report, table.Warnings)
 		}
@@ -132,8 +136,8 @@ func (f *Form) table(
 
 func (f *Form) tableFile(
 	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
-) (*formats.Table, error) {
-	options, err := formats.ParseTableOptions(f.options(field))
+) (*readings.Result, error) {
+	options, err := readings.ParseOptions(f.options(field))
 	if err != nil {
 		return nil, fault.Within(err, field)
 	}

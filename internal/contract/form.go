@@ -14,6 +14,7 @@ import (
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/work"
 )
 
@@ -59,7 +60,7 @@ func (f *Form) Add(name string, data []byte, isFile bool) error {
 // AddJSON adds the members of a JSON object, which may be compressed.
 func (f *Form) AddJSON(ctx context.Context, data []byte) error {
 	return f.withReadCost(ctx, data, func() (int, error) {
-		object, err := formats.DecodeText(data, f.limits)
+		object, err := text.Decode(data, f.limits)
 		if err != nil {
 			return 0, err
 		}
@@ -152,14 +153,14 @@ func (f *Form) unknown(name string, fields []Field) error {
 			name, strings.Join(meant, " or "))
 	}
 	slices.Sort(known)
-	return formats.Unknown("field", name, known)
+	return fault.Unknown("field", name, known)
 }
 
 func (f *Form) decode(ctx context.Context, field Field) error {
 	v := f.values[field.Name]
 	return f.withReadCost(ctx, v.data, func() (_ int, err error) {
 		if !v.json {
-			if v.data, err = formats.DecodeText(v.data, f.limits); err != nil {
+			if v.data, err = text.Decode(v.data, f.limits); err != nil {
 				return 0, err
 			}
 			v.data = bytes.TrimSpace(v.data)

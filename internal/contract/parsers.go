@@ -9,7 +9,8 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/jsonwalk"
+	"graphpsd/internal/formats/text"
 )
 
 // parser reads a value. Its errors name no field; the caller knows it.
@@ -67,7 +68,7 @@ func numbers(v value) ([]float64, error) {
 
 func names(v value) ([]string, error) {
 	if v.json || v.opens('[') {
-		return formats.NamesFromJSON(v.data, "")
+		return jsonwalk.Names(v.data, "")
 	}
 	return list(v, "", func(item value) (string, error) { return string(item.data), nil })
 }
@@ -115,7 +116,7 @@ func list[T any](v value, want string, parse parser[T]) ([]T, error) {
 	case v.json:
 		return nil, v.wrong(want)
 	}
-	for _, item := range formats.SplitList(string(v.data)) {
+	for _, item := range text.SplitList(string(v.data)) {
 		if item == "" {
 			continue
 		}

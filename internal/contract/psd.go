@@ -6,7 +6,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/readings"
 )
 
 type estimateReply struct {
@@ -62,11 +62,11 @@ func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error)
 	if r.Graph, err = f.graph(ctx); err != nil {
 		return nil, err
 	}
-	snapshots, err := f.table(ctx, "snapshots", formats.ReadSnapshots, r.Graph, r.Nodes)
+	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)
 	if err != nil {
 		return nil, err
 	}
-	covariance, err := f.table(ctx, "covariance", formats.ReadCovariance, r.Graph, snapshots.Nodes)
+	covariance, err := f.table(ctx, "covariance", readings.Covariance, r.Graph, snapshots.Nodes)
 	if err != nil {
 		return nil, err
 	}

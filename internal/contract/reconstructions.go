@@ -5,7 +5,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/linalg"
 )
 
@@ -42,7 +42,7 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if r.Graph, err = f.graph(ctx); err != nil {
 		return nil, err
 	}
-	snapshots, err := f.table(ctx, "snapshots", formats.ReadSnapshots, r.Graph, r.Nodes)
+	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/model"
 )
@@ -49,12 +49,12 @@ func (b *replyBuffer) Write(p []byte) (int, error) {
 
 // Notes tells the client what was done with its input.
 type Notes struct {
-	Warnings fault.Warnings   `json:"warnings"`
-	Files    []formats.Report `json:"files,omitzero"`
+	Warnings fault.Warnings `json:"warnings"`
+	Files    []text.Report  `json:"files,omitzero"`
 }
 
 // add notes how a field was read. An empty report is that of plain JSON.
-func (n *Notes) add(field string, report formats.Report, warnings fault.Warnings) {
+func (n *Notes) add(field string, report text.Report, warnings fault.Warnings) {
 	if report.Format != "" {
 		report.Field = field
 		n.Files = append(n.Files, report)

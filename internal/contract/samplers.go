@@ -7,7 +7,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/text"
 )
 
 type samplerReply struct {
@@ -95,5 +95,5 @@ func nodeCost(name string, price value) (engine.NodeCost, error) {
 	if e := fault.As(err); e != nil {
 		err = fault.Invalid("", "gives %.60q a cost that %s", name, e.Detail)
 	}
-	return engine.NodeCost{Name: formats.NodeName(name), Cost: cost}, err
+	return engine.NodeCost{Name: text.NodeName(name), Cost: cost}, err
 }

@@ -10,7 +10,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/readings"
 )
 
 // spectrumField reads {frequencies, psd}, a whole reply that holds a spectrum, or a CSV file.
@@ -24,7 +24,7 @@ func spectrumField(target **engine.Spectrum) Field {
 		if err := v.checkFile("spectrum"); err != nil {
 			return err
 		}
-		s.Frequencies, s.PSD, err = formats.ReadSpectrum(ctx, v.data, v.form.limits)
+		s.Frequencies, s.PSD, err = readings.Spectrum(ctx, v.data, v.form.limits)
 		return err
 	}}
 }
@@ -72,7 +72,7 @@ func curveMember(s *engine.Spectrum, name string, v value) (err error) {
 	case "psd":
 		s.PSD, err = numbers(v)
 	default:
-		return formats.Unknown("field", name, []string{"frequencies", "psd"})
+		return fault.Unknown("field", name, []string{"frequencies", "psd"})
 	}
 	return fault.Within(err, name)
 }

@@ -2,11 +2,11 @@ package contract
 
 import (
 	"bytes"
-	"io"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/jsonwalk"
 )
 
 // value is one field, or an item of one: JSON, text, or a file's content.
@@ -44,38 +44,9 @@ func (v value) checkFile(field string) error {
 	return v.form.CheckFileText(field, v.data)
 }
 
-// eachMember visits the members of a JSON object, or the unnamed items of an array,
-// without copying them. It leaves repeated names to visit.
+// eachMember visits the members of a JSON object, or the unnamed items of an array.
 func (v value) eachMember(visit func(name string, v value) error) error {
-	decoder := jsontext.NewDecoder(bytes.NewBuffer(v.data), jsontext.AllowDuplicateNames(true))
-	opening, err := decoder.ReadToken()
-	if err != nil {
-		return err
-	}
-	named := opening.Kind() == '{'
-	for decoder.PeekKind() != '}' && decoder.PeekKind() != ']' {
-		var name string
-		if named {
-			token, err := decoder.ReadToken()
-			if err != nil {
-				return err
-			}
-			name = token.String()
-		}
-		raw, err := decoder.ReadValue()
-		if err != nil {
-			return err
-		}
-		end := int(decoder.InputOffset())
-		if err := visit(name, value{data: v.data[end-len(raw) : end : end], json: true, form: v.form}); err != nil {
-			return err
-		}
-	}
-	if _, err := decoder.ReadToken(); err != nil {
-		return err
-	}
-	if _, err := decoder.ReadToken(); err != io.EOF { //nolint:errorlint // a wrapped EOF is a second value, cut short
-		return fault.Invalid("", "text follows the end of the JSON, at byte %d; send one object", decoder.InputOffset())
-	}
-	return nil
+	return jsonwalk.Each(v.data, func(name string, data []byte) error {
+		return visit(name, value{data: data, json: true, form: v.form})
+	})
 }

@@ -11,9 +11,12 @@ import (
 	"graphpsd/internal/work"
 )
 
+// Limits bounds what one file may hold.
+type Limits = text.Limits
+
 // ReadCost bounds the memory and the work that reading a file takes, whatever its kind. Its factors, and
 // those of each format, are measured; TestReadCostBoundsTheMemory holds the readers to them.
-func ReadCost(data []byte, l text.Limits) work.Cost {
+func ReadCost(data []byte, l Limits) work.Cost {
 	const (
 		fixedBytes, copies       = 2 << 20, 6 // of the file: unpacked, decoded, with plain line ends, as a string
 		fixedSteps, stepsPerByte = 1 << 14, 20

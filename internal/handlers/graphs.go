@@ -8,7 +8,7 @@ import (
 
 	"graphpsd/internal/contract"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/graphfile"
 	"graphpsd/internal/graph"
 )
 
@@ -32,7 +32,7 @@ func (s *Server) registerGraph(r *http.Request) (*reply, error) {
 // string may hold the options of either.
 func (s *Server) uploadedGraph(r *http.Request) (*graph.Graph, *contract.Form, error) {
 	ctx, contentType := r.Context(), r.Header.Get("Content-Type")
-	options, err := queryOf(r, formats.GraphOptionNames()...)
+	options, err := queryOf(r, graphfile.OptionNames()...)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -18,7 +18,8 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"graphpsd/api"
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/testkit"
 )
 
@@ -109,7 +110,7 @@ func TestFieldsAreThoseOfTheContract(t *testing.T) {
 }
 
 func TestFileOptionsAreThoseOfTheContract(t *testing.T) {
-	for schema, options := range map[string][]string{"GraphOptions": formats.GraphOptionNames(), "TableOptions": formats.TableOptionNames()} {
+	for schema, options := range map[string][]string{"GraphOptions": graphfile.OptionNames(), "TableOptions": readings.OptionNames()} {
 		if got := slices.Sorted(slices.Values(options)); !slices.Equal(got, propertiesOf(schema)) {
 			t.Errorf("%s: the service takes %q, and the contract has %q", schema, got, propertiesOf(schema))
 		}

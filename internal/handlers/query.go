@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats"
 )
 
 // queryOf returns the query string's parameters. It refuses those that are not known.
@@ -23,7 +22,7 @@ func queryOf(r *http.Request, known ...string) (map[string]string, error) {
 			return nil, fault.Invalid(fault.Clip(name),
 				"this request takes nothing in the query string; fields go in the JSON or the form")
 		case !slices.Contains(known, name):
-			return nil, formats.Unknown("parameter", name, known)
+			return nil, fault.Unknown("parameter", name, known)
 		case len(given) > 1:
 			return nil, fault.Invalid(name, "is given twice; give it once")
 		case given[0] != "":

@@ -13,7 +13,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"graphpsd/internal/formats"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/testkit"
 )
 
@@ -81,7 +82,7 @@ func TestReadingsErrorLeadsToTheGraphsOption(t *testing.T) {
 
 func TestEveryFileOptionIsOffered(t *testing.T) {
 	p := open(t, startService(t))
-	for root, want := range map[string][]string{"#graph-options": formats.GraphOptionNames(), "#readings-options": formats.TableOptionNames()} {
+	for root, want := range map[string][]string{"#graph-options": graphfile.OptionNames(), "#readings-options": readings.OptionNames()} {
 		got := evaluate[[]string](p, `[...$(%q).querySelectorAll("[name]")].map(({name}) => name)`, root)
 		if !slices.Equal(sorted(got), want) {
 			t.Errorf("%s has %q, and the service takes %q", root, sorted(got), want)
