@@ -41,7 +41,7 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 		return nil, err
 	}
 	options := psd.Options{Method: r.Method, Penalty: r.Penalty, Frequencies: r.Frequencies}
-	cost, err := psd.Plan(p.spec, data, options)
+	cost, err := psd.Plan(ctx, p.spec, data, options)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,8 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 		points = max(points, r.Graph.NumNodes())
 	}
 	if decompose {
-		if err := e.Limiter.Check(e.eigenCost(ctx, p), `"eigenvalues" needs an eigendecomposition; leave frequencies out, or list some`); err != nil {
+		if err := e.Limiter.Check(e.eigenCost(ctx, p),
+			`"eigenvalues" needs an eigendecomposition; leave frequencies out, or list some`); err != nil {
 			return nil, fault.Within(err, "frequencies")
 		}
 	}

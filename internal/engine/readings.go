@@ -20,7 +20,8 @@ type Readings struct {
 
 func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 	if r.Nodes == nil {
-		return sample.Data{}, fault.Invalid("nodes", "is missing; list the observed nodes, in the order of the data's columns")
+		return sample.Data{}, fault.Invalid("nodes",
+			"is missing; list the observed nodes, in the order of the data's columns")
 	}
 	nodes, err := indices(g, "nodes", r.Nodes)
 	if err != nil {

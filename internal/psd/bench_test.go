@@ -16,11 +16,13 @@ func BenchmarkSpectral(b *testing.B) {
 	for _, c := range []struct {
 		method string
 		n, k   int
-	}{{"smooth", 100, 20}, {"smooth", 1000, 60}, {"ls", 500, 100}, {"nnls", 500, 100}, {"l1", 500, 100}, {"ml", 500, 100}} {
+	}{{"smooth", 100, 20}, {"smooth", 1000, 60}, {"ls", 500, 100}, {"nnls", 500, 100}, {"l1", 500, 100}, {"ml", 500,
+		100}} {
 		b.Run(fmt.Sprintf("%s/N=%d/K=%d", c.method, c.n, c.k), func(b *testing.B) {
 			n := signals.NewNetwork(graphtest.Generate("sensor", c.n, 1), graph.Laplacian)
 			x := n.Observe(n.Spectrum(signals.LowPass), signals.SomeNodes(c.n, c.k), 1000, 1).Snapshots
-			d := sample.Data{Nodes: signals.SomeNodes(c.n, c.k), Covariance: dense.Product(x.T(), x), NumSnapshots: 1000}
+			d := sample.Data{Nodes: signals.SomeNodes(c.n, c.k), Covariance: dense.Product(x.T(), x),
+				NumSnapshots: 1000}
 			b.ReportAllocs()
 			for b.Loop() {
 				estimate(b, n, n.Spectral, c.method, d)

@@ -14,7 +14,7 @@ func requests(n signals.Network, m model.Model, d sample.Data) map[string]signal
 	all := map[string]signals.Request{}
 	for _, method := range methodsOf(m) {
 		o := Options{Method: method}
-		cost := testkit.Must(Plan(m.Spec(), d, o))
+		cost := testkit.Must(Plan(context.Background(), m.Spec(), d, o))
 		all[method] = signals.Request{Cost: cost, Run: func(ctx context.Context) error {
 			_, err := Estimate(ctx, m, d, o)
 			return err

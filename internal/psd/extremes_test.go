@@ -33,8 +33,10 @@ func TestExtremeEstimatesAreSoundOrSaySo(t *testing.T) {
 					t.Errorf("%s, %s %s: %v", name, domain, method, err)
 					continue
 				}
-				if got := decibels(squaredError(r.PSD, p)); (got > -3 && !signals.Doubtful(r.Warnings)) || (method != "ls" && slices.Min(r.PSD) < 0) || !r.Converged {
-					t.Errorf("%s, %s %s: %.1f dB, least value %g, warnings %v", name, domain, method, got, slices.Min(r.PSD), r.Warnings)
+				if got := decibels(squaredError(r.PSD, p)); (got > -3 && !signals.Doubtful(r.Warnings)) ||
+					(method != "ls" && slices.Min(r.PSD) < 0) || !r.Converged {
+					t.Errorf("%s, %s %s: %.1f dB, least value %g, warnings %v", name, domain, method, got,
+						slices.Min(r.PSD), r.Warnings)
 				}
 			}
 		}
@@ -43,7 +45,8 @@ func TestExtremeEstimatesAreSoundOrSaySo(t *testing.T) {
 
 func TestExtremeWeightsLoseOnlyTheMonomial(t *testing.T) {
 	n, p, d := signals.Small(200)
-	huge := signals.NewNetwork(graphtest.FromEdges(24, graphtest.MovedEdges(n.Graph, func(i int) int { return i }, 1e40)), graph.Laplacian)
+	huge := signals.NewNetwork(graphtest.FromEdges(24,
+		graphtest.MovedEdges(n.Graph, func(i int) int { return i }, 1e40)), graph.Laplacian)
 	r := estimate(t, huge, huge.Vertex, "ls", sample.Data{Nodes: d.Nodes, Covariance: n.Covariance(p, d.Nodes)})
 	signals.WantWarning(t, r.Warnings, "no_monomial", "Chebyshev")
 	testkit.Close(t, "psd", r.PSD, p, 1e-8)

@@ -35,7 +35,8 @@ func TestLeastSquaresMatchesGolden(t *testing.T) {
 
 func TestExactCovarianceIsRecovered(t *testing.T) {
 	graphs := map[string]*graph.Graph{
-		"sensor": graphtest.Generate("sensor", 50, 1), "ring": graphtest.Generate("ring", 30, 1), "grid": graphtest.Generate("grid", 49, 1), "disconnected": signals.Islands(),
+		"sensor": graphtest.Generate("sensor", 50, 1), "ring": graphtest.Generate("ring", 30,
+			1), "grid": graphtest.Generate("grid", 49, 1), "disconnected": signals.Islands(),
 	}
 	for name, g := range graphs {
 		for _, shift := range graph.Shifts {
@@ -69,7 +70,8 @@ func TestMonomialIsThePapersAlpha(t *testing.T) {
 func TestTooFewNodesAreRefused(t *testing.T) {
 	n, nodes := signals.Sensor100(), signals.SomeNodes(100, 13)
 	for _, method := range []string{"ls", "ml"} {
-		_, err := Estimate(t.Context(), n.Spectral, n.Observe(n.Spectrum(signals.Cubic), nodes, 50, 1), options(n, n.Spectral, method))
+		_, err := Estimate(t.Context(), n.Spectral, n.Observe(n.Spectrum(signals.Cubic), nodes, 50, 1),
+			options(n, n.Spectral, method))
 		signals.WantError(t, err, fault.KindUncomputable, "nodes", "at least 14 nodes")
 	}
 }
@@ -84,9 +86,12 @@ func TestLabelsAndWeightsChangeNothing(t *testing.T) {
 		domain := rapid.SampledFrom([]string{"spectral", "vertex"}).Draw(rt, "domain")
 		method := rapid.SampledFrom([]string{"ls", "nnls", "ml", "smooth"}).Draw(rt, "method")
 
-		other := signals.NewNetwork(graphtest.FromEdges(24, graphtest.MovedEdges(n.Graph, func(i int) int { return place[i] }, scale)), graph.Laplacian)
-		moved := sample.Data{Nodes: dense.Pick(place, d.ColumnNodes(columns)), Snapshots: dense.PickColumns(d.Snapshots, columns)}
-		got, want := estimate(t, other, other.Domains()[domain], method, moved), estimate(t, n, n.Domains()[domain], method, d)
+		other := signals.NewNetwork(graphtest.FromEdges(24,
+			graphtest.MovedEdges(n.Graph, func(i int) int { return place[i] }, scale)), graph.Laplacian)
+		moved := sample.Data{Nodes: dense.Pick(place, dense.Pick(d.Nodes, columns)),
+			Snapshots: dense.PickColumns(d.Snapshots, columns)}
+		got, want := estimate(t, other, other.Domains()[domain], method, moved), estimate(t, n, n.Domains()[domain],
+			method, d)
 		testkit.Close(t, domain+" "+method+" psd", got.PSD, want.PSD, 1e-6)
 		testkit.Close(t, domain+" "+method+" upper", got.Upper, want.Upper, 1e-6)
 		testkit.Close(t, "frequencies", got.Frequencies, dense.Scaled(scale, want.Frequencies), 1e-12)

@@ -28,7 +28,8 @@ func cramerRao(t *testing.T, n signals.Network, p []float64, nodes []int, count 
 	if err := solved.Solve(n.Covariance(p, nodes), u); err != nil {
 		t.Fatal(err)
 	}
-	information.Apply(func(_, _ int, x float64) float64 { return float64(count) / 2 * x * x }, dense.Product(u.T(), &solved))
+	information.Apply(func(_, _ int, x float64) float64 { return float64(count) / 2 * x * x },
+		dense.Product(u.T(), &solved))
 	if err := bound.Inverse(&information); err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +47,8 @@ func TestFullRankDoesNotMeanAccurate(t *testing.T) {
 		nodes := signals.Reference.Designs["sensor100"][:c.k]
 		ls, bound := scoreTrials(t, n, n.Spectral, "ls", p, nodes, trials), cramerRao(t, n, p, nodes, 1000)
 		smooth := scoreTrials(t, n, n.Spectral, "smooth", p, nodes, trials)
-		t.Logf("K = %d: ls %+.1f dB, Cramér–Rao bound %+.1f dB, smooth %+.1f dB", c.k, ls.decibels(), bound, smooth.decibels())
+		t.Logf("K = %d: ls %+.1f dB, Cramér–Rao bound %+.1f dB, smooth %+.1f dB", c.k, ls.decibels(), bound,
+			smooth.decibels())
 		if math.Abs(ls.decibels()-c.want) > 3 || bound < c.want-8 || smooth.decibels() > -27 {
 			t.Errorf("K = %d: want ls and the bound near %g dB, and smooth below −27 dB", c.k, c.want)
 		}
@@ -62,7 +64,8 @@ func TestMaximumLikelihoodReachesTheBound(t *testing.T) {
 	s, bound := scoreTrials(t, n, n.Spectral, "ml", p, nodes, 12), cramerRao(t, n, p, nodes, 1000)
 	t.Logf("K = 50: ml %.1f dB, Cramér–Rao bound %.1f dB", s.decibels(), bound)
 	if math.Abs(s.decibels()-bound) > 1 || !dense.Within(s.coverage(), 0.93, 0.97) || len(s.warned) > 0 {
-		t.Errorf("want ml within 1 dB of the bound; its intervals cover %.3f, and it warned of %v", s.coverage(), s.warned)
+		t.Errorf("want ml within 1 dB of the bound; its intervals cover %.3f, and it warned of %v", s.coverage(),
+			s.warned)
 	}
 }
 
@@ -87,12 +90,14 @@ func TestSevenNodesRecoverABand(t *testing.T) {
 	spec.Bands = [][2]float64{{values[30], values[49]}}
 	band := testkit.Must(model.NewSpectral(spec, n.Spectral.Eigen))
 	for _, method := range []string{"ls", "nnls", "ml"} {
-		testkit.Close(t, method, estimate(t, n, band, method, sample.Data{Nodes: nodes, Covariance: n.Covariance(p, nodes)}).PSD, p, 1e-8)
+		testkit.Close(t, method,
+			estimate(t, n, band, method, sample.Data{Nodes: nodes, Covariance: n.Covariance(p, nodes)}).PSD, p, 1e-8)
 	}
 
 	nodes = signals.Reference.Designs["sensor100"][:14]
 	r := estimate(t, n, band, "smooth", n.Observe(p, nodes, 1000, 1))
-	if got := decibels(squaredError(r.PSD, p)); got > -20 || floats.Max(slices.Concat(r.Upper[:30], r.Upper[50:])) > 0 || len(r.Warnings) > 0 {
+	if got := decibels(squaredError(r.PSD, p)); got > -20 ||
+		floats.Max(slices.Concat(r.Upper[:30], r.Upper[50:])) > 0 || len(r.Warnings) > 0 {
 		t.Errorf("smooth in a band: %.1f dB and warnings %v; want −20 dB, and zero outside", got, r.Warnings)
 	}
 	r = estimate(t, n, band, "smooth", n.Observe(n.Spectrum(signals.LowPass), nodes, 1000, 1))
@@ -117,7 +122,8 @@ func TestSparseRecoversLines(t *testing.T) {
 		testkit.Close(t, "from the exact covariance", r.PSD, p, 1e-6)
 
 		r = estimate(t, n, n.Spectral, "l1", n.Observe(p, signals.Reference.Designs["sensor100"][:30], 1000, seed))
-		if slices.EqualFunc(r.PSD, p, func(got, want float64) bool { return (got > 0) == (want > 0) }) && !signals.Doubtful(r.Warnings) {
+		if slices.EqualFunc(r.PSD, p, func(got, want float64) bool { return (got > 0) == (want > 0) }) &&
+			!signals.Doubtful(r.Warnings) {
 			found++
 		}
 	}
@@ -145,10 +151,12 @@ func TestNonNegativeFitsAreOptimal(t *testing.T) {
 	for _, k := range []int{8, 14, 30} {
 		nodes := signals.Reference.Designs["sensor100"][:k]
 		x := n.Observe(n.Spectrum(signals.LowPass), nodes, 100, 1).Snapshots
-		d, a := sample.Data{Nodes: nodes, Covariance: dense.Product(x.T(), x)}, testkit.Must(n.Spectral.Matrix(t.Context(), nodes))
+		d, a := sample.Data{Nodes: nodes,
+			Covariance: dense.Product(x.T(), x)}, testkit.Must(n.Spectral.Matrix(t.Context(), nodes))
 		for _, o := range []Options{{Method: "nnls"}, {Method: "l1", Penalty: new(2.0)}} {
 			r := testkit.Must(Estimate(t.Context(), n.Spectral, d, o))
-			residual := floats.SubTo(make([]float64, dense.NumRows(a)), model.Vectorize(d.Covariance), dense.Times(a, r.PSD))
+			residual := floats.SubTo(make([]float64, dense.NumRows(a)), model.Vectorize(d.Covariance),
+				dense.Times(a, r.PSD))
 			for j, power := range r.PSD {
 				column := mat.Col(nil, j, a)
 				slope := dense.Dot(column, residual) / floats.Norm(column, 2)
@@ -175,9 +183,11 @@ func TestVertexFitsStayNonNegative(t *testing.T) {
 	for _, method := range []string{"nnls", "ml"} {
 		r := estimate(t, n, n.Vertex, method, d)
 		curve := n.Vertex.Evaluate(r.Polynomial.Chebyshev, fine)
-		if floats.Min(curve) < -1e-4*floats.Max(curve) || r.Residual < ls.Residual || squaredError(r.PSD, p) > squaredError(ls.PSD, p) || !r.Converged {
+		if floats.Min(curve) < -1e-4*floats.Max(curve) || r.Residual < ls.Residual ||
+			squaredError(r.PSD, p) > squaredError(ls.PSD, p) || !r.Converged {
 			t.Errorf("%s: least value %g, residual %g and error %g, against %g and %g for ls; warnings %v",
-				method, floats.Min(curve), r.Residual, squaredError(r.PSD, p), ls.Residual, squaredError(ls.PSD, p), r.Warnings)
+				method, floats.Min(curve), r.Residual, squaredError(r.PSD, p), ls.Residual, squaredError(ls.PSD,
+					p), r.Warnings)
 		}
 	}
 }

@@ -1,8 +1,8 @@
 // Package psd estimates a graph power spectrum from the readings of a few nodes.
 //
 // A stationary signal has the covariance U diag(p) Uᵀ, so the covariance of the observed nodes is linear in the
-// spectrum p (Chepuri and Leus, "Subsampling for graph power spectrum estimation"). The methods of package linear
-// solve that linear model. Package smooth fits a curve to log p instead.
+// spectrum p (Chepuri and Leus, "Subsampling for graph power spectrum estimation"). The methods of package linear solve
+// that linear model. Package smooth fits a curve to log p instead.
 package psd
 
 import (
@@ -48,8 +48,11 @@ func lookUp(name string) (estimator.Method, error) {
 }
 
 // Plan checks a request before any model is built, and returns what Estimate will cost beyond the model.
-func Plan(spec model.Spec, d sample.Data, o Options) (work.Cost, error) {
+func Plan(ctx context.Context, spec model.Spec, d sample.Data, o Options) (work.Cost, error) {
 	method, err := check(spec, d, o)
+	if err == nil {
+		err = sample.Check(ctx, d)
+	}
 	if err != nil {
 		return work.Cost{}, err
 	}

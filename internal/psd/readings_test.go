@@ -26,7 +26,8 @@ func TestCentring(t *testing.T) {
 	stat.CovarianceMatrix(&byNode, d.Snapshots, nil)
 	for center, cov := range map[string]mat.Matrix{
 		"": &byNode, sample.CenterNode: &byNode, sample.CenterNone: moments(d.Snapshots),
-		sample.CenterGlobal: moments(signals.Changed(d, func(_, _ int, value float64) float64 { return value - mean }).Snapshots),
+		sample.CenterGlobal: moments(signals.Changed(d,
+			func(_, _ int, value float64) float64 { return value - mean }).Snapshots),
 	} {
 		d.Center = center
 		want := estimate(t, n, n.Spectral, "ls", sample.Data{Nodes: d.Nodes, Covariance: mat.DenseCopyOf(cov)})
@@ -42,8 +43,10 @@ func TestUnitsAndOffsetsChangeOnlyTheScale(t *testing.T) {
 		for domain, m := range n.Domains() {
 			for _, method := range methodsOf(m) {
 				got, want := estimate(t, n, m, method, moved), estimate(t, n, m, method, d)
-				testkit.Close(t, domain+" "+method+" psd", dense.Scaled(1/(c.factor*c.factor), slices.Concat(got.PSD, got.Lower, got.Upper)), slices.Concat(want.PSD, want.Lower, want.Upper), 1e-6)
-				testkit.Close(t, method+" misfit", []float64{got.Dispersion, got.Residual}, []float64{want.Dispersion, want.Residual}, 1e-6)
+				testkit.Close(t, domain+" "+method+" psd", dense.Scaled(1/(c.factor*c.factor), slices.Concat(got.PSD,
+					got.Lower, got.Upper)), slices.Concat(want.PSD, want.Lower, want.Upper), 1e-6)
+				testkit.Close(t, method+" misfit", []float64{got.Dispersion, got.Residual},
+					[]float64{want.Dispersion, want.Residual}, 1e-6)
 			}
 
 		}
@@ -59,7 +62,8 @@ func TestFaultySensorsAreLeftOut(t *testing.T) {
 		if code != "empty_sensor" {
 			var cov mat.SymDense
 			stat.CovarianceMatrix(&cov, faulty.Snapshots, nil)
-			forms = append(forms, sample.Data{Nodes: d.Nodes, Covariance: mat.DenseCopyOf(&cov), NumSnapshots: 299, Name: d.Name})
+			forms = append(forms,
+				sample.Data{Nodes: d.Nodes, Covariance: mat.DenseCopyOf(&cov), NumSnapshots: 299, Name: d.Name})
 		}
 		for _, form := range forms {
 			for _, method := range methodsOf(n.Spectral) {
@@ -93,8 +97,10 @@ func TestGapsCostLittleAccuracy(t *testing.T) {
 			d.Snapshots = signals.WithGaps(d.Snapshots, c.share)
 			s.add(estimate(t, n, n.Spectral, "smooth", d), p)
 		}
-		t.Logf("%d snapshots, %.0f%% missing: %.1f dB, coverage %.0f%%", c.count, 100*c.share, s.decibels(), 100*s.coverage())
-		if s.decibels() > c.most || s.warned["missing_readings"] != trials || (s.coverage() < 0.85) != (s.warned["many_gaps"] > 0) {
+		t.Logf("%d snapshots, %.0f%% missing: %.1f dB, coverage %.0f%%", c.count, 100*c.share, s.decibels(),
+			100*s.coverage())
+		if s.decibels() > c.most || s.warned["missing_readings"] != trials ||
+			(s.coverage() < 0.85) != (s.warned["many_gaps"] > 0) {
 			t.Errorf("%+v: %.1f dB, coverage %.2f, warned of %v", c, s.decibels(), s.coverage(), s.warned)
 		}
 	}
@@ -105,10 +111,12 @@ func TestSingularAndIndefiniteCovariances(t *testing.T) {
 	r := estimate(t, n, n.Spectral, "smooth", d)
 	signals.WantWarning(t, r.Warnings, "few_snapshots", "10 snapshots of 16 nodes")
 
-	singular := sample.Data{Nodes: d.Nodes, Covariance: mat.NewDense(16, 16, dense.Scaled(0.1, dense.Entries(dense.Product(d.Snapshots.T(), d.Snapshots)))), NumSnapshots: 10}
+	singular := sample.Data{Nodes: d.Nodes, Covariance: mat.NewDense(16, 16,
+		dense.Scaled(0.1, dense.Entries(dense.Product(d.Snapshots.T(), d.Snapshots)))), NumSnapshots: 10}
 	indefinite := singular
 	indefinite.Covariance = dense.AddDiagonal(mat.DenseCopyOf(singular.Covariance), -1e-4)
-	for code, form := range map[string]sample.Data{"few_snapshots": d, "singular_covariance": singular, "indefinite_covariance": indefinite} {
+	for code, form := range map[string]sample.Data{"few_snapshots": d, "singular_covariance": singular,
+		"indefinite_covariance": indefinite} {
 		r := estimate(t, n, n.Spectral, "smooth", form)
 		signals.WantWarning(t, r.Warnings, code, "")
 		if got := decibels(squaredError(r.PSD, p)); got > -8 {
@@ -142,7 +150,8 @@ func TestAutocorrelationLowersTheCount(t *testing.T) {
 	}
 	r := estimate(t, n, n.Spectral, "smooth", d)
 	signals.WantWarning(t, r.Warnings, "autocorrelated", "alike")
-	testkit.Close(t, "effective snapshots", []float64{r.EffectiveSnapshots}, []float64{count * (1 - rho*rho) / (1 + rho*rho)}, 0.25)
+	testkit.Close(t, "effective snapshots", []float64{r.EffectiveSnapshots},
+		[]float64{count * (1 - rho*rho) / (1 + rho*rho)}, 0.25)
 	if r.Warnings.Has("not_stationary") {
 		t.Errorf("got warnings %v", r.Warnings)
 	}
@@ -150,7 +159,8 @@ func TestAutocorrelationLowersTheCount(t *testing.T) {
 
 func TestMisfitStandsInForAnUnknownCount(t *testing.T) {
 	n, p, d := signals.Small(1000)
-	d.Covariance, d.Snapshots = mat.NewDense(16, 16, dense.Scaled(1e-3, dense.Entries(dense.Product(d.Snapshots.T(), d.Snapshots)))), nil
+	d.Covariance, d.Snapshots = mat.NewDense(16, 16,
+		dense.Scaled(1e-3, dense.Entries(dense.Product(d.Snapshots.T(), d.Snapshots)))), nil
 	for _, method := range []string{"smooth", "ls", "ml"} {
 		r := estimate(t, n, n.Spectral, method, d)
 		signals.WantWarning(t, r.Warnings, "unknown_num_snapshots", "sampling noise")

@@ -39,12 +39,14 @@ func TestRealSpectra(t *testing.T) {
 			got := decibels(squaredError(r.PSD, want))
 			t.Logf("%s, K = %d, %s smooth: %.1f dB, dispersion %.1f", c.name, c.k, domain, got, r.Dispersion)
 			if got > c.most || !r.Converged {
-				t.Errorf("%s, %s: %.1f dB from the spectrum of all nodes, want at most %g; warnings %v", c.name, domain, got, c.most, r.Warnings)
+				t.Errorf("%s, %s: %.1f dB from the spectrum of all nodes, want at most %g; warnings %v", c.name, domain,
+					got, c.most, r.Warnings)
 			}
 		}
 		var cov mat.SymDense
 		stat.CovarianceMatrix(&cov, d.Snapshots, nil)
-		if got := decibels(squaredError(estimate(t, ds.Network, ds.Spectral, "smooth", sample.Data{Nodes: d.Nodes, Covariance: mat.DenseCopyOf(&cov)}).PSD, want)); got > c.most {
+		if got := decibels(squaredError(estimate(t, ds.Network, ds.Spectral, "smooth",
+			sample.Data{Nodes: d.Nodes, Covariance: mat.DenseCopyOf(&cov)}).PSD, want)); got > c.most {
 			t.Errorf("%s: %.1f dB from a covariance of unknown count, want at most %g", c.name, got, c.most)
 		}
 		for _, method := range []string{"ls", "nnls", "ml"} {
@@ -62,7 +64,8 @@ func TestRealGaps(t *testing.T) {
 	ds, nodes := signals.Molene(t, "-all", graph.Laplacian), signals.Reference.Designs["molene-all"]
 	r := estimate(t, ds.Network, ds.Spectral, "smooth", ds.Half(0, linalg.Sequence(43)))
 	signals.WantWarning(t, r.Warnings, "missing_readings", "12 (")
-	if got := decibels(squaredError(estimate(t, ds.Network, ds.Spectral, "smooth", ds.Half(0, nodes)).PSD, r.PSD)); got > -20 {
+	if got := decibels(squaredError(estimate(t, ds.Network, ds.Spectral, "smooth", ds.Half(0, nodes)).PSD,
+		r.PSD)); got > -20 {
 		t.Errorf("20 of the stations are %.1f dB from all", got)
 	}
 }

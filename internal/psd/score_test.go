@@ -54,7 +54,9 @@ func (s *score) width() float64 {
 }
 
 // scoreTrials scores a method on seeded draws of 1,000 snapshots.
-func scoreTrials(t testing.TB, n signals.Network, m model.Model, method string, p []float64, nodes []int, trials int) *score {
+func scoreTrials(
+	t testing.TB, n signals.Network, m model.Model, method string, p []float64, nodes []int, trials int,
+) *score {
 	t.Helper()
 	s, cov := &score{}, n.Covariance(p, nodes)
 	for seed := range uint64(trials) {

@@ -15,11 +15,14 @@ func TestSmoothAgainstTheReference(t *testing.T) {
 	for _, k := range []int{10, 14, 50} {
 		mean := 0.0
 		for _, shape := range signals.Shapes {
-			s := scoreTrials(t, n, n.Spectral, "smooth", n.Spectrum(shape.At), signals.Reference.Designs["sensor100"][:k], signals.Reference.Trials)
+			s := scoreTrials(t, n, n.Spectral, "smooth", n.Spectrum(shape.At),
+				signals.Reference.Designs["sensor100"][:k], signals.Reference.Trials)
 			want := signals.Reference.SmoothDB[shape.Name][k]
-			t.Logf("K = %d, %-9s: %.1f dB (NumPy %.1f), coverage %.0f%%, %.1f times as wide as needed", k, shape.Name, s.decibels(), want, 100*s.coverage(), s.width())
+			t.Logf("K = %d, %-9s: %.1f dB (NumPy %.1f), coverage %.0f%%, %.1f times as wide as needed", k, shape.Name,
+				s.decibels(), want, 100*s.coverage(), s.width())
 			if s.decibels() > want+1 || s.coverage() < 0.8 || s.width() > 3 || len(s.warned) > 0 {
-				t.Errorf("K = %d, %s: want within 1 dB, 80%% coverage, at most 3 times as wide and no warning; warned of %v", k, shape.Name, s.warned)
+				t.Errorf("K = %d, %s: want within 1 dB, 80%% coverage, at most 3 times as wide and no warning; warned "+
+					"of %v", k, shape.Name, s.warned)
 			}
 			mean += s.coverage() / float64(len(signals.Shapes))
 		}
@@ -30,13 +33,15 @@ func TestSmoothAgainstTheReference(t *testing.T) {
 }
 
 func TestSmoothUnderEveryShiftAndDomain(t *testing.T) {
-	for name, g := range map[string]*graph.Graph{"grid": graphtest.Generate("grid", 64, 1), "hubs": graphtest.Preferential(80), "disconnected": signals.Islands()} {
+	for name, g := range map[string]*graph.Graph{"grid": graphtest.Generate("grid", 64, 1),
+		"hubs": graphtest.Preferential(80), "disconnected": signals.Islands()} {
 		for _, shift := range graph.Shifts {
 			n := signals.NewNetwork(g, shift)
 			for domain, m := range n.Domains() {
 				s := scoreTrials(t, n, m, "smooth", n.Spectrum(signals.Cubic), signals.SomeNodes(g.NumNodes(), 16), 4)
 				if s.decibels() > -20 || s.coverage() < 0.8 || len(s.warned) > 0 {
-					t.Errorf("%s, %s, %s: %.1f dB, coverage %.2f, warned of %v", name, shift, domain, s.decibels(), s.coverage(), s.warned)
+					t.Errorf("%s, %s, %s: %.1f dB, coverage %.2f, warned of %v", name, shift, domain, s.decibels(),
+						s.coverage(), s.warned)
 				}
 			}
 		}
@@ -47,7 +52,8 @@ func TestVertexSmoothMatchesSpectral(t *testing.T) {
 	n, nodes := signals.NewNetwork(graphtest.Generate("sensor", 2000, 1), graph.Laplacian), signals.SomeNodes(2000, 20)
 	for _, shape := range signals.Shapes {
 		p := n.Spectrum(shape.At)
-		spectral, vertex := scoreTrials(t, n, n.Spectral, "smooth", p, nodes, 4), scoreTrials(t, n, n.Vertex, "smooth", p, nodes, 4)
+		spectral, vertex := scoreTrials(t, n, n.Spectral, "smooth", p, nodes, 4), scoreTrials(t, n, n.Vertex, "smooth",
+			p, nodes, 4)
 		t.Logf("%-9s: spectral %.1f dB, vertex %.1f dB", shape.Name, spectral.decibels(), vertex.decibels())
 		if vertex.decibels() > spectral.decibels()+1 {
 			t.Errorf("%s: want the vertex domain within 1 dB", shape.Name)
@@ -57,7 +63,8 @@ func TestVertexSmoothMatchesSpectral(t *testing.T) {
 
 // Distant nodes of a grid are uncorrelated under most spectra, so they cannot show that this one is flat.
 func TestDistantNodesGiveWideIntervals(t *testing.T) {
-	n, nodes := signals.NewNetwork(graphtest.Generate("grid", 400, 1), graph.Laplacian), []int{63, 70, 76, 203, 210, 216, 323, 330, 336}
+	n, nodes := signals.NewNetwork(graphtest.Generate("grid", 400, 1), graph.Laplacian), []int{63, 70, 76, 203, 210,
+		216, 323, 330, 336}
 	s := scoreTrials(t, n, n.Spectral, "smooth", n.Spectrum(signals.Shapes[1].At), nodes, 5)
 	if s.warned["too_uncertain"] != 5 {
 		t.Errorf("%.1f dB, but warned only of %v", s.decibels(), s.warned)
@@ -68,8 +75,10 @@ func TestUnobservedHubsAreReported(t *testing.T) {
 	n, leaves := signals.NewNetwork(graphtest.Preferential(300), graph.Laplacian), linalg.Sequence(300)[285:]
 	p := n.Spectrum(signals.Shapes[2].At)
 	for _, m := range n.Domains() {
-		signals.WantWarning(t, estimate(t, n, m, "smooth", n.Observe(p, leaves, 1000, 1)).Warnings, "unseen_frequencies", "hubs")
-		if r := estimate(t, n, m, "smooth", n.Observe(p, linalg.Sequence(15), 1000, 1)); len(r.Warnings) > 0 || decibels(squaredError(r.PSD, p)) > -15 {
+		signals.WantWarning(t, estimate(t, n, m, "smooth", n.Observe(p, leaves, 1000, 1)).Warnings,
+			"unseen_frequencies", "hubs")
+		if r := estimate(t, n, m, "smooth", n.Observe(p, linalg.Sequence(15), 1000, 1)); len(r.Warnings) > 0 ||
+			decibels(squaredError(r.PSD, p)) > -15 {
 			t.Errorf("from the hubs: %.1f dB, warnings %v", decibels(squaredError(r.PSD, p)), r.Warnings)
 		}
 	}

@@ -39,16 +39,12 @@ func (d Data) Names(nodes ...int) string {
 	return fault.List(names)
 }
 
-// field returns the request field that holds the data.
-func (d Data) field() string {
-	if d.Snapshots != nil {
-		return "snapshots"
+func (d Data) columnNames(columns []int) string { return d.Names(dense.Pick(d.Nodes, columns)...) }
+
+// minReadings returns how many readings a node needs: two if its own mean is subtracted.
+func (d Data) minReadings() int {
+	if d.Center == "" || d.Center == CenterNode {
+		return 2
 	}
-	return "covariance"
+	return 1
 }
-
-func (d Data) ColumnNodes(columns []int) []int {
-	return dense.Pick(d.Nodes, columns)
-}
-
-func (d Data) columnNames(columns []int) string { return d.Names(d.ColumnNodes(columns)...) }

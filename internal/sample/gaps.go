@@ -64,7 +64,8 @@ func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
 		}
 	}
 	if len(names) > 0 {
-		warnings.Add("missing_readings", "%d of %d readings are missing. Each snapshot was used for the readings that it has. The gaps are at: %s.",
+		warnings.Add("missing_readings",
+			"%d of %d readings are missing. Each snapshot was used for the readings that it has. The gaps are at: %s.",
 			r.Missing, len(dense.Entries(r.Values)), fault.List(names))
 	}
 }

@@ -3,27 +3,26 @@ package sample
 import (
 	"context"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
 
-// The most rounds of filling gaps under one prior, and the most priors after the first.
 const (
-	maxImputations = 15
-	MaxRefills     = 5
+	// maxImputations limits the rounds of filling gaps under one prior, and MaxRefills the priors after the first. Each
+	// round multiplies the error by about the share of the readings that is missing.
+	maxImputations, MaxRefills = 15, 5
+	// The changes that end those two loops, as shares of the sampling error. A prior needs less precision, since it
+	// counts as only K snapshots.
+	imputationTolerance, priorTolerance = 0.02, 0.2
 )
 
-// covariance returns the sample covariance of readings with unit variance. Gaps
-// are filled by expectation maximisation (Dempster, Laird and Rubin, 1977), from
-// the covariance start. The prior counts as K more snapshots there, which keeps a
-// short record from explaining itself. Covariances taken pair by pair would be
-// indefinite, and their errors would swamp the weak frequencies.
+// covariance returns the sample covariance of readings with unit variance. Gaps are filled by expectation maximisation
+// (Dempster, Laird and Rubin, 1977), from the covariance start. The prior counts as K more snapshots there, since the
+// covariance of a short record would otherwise predict its own imputed values exactly. Covariances taken pair by pair
+// would be indefinite, and their errors would swamp the weak frequencies.
 func (r *Readings) covariance(ctx context.Context, start, prior *mat.Dense) (*mat.Dense, error) {
 	if r.Missing == 0 {
 		return r.moments(ctx, dense.Zeros(prior.Dims())), ctx.Err()
@@ -37,25 +36,26 @@ func (r *Readings) covariance(ctx context.Context, start, prior *mat.Dense) (*ma
 		assumed.Scale(k/(k+r.divisor), prior)
 		floats.AddScaled(dense.Entries(assumed), r.divisor/(k+r.divisor), dense.Entries(cov))
 		whiten := dense.Whitener(assumed, Negligible)
-		doubt, err := r.Impute(ctx, dense.Product(whiten.T(), whiten), nil)
+		conditionalSum, err := r.Impute(ctx, dense.Product(whiten.T(), whiten), nil)
 		if err != nil {
 			return nil, err
 		}
 		last := cov
-		if cov = r.moments(ctx, doubt); r.alike(cov, last, whiten, 0.02) {
+		if cov = r.moments(ctx, conditionalSum); r.alike(cov, last, whiten, imputationTolerance) {
 			break
 		}
 	}
 	return cov, ctx.Err()
 }
 
-// Impute replaces each gap with its conditional mean, −P_mm⁻¹ P_mo y_o, given the
-// precision matrix P of the readings. It returns the conditional covariances
-// P_mm⁻¹ summed over the snapshots that are not blank, and shows each to visit,
+// Impute replaces each gap with its conditional mean, −P_mm⁻¹ P_mo y_o, given the precision matrix P of the readings.
+// It returns the conditional covariances P_mm⁻¹ summed over the snapshots that are not blank, and shows each to visit,
 // if given. A pattern with m gaps costs O(m³), and a snapshot O(mK).
-func (r *Readings) Impute(ctx context.Context, precision *mat.Dense, visit func(g Gap, spread *mat.Dense)) (*mat.Dense, error) {
+func (r *Readings) Impute(
+	ctx context.Context, precision *mat.Dense, visit func(g Gap, conditionalCov *mat.Dense),
+) (*mat.Dense, error) {
 	k := len(r.Nodes)
-	doubt, pulls, buffer := dense.Zeros(k, k), make([]float64, k), make([]float64, k*k)
+	conditionalSum, precisionTimesY, buffer := dense.Zeros(k, k), make([]float64, k), make([]float64, k*k)
 	for _, g := range r.Gaps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -64,63 +64,44 @@ func (r *Readings) Impute(ctx context.Context, precision *mat.Dense, visit func(
 		if m == k {
 			continue
 		}
-		spread := InvertBlock(mat.NewDense(m, m, buffer[:m*m]), precision, g.Columns)
+		conditionalCov := dense.InvertBlock(mat.NewDense(m, m, buffer[:m*m]), precision, g.Columns)
 		for _, t := range g.Rows {
 			row := r.Values.RawRowView(t)
 			for _, i := range g.Columns {
 				row[i] = 0
 			}
 			for a, i := range g.Columns {
-				pulls[a] = dense.Dot(precision.RawRowView(i), row)
+				precisionTimesY[a] = dense.Dot(precision.RawRowView(i), row)
 			}
 			for a, i := range g.Columns {
-				row[i] = -dense.Dot(spread.RawRowView(a), pulls[:m])
+				row[i] = -dense.Dot(conditionalCov.RawRowView(a), precisionTimesY[:m])
 			}
 		}
 		for a, i := range g.Columns {
-			sums := doubt.RawRowView(i)
-			for b, value := range spread.RawRowView(a) {
+			sums := conditionalSum.RawRowView(i)
+			for b, value := range conditionalCov.RawRowView(a) {
 				sums[g.Columns[b]] += float64(len(g.Rows)) * value
 			}
 		}
 		if visit != nil {
-			visit(g, spread)
+			visit(g, conditionalCov)
 		}
 	}
-	return doubt, nil
+	return conditionalSum, nil
 }
 
-// InvertBlock returns the inverse of a positive definite matrix's block at the
-// given rows and columns. It allocates nothing beyond dst unless it needs a ridge.
-func InvertBlock(dst, a *mat.Dense, at []int) *mat.Dense {
-	for row, i := range at {
-		dense.Gather(dst.RawRowView(row), a.RawRowView(i), at)
-	}
-	m, flat := len(at), dense.Entries(dst)
-	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: m, Stride: m, Data: flat})
-	if !ok {
-		return dense.RidgedInverse(dense.PickColumns(dense.PickRows(a, at), at), 0)
-	}
-	lapack64.Potri(factor)
-	for i := range m {
-		for j := range i {
-			flat[i*m+j] = flat[j*m+i]
-		}
-	}
-	return dst
-}
-
-// moments returns the expected sample covariance, given what impute returns. It overwrites that.
-func (r *Readings) moments(ctx context.Context, doubt *mat.Dense) *mat.Dense {
+// moments returns the expected sample covariance, (YᵀY + conditionalSum) / T, with T corrected for centring and blank
+// snapshots. It overwrites conditionalSum, which comes from Impute.
+func (r *Readings) moments(ctx context.Context, conditionalSum *mat.Dense) *mat.Dense {
 	t := float64(dense.NumRows(r.Values))
-	floats.Scale(r.divisor/t, dense.Entries(doubt))
-	doubt.Add(doubt, dense.LongProduct(ctx, r.Values.T(), r.Values))
-	floats.Scale(1/(r.divisor*(1-float64(r.Blank)/t)), dense.Entries(doubt))
-	return doubt
+	floats.Scale(r.divisor/t, dense.Entries(conditionalSum))
+	conditionalSum.Add(conditionalSum, dense.LongProduct(ctx, r.Values.T(), r.Values))
+	floats.Scale(1/(r.divisor*(1-float64(r.Blank)/t)), dense.Entries(conditionalSum))
+	return conditionalSum
 }
 
-// alike reports whether two covariances differ by less than a share of a
-// complete record's sampling error, once whitened.
+// alike reports whether two covariances differ by less than a share of a complete record's sampling error, once
+// whitened.
 func (r *Readings) alike(a, b, whiten *mat.Dense, share float64) bool {
 	var difference mat.Dense
 	difference.Sub(a, b)
@@ -128,6 +109,7 @@ func (r *Readings) alike(a, b, whiten *mat.Dense, share float64) bool {
 	return dense.Dot(change, change)/float64(len(change)) < share*share/r.divisor
 }
 
+// HasGaps reports whether any reading was missing.
 func (s *Sample) HasGaps() bool { return s.Readings != nil && s.Readings.Missing > 0 }
 
 // Refill fills the gaps again, with the covariance of a model as the prior, until the model settles. fit fits that
@@ -140,7 +122,7 @@ func (s *Sample) Refill(ctx context.Context, fit func() (*Comparison, error)) er
 	prior := dense.Identity(len(s.Nodes))
 	for range MaxRefills {
 		c, err := fit()
-		if err != nil || s.Readings.alike(c.Fitted, prior, c.Whiten, 0.2) {
+		if err != nil || s.Readings.alike(c.Fitted, prior, c.Whiten, priorTolerance) {
 			return err
 		}
 		prior = c.Fitted

@@ -9,18 +9,18 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
-// A Comparison holds a fitted covariance R against the sample's, S. Both carry a
-// negligible ridge, which keeps the likelihood bounded when they are singular.
+// A Comparison holds a fitted covariance R against the sample's, S. Both carry a negligible ridge, which keeps the
+// likelihood bounded when they are singular.
 type Comparison struct {
 	Fitted *mat.Dense // R
 	Whiten *mat.Dense // W, with W R Wᵀ = I
 	Excess *mat.Dense // W S Wᵀ − I
-	// Deviance is log det R + tr(R⁻¹S) − K: the Gaussian log likelihood of one
-	// snapshot times −2, up to a constant. It is +Inf unless R is positive definite.
+	// Deviance is log det R + tr(R⁻¹S) − K: the Gaussian log likelihood of one snapshot times −2, up to a constant. It
+	// is +Inf unless R is positive definite.
 	Deviance float64
 }
 
-// Compare costs O(K³).
+// Compare sets a fitted covariance against the sample's, in O(K³).
 func (s *Sample) Compare(fitted *mat.Dense) *Comparison {
 	l := dense.Cholesky(fitted, Negligible)
 	if l == nil {
@@ -39,7 +39,7 @@ func (s *Sample) Compare(fitted *mat.Dense) *Comparison {
 
 // Misfit returns Pearson's statistic ‖W S Wᵀ − I‖²/2 per degree of freedom.
 func (c *Comparison) Misfit(parameters float64) Misfit {
-	k := float64(dense.NumRows(c.Excess))
-	freedom := k*(k+1)/2 - parameters
-	return Misfit{Ratio: dense.Dot(dense.Entries(c.Excess), dense.Entries(c.Excess)) / 2 / max(freedom, 1), DF: freedom, Fitted: c.Fitted}
+	k, excess := float64(dense.NumRows(c.Excess)), dense.Entries(c.Excess)
+	df := k*(k+1)/2 - parameters
+	return Misfit{Ratio: dense.Dot(excess, excess) / 2 / max(df, 1), DF: df, Fitted: c.Fitted}
 }

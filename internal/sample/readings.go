@@ -11,13 +11,13 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
-// Readings holds the centred snapshots of the sound sensors.
+// Readings holds the centred snapshots of the sensors that passed screening.
 type Readings struct {
 	Nodes      []int
 	Columns    []int      // of the nodes in the snapshots
 	Values     *mat.Dense // T × K; a gap holds its latest imputed value, at first zero
 	Gaps       []Gap
-	SumSquares float64 // the readings' sum of squares
+	SumSquares float64
 	Missing    int     // how many readings
 	Blank      int     // snapshots without any reading
 	divisor    float64 // T, less one if each node's mean was subtracted
@@ -26,22 +26,18 @@ type Readings struct {
 
 // NewReadings screens and centres the snapshots, on the mean if one is given.
 func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, error) {
-	byNode := d.Center == "" || d.Center == CenterNode
-	least := 1
-	if byNode {
-		least = 2
-	}
-	columns, err := screenSnapshots(d, least, warnings)
+	columns, err := screenSnapshots(d, warnings)
 	if err != nil {
 		return nil, err
 	}
-	r := &Readings{Nodes: d.ColumnNodes(columns), Columns: columns, Values: dense.PickColumns(d.Snapshots, columns)}
-	r.divisor = float64(dense.NumRows(r.Values) - (least - 1))
+	r := &Readings{Nodes: dense.Pick(d.Nodes, columns), Columns: columns,
+		Values: dense.PickColumns(d.Snapshots, columns)}
+	r.divisor = float64(dense.NumRows(r.Values) - (d.minReadings() - 1))
 	switch {
 	case mean != nil:
 		r.Mean = *mean
 		floats.AddConst(-r.Mean, dense.Entries(r.Values))
-	case byNode:
+	case d.minReadings() > 1:
 		subtractMeans(r.Values)
 	case d.Center == CenterGlobal:
 		r.Mean = subtractMeans(mat.NewDense(len(dense.Entries(r.Values)), 1, dense.Entries(r.Values)))[0]
@@ -52,8 +48,8 @@ func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, er
 	return r, nil
 }
 
-// subtractMeans centres each column on its readings, and returns the means.
-// The second pass removes the rounding error of the first.
+// subtractMeans centres each column on its readings, and returns the means. The second pass removes the rounding error
+// of the first.
 func subtractMeans(a *mat.Dense) []float64 {
 	k := dense.NumCols(a)
 	total := make([]float64, k)
@@ -76,16 +72,13 @@ func subtractMeans(a *mat.Dense) []float64 {
 	return total
 }
 
-// present returns the share of the readings that are not missing.
-func (r *Readings) present() float64 {
-	return 1 - float64(r.Missing)/float64(len(dense.Entries(r.Values)))
-}
-
 // Variance returns the mean square of the readings.
 func (r *Readings) Variance() float64 {
-	return r.SumSquares / (r.present() * r.divisor * float64(len(r.Nodes)))
+	present := 1 - float64(r.Missing)/float64(len(dense.Entries(r.Values)))
+	return r.SumSquares / (present * r.divisor * float64(len(r.Nodes)))
 }
 
+// Clone returns a copy with values of its own.
 func (r *Readings) Clone() *Readings {
 	c := *r
 	c.Values = mat.DenseCopyOf(r.Values)
@@ -108,20 +101,26 @@ func (r *Readings) count() float64 {
 	return r.divisor * (1 - lost/t)
 }
 
-// varianceInflation returns 1 + 2Σρ(τ)², the factor by which autocorrelation ρ raises the
-// variance of a sample covariance (Bartlett, 1946). It whitens a long record
-// first, so that one slow, strong component does not speak for all.
+// varianceInflation returns 1 + 2Σρ(τ)², the factor by which autocorrelation ρ raises the variance of a sample
+// covariance (Bartlett, 1946). It whitens a long record first, so that one slow, strong component does not speak for
+// all.
 func (r *Readings) varianceInflation(ctx context.Context, cov *mat.Dense) float64 {
-	const mostLags = 500
+	const (
+		minRowsPerNode         = 4      // with fewer, whitening would mostly amplify the error of cov
+		ridge                  = 1e-6   // keeps whitening from raising rounding errors to the size of the signal
+		minRowsPerLag, maxLags = 4, 500 // ρ is unreliable past a quarter of the record; each lag takes a pass
+		// The sum ends at a ρ that would add under 2%, or is within three standard errors of 0.
+		minRho, sigmas = 0.1, 3
+	)
 	x, t, k := r.Values, dense.NumRows(r.Values), len(r.Nodes)
-	if t >= 4*k {
-		x = dense.LongProduct(ctx, x, dense.Whitener(cov, 1e-6).T())
+	if t >= minRowsPerNode*k {
+		x = dense.LongProduct(ctx, x, dense.Whitener(cov, ridge).T())
 	}
 	flat := dense.Entries(x)
 	power, factor := dense.Dot(flat, flat), 1.0
-	for lag := 1; lag <= min(t/4, mostLags) && ctx.Err() == nil; lag++ {
+	for lag := 1; lag <= min(t/minRowsPerLag, maxLags) && ctx.Err() == nil; lag++ {
 		rho := dense.Dot(flat[lag*k:], flat[:len(flat)-lag*k]) / power
-		if math.Abs(rho) < max(0.1, 3/math.Sqrt(float64(len(flat)))) {
+		if math.Abs(rho) < max(minRho, sigmas/math.Sqrt(float64(len(flat)))) {
 			break
 		}
 		factor += 2 * rho * rho

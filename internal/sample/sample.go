@@ -17,17 +17,18 @@ import (
 const (
 	// Negligible is the share of the mean variance that counts as rounding.
 	Negligible = 1e-10
-	// maxIndefinite is the most negative eigenvalue that is repaired, relative to the largest.
+	// maxIndefinite is the most negative eigenvalue that is repaired, relative to the largest. Rounding, or covariances
+	// taken pair by pair, leave smaller ones.
 	maxIndefinite = 0.1
 )
 
-// A Sample is the data as the estimators see them: the covariance of the sound
-// sensors, positive semidefinite and in units of their mean variance.
+// A Sample is the data as the estimators see them: the covariance of the screened sensors, positive semidefinite and in
+// units of their mean variance.
 type Sample struct {
 	Data         Data
 	Nodes        []int
 	Cov          *mat.Dense
-	MeanVariance float64 // the mean variance, in the client's units
+	MeanVariance float64 // in the client's units
 	Size         Size
 	Readings     *Readings // nil if a covariance was given
 	Warnings     fault.Warnings
@@ -37,7 +38,10 @@ type Sample struct {
 func New(ctx context.Context, d Data) (*Sample, error) {
 	s := &Sample{Data: d}
 	if d.Snapshots == nil {
-		return s, s.readCovariance(ctx)
+		if err := s.readCovariance(); err != nil {
+			return nil, err
+		}
+		return s, s.makeSemidefinite(ctx)
 	}
 	r, err := NewReadings(d, nil, &s.Warnings)
 	if err != nil {
@@ -46,20 +50,22 @@ func New(ctx context.Context, d Data) (*Sample, error) {
 	return s, s.Summarise(ctx, r)
 }
 
+// Equations returns how many distinct entries the covariance has.
 func (s *Sample) Equations() int { return len(s.Nodes) * (len(s.Nodes) + 1) / 2 }
 
-func (s *Sample) checkLevel() error {
-	if s.MeanVariance >= 1/MaxVariance {
+func checkVariance(field string, variance float64) error {
+	if variance >= 1/MaxVariance {
 		return nil
 	}
-	return fault.Uncomputable("no_signal", s.Data.field(),
-		"the readings do not vary (or by less than %g), so they have no spectrum; check the sensors, or use smaller units", 1/MaxReading)
+	return fault.Uncomputable("no_signal", field,
+		"the readings do not vary (or by less than %g), so they have no spectrum; check the sensors, or use smaller "+
+			"units", 1/MaxReading)
 }
 
 // Summarise fills the sample from centred readings, which it rescales.
 func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	s.Nodes, s.Readings, s.MeanVariance = r.Nodes, r, r.Variance()
-	if err := s.checkLevel(); err != nil {
+	if err := checkVariance("snapshots", s.MeanVariance); err != nil {
 		return err
 	}
 	r.rescale(math.Sqrt(s.MeanVariance))
@@ -71,7 +77,8 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	}
 	s.Size = Size{r.count(), r.varianceInflation(ctx, s.Cov), s.Equations()}
 	if k := len(s.Nodes); r.divisor < float64(k) {
-		s.Warnings.Add("few_snapshots", "With %d snapshots of %d nodes the covariance is singular. The estimate allows for that, but is rough; more snapshots would help.",
+		s.Warnings.Add("few_snapshots", "With %d snapshots of %d nodes the covariance is singular. The estimate "+
+			"allows for that, but is rough; more snapshots would help.",
 			dense.NumRows(r.Values), k)
 	} else {
 		s.warnIfSingular()
@@ -79,16 +86,17 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	return ctx.Err()
 }
 
-func (s *Sample) readCovariance(ctx context.Context) error {
+// readCovariance screens, symmetrises and scales a given covariance, in O(K²).
+func (s *Sample) readCovariance() error {
 	columns := screenCovariance(s.Data, &s.Warnings)
 	given := dense.PickColumns(dense.PickRows(s.Data.Covariance, columns), columns)
-	s.Nodes = s.Data.ColumnNodes(columns)
+	s.Nodes = dense.Pick(s.Data.Nodes, columns)
 	s.Size = Size{float64(s.Data.NumSnapshots), 1, s.Equations()}
 	s.MeanVariance = mat.Trace(given) / float64(len(columns))
 	if s.MeanVariance == 0 && mat.Norm(given, 1) > 0 {
 		return errIndefinite("its diagonal is zero but other entries are not")
 	}
-	if err := s.checkLevel(); err != nil {
+	if err := checkVariance("covariance", s.MeanVariance); err != nil {
 		return err
 	}
 	s.Cov = dense.Zeros(len(columns), len(columns))
@@ -97,22 +105,24 @@ func (s *Sample) readCovariance(ctx context.Context) error {
 	if floats.Norm(dense.Entries(s.Cov), math.Inf(1)) > 2*float64(len(columns)) {
 		return errIndefinite("an entry is larger than all the variances together")
 	}
-	if dense.Cholesky(s.Cov, Negligible) == nil {
-		return s.repair(ctx)
-	}
-	s.warnIfSingular()
 	return nil
 }
 
 func (s *Sample) warnIfSingular() {
 	if dense.Cholesky(s.Cov, -Negligible) == nil {
-		s.Warnings.Add("singular_covariance", "The covariance is singular: some nodes' readings follow from the others'. "+
-			"That is expected from few snapshots or few frequencies; otherwise look for derived sensors. It was used as it is.")
+		s.Warnings.Add("singular_covariance",
+			"The covariance is singular: some nodes' readings follow from the others'. "+
+				"That is expected from few snapshots or few frequencies; otherwise look for derived sensors. "+
+				"It was used as it is.")
 	}
 }
 
-// repair replaces cov with the nearest positive semidefinite matrix.
-func (s *Sample) repair(ctx context.Context) error {
+// makeSemidefinite replaces Cov with the nearest positive semidefinite matrix, if it is not one, in O(K³).
+func (s *Sample) makeSemidefinite(ctx context.Context) error {
+	if dense.Cholesky(s.Cov, Negligible) != nil {
+		s.warnIfSingular()
+		return nil
+	}
 	k := len(s.Nodes)
 	e, err := linalg.SymmetricEigen(ctx, mat.DenseCopyOf(s.Cov))
 	if err != nil {
@@ -123,11 +133,13 @@ func (s *Sample) repair(ctx context.Context) error {
 		return errIndefinite("it has a negative eigenvalue too large to come from rounding or gaps")
 	}
 	dense.WeightedGram(s.Cov, dense.Transposed(e.Vectors), dense.ClipNegative(e.Values), dense.Zeros(k, k))
-	s.Warnings.Add("indefinite_covariance", "The covariance has negative eigenvalues, down to %.3g against a largest of %.3g. They were set to zero, which gives the nearest valid covariance.",
+	s.Warnings.Add("indefinite_covariance", "The covariance has negative eigenvalues, down to %.3g against a largest "+
+		"of %.3g. They were set to zero, which gives the nearest valid covariance.",
 		lowest*s.MeanVariance, highest*s.MeanVariance)
 	return nil
 }
 
 func errIndefinite(why string) error {
-	return fault.Invalid("covariance", "is not positive semidefinite: %s; check the matrix, or send the snapshots instead", why)
+	return fault.Invalid("covariance",
+		"is not positive semidefinite: %s; check the matrix, or send the snapshots instead", why)
 }

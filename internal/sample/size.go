@@ -12,8 +12,8 @@ const (
 	MinDF = 10
 	// maxCount caps a count, so that an exact covariance gets a finite weight.
 	maxCount = 1e9
-	// The counts that weigh a covariance when neither the client nor the misfit gives one. With few equations a
-	// close fit proves little, so the count is modest, and noise cannot overrule a prior.
+	// The counts that weigh a covariance when neither the client nor the misfit gives one. With few equations a close
+	// fit proves little, so the count is modest, and noise cannot overrule a prior.
 	assumedCount, assumedCountFewEquations = 1000, 100
 )
 
@@ -48,8 +48,8 @@ func (z Size) Independent() float64 {
 	return z.Count / z.VarianceInflation
 }
 
-// ByMisfit returns how many independent snapshots of a stationary signal would leave this misfit, and at most
-// Count. It is 0 if nothing can tell.
+// ByMisfit returns how many independent snapshots of a stationary signal would leave this misfit, and at most Count. It
+// is 0 if nothing can tell.
 func (z Size) ByMisfit(m Misfit) float64 {
 	implied := 1 / max(m.Ratio, 1/maxCount)
 	switch {
@@ -64,8 +64,8 @@ func (z Size) ByMisfit(m Misfit) float64 {
 // Effective returns the effective sample size, or 0 if nothing can tell.
 func (z Size) Effective(m Misfit) float64 { return min(z.ByMisfit(m), z.Independent()) }
 
-// Weight returns the count for the likelihood of a model with up to so many parameters. Before the first fit, pass
-// the zero Misfit.
+// Weight returns the count for the likelihood of a model with up to so many parameters. Before the first fit, pass the
+// zero Misfit.
 func (z Size) Weight(m Misfit, parameters int) float64 {
 	if !z.Known() && z.equations < parameters+MinDF {
 		return min(assumedCountFewEquations, 1/m.Ratio)
@@ -73,8 +73,8 @@ func (z Size) Weight(m Misfit, parameters int) float64 {
 	return cmp.Or(z.ByMisfit(m), assumedCount)
 }
 
-// Explains reports whether sampling explains a misfit. Count · Ratio then has mean 1 and variance 2/DF, and the
-// test allows two standard deviations.
+// Explains reports whether sampling explains a misfit. Count · Ratio then has mean 1 and variance 2/DF, and the test
+// allows two standard deviations.
 func (z Size) Explains(m Misfit) bool {
 	return z.Known() && m.DF >= MinDF && z.Count*m.Ratio < 1+2*math.Sqrt(2/m.DF)
 }

@@ -3,6 +3,7 @@ package dense
 import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg"
@@ -59,4 +60,24 @@ func Whitener(a *mat.Dense, ridge float64) *mat.Dense {
 func RidgedInverse(a *mat.Dense, ridge float64) *mat.Dense {
 	w := Whitener(a, ridge)
 	return Product(w.T(), w)
+}
+
+// InvertBlock returns the inverse of a positive definite matrix's block at the
+// given rows and columns. It allocates nothing beyond dst unless it needs a ridge.
+func InvertBlock(dst, a *mat.Dense, at []int) *mat.Dense {
+	for row, i := range at {
+		Gather(dst.RawRowView(row), a.RawRowView(i), at)
+	}
+	m, flat := len(at), Entries(dst)
+	factor, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: m, Stride: m, Data: flat})
+	if !ok {
+		return RidgedInverse(PickColumns(PickRows(a, at), at), 0)
+	}
+	lapack64.Potri(factor)
+	for i := range m {
+		for j := range i {
+			flat[i*m+j] = flat[j*m+i]
+		}
+	}
+	return dst
 }

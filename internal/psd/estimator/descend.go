@@ -8,9 +8,9 @@ import (
 	"graphpsd/internal/sample"
 )
 
-// Descend is the damped descent that the iterative fits share. It calls shorter, which must return the end of a
-// shorter step each time, until the loss falls below current's. It returns that point and true, or current and
-// false after maxTries or once ctx ends.
+// Descend is the damped descent that the iterative fits share. It calls shorter, which must return the end of a shorter
+// step each time, until the loss falls below current's. It returns that point and true, or current and false after
+// maxTries or once ctx ends.
 func Descend[T any](ctx context.Context, current T, loss func(T) float64, shorter func() T, maxTries int) (T, bool) {
 	for try := 0; try < maxTries && ctx.Err() == nil; try++ {
 		if next := shorter(); loss(next) < loss(current) {

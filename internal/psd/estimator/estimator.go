@@ -44,8 +44,7 @@ type Result struct {
 
 	Diagnostics model.Diagnostics
 	Residual    float64 // ‖fitted − given‖ / ‖given‖, of the covariance
-	// Dispersion is the misfit over what independent snapshots of a stationary
-	// signal would leave, and at least 1.
+	// Dispersion is the misfit over what independent snapshots of a stationary signal would leave, and at least 1.
 	Dispersion float64
 	// EffectiveSnapshots is how many such snapshots the data are worth; 0 if unknown.
 	EffectiveSnapshots float64

@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// DefaultPoints is how many frequencies describe a curve in the vertex domain.
+	// DefaultPoints is how many frequencies describe a curve in the vertex domain: steps of 0.5% of the range.
 	DefaultPoints = 201
+	// rangeSlack is how far outside the range a frequency may lie in silence, having been rounded to six digits.
+	rangeSlack = 1e-6
 )
 
 // EvenPoints returns count evenly spaced points, with both ends of the interval exact.
@@ -25,12 +27,13 @@ func Confine(frequencies []float64, interval [2]float64, warnings *fault.Warning
 	inside, moved := make([]float64, len(frequencies)), 0
 	for i, f := range frequencies {
 		inside[i] = min(max(f, interval[0]), interval[1])
-		if math.Abs(inside[i]-f) > 1e-6*(interval[1]-interval[0]) {
+		if math.Abs(inside[i]-f) > rangeSlack*(interval[1]-interval[0]) {
 			moved++
 		}
 	}
 	if moved > 0 {
-		warnings.Add("frequency_out_of_range", "%d of the frequencies lie outside [%.6g, %.6g], where this graph has none. They were given the value at the nearer end.",
+		warnings.Add("frequency_out_of_range", "%d of the frequencies lie outside [%.6g, %.6g], where this graph has "+
+			"none. They were given the value at the nearer end.",
 			moved, interval[0], interval[1])
 	}
 	return inside

@@ -17,8 +17,8 @@ const (
 	Z95 = 1.959963984540054
 	// maxInflation is the variance inflation past which autocorrelation is reported: half the record is lost to it.
 	maxInflation = 2
-	// A stationary signal has a dispersion of 1 ± √(2/DF), times the variance inflation. The warning waits for
-	// twice that mean, since mild misfit does little harm, plus five standard deviations.
+	// A stationary signal has a dispersion of 1 ± √(2/DF), times the variance inflation. The warning waits for twice
+	// that mean, since mild misfit does little harm, plus five standard deviations.
 	maxDispersion, dispersionSigmas = 2, 5
 	// exactResidual is the relative residual that rounding to single precision can leave.
 	exactResidual = 1e-6
@@ -26,8 +26,8 @@ const (
 	maxMargin = 0.7
 )
 
-// Judge sets the dispersion and the effective sample size, and warns of what they show. Set Residual, Iterations
-// and Converged first.
+// Judge sets the dispersion and the effective sample size, and warns of what they show. Set Residual, Iterations and
+// Converged first.
 func (r *Result) Judge(s *sample.Sample, m sample.Misfit) {
 	r.Dispersion, r.EffectiveSnapshots = max(1, s.Size.Count*m.Ratio), s.Size.Effective(m)
 	if !r.Converged {

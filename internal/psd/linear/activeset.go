@@ -16,10 +16,12 @@ import (
 	"graphpsd/internal/work"
 )
 
-// An activeSet is the state of Lawson and Hanson's algorithm ("Solving Least
-// Squares Problems", chapter 23). Orthogonal transformations of [A b] keep the
-// columns of the positive unknowns upper triangular, so nothing squares A's
-// condition number. Freeing or fixing one unknown costs O(mn).
+// minGain is the fall of the residual, relative to ‖b‖, that rounding can fake.
+const minGain = 1e-13
+
+// An activeSet is the state of Lawson and Hanson's algorithm ("Solving Least Squares Problems", chapter 23). Orthogonal
+// transformations of [A b] keep the columns of the positive unknowns upper triangular, so nothing squares A's condition
+// number. Freeing or fixing one unknown costs O(mn).
 type activeSet struct {
 	ab    *mat.Dense // [A b], transformed
 	free  []int      // the columns whose unknowns are positive, in triangular order
@@ -27,8 +29,8 @@ type activeSet struct {
 	norms []float64 // of the columns of [A b]
 }
 
-// solveNNLS minimises ‖Ax − b‖ over x ≥ 0. The positive entries of start, if it
-// is given, must belong to independent columns.
+// solveNNLS minimises ‖Ax − b‖ over x ≥ 0. The positive entries of start, if it is given, must belong to independent
+// columns.
 func solveNNLS(ctx context.Context, a *mat.Dense, b, start []float64) (*solution, error) {
 	n := dense.NumCols(a)
 	if start == nil {
@@ -50,7 +52,8 @@ func solveNNLS(ctx context.Context, a *mat.Dense, b, start []float64) (*solution
 		s.ab = qr.R()
 	}
 	fit := &solution{theta: make([]float64, n)}
-	for limit := 10*n + 100; !fit.converged && fit.iterations < limit; fit.iterations++ {
+	limit := 10*n + 100 // far past the 3n that Lawson and Hanson allow; it only stops a cycle caused by rounding
+	for ; !fit.converged && fit.iterations < limit; fit.iterations++ {
 		if err := work.Report(ctx, "non-negative fit", len(s.free), min(len(b), n)); err != nil {
 			return nil, err
 		}
@@ -68,8 +71,8 @@ func (s *activeSet) tail(j, row int) blas64.Vector {
 	return blas64.Vector{N: raw.Rows - row, Inc: raw.Stride, Data: raw.Data[row*raw.Stride+j:]}
 }
 
-// advance moves x towards the least-squares solution on the free columns. It
-// reports whether x got there; if not, it has fixed the unknown that reached zero.
+// advance moves x towards the least-squares solution on the free columns. It reports whether x got there; if not, it
+// has fixed the unknown that reached zero.
 func (s *activeSet) advance() bool {
 	n := len(s.x)
 	goal := make([]float64, n)
@@ -108,8 +111,8 @@ func (s *activeSet) fix(i int) {
 	}
 }
 
-// freeBest frees the unknown whose column lies closest to the residual, and
-// reports whether any can lower the residual by more than rounding.
+// freeBest frees the unknown whose column lies closest to the residual, and reports whether any can lower the residual
+// by more than rounding.
 func (s *activeSet) freeBest() bool {
 	n, p, m := len(s.x), len(s.free), dense.NumRows(s.ab)
 	if p == m {
@@ -128,7 +131,7 @@ func (s *activeSet) freeBest() bool {
 	}
 	for j := floats.MaxIdx(slopes[:n]); slopes[j] > 0; j = floats.MaxIdx(slopes[:n]) {
 		independent := blas64.Nrm2(s.tail(j, p)) / s.norms[j]
-		if independent > sample.Negligible && slopes[j]/independent > 1e-13*s.norms[n] {
+		if independent > sample.Negligible && slopes[j]/independent > minGain*s.norms[n] {
 			reflectOnto(rest, j)
 			s.free = append(s.free, j)
 			return true

@@ -18,8 +18,8 @@ import (
 type basis interface {
 	// white returns the θ of p = 1.
 	white() []float64
-	// solveNonNegative minimises ‖Aθ − b‖, for a factorized A, over the spectra that are nowhere negative. A
-	// feasible start is optional, and needs full column rank.
+	// solveNonNegative minimises ‖Aθ − b‖, for a factorized A, over the spectra that are nowhere negative. A feasible
+	// start is optional, and needs full column rank.
 	solveNonNegative(ctx context.Context, qr *linalg.LeastSquares, b, start []float64) (*solution, error)
 	// noiseGram returns Aᵀ Cov(b) A / 2 for one snapshot and the listed unknowns, or nil without a closed form.
 	noiseGram(s *sample.Sample, unknowns []int) *mat.Dense
@@ -27,8 +27,8 @@ type basis interface {
 	evaluate(ctx context.Context, r *estimator.Result, theta []float64, cov *errorCov, asked []float64) []float64
 }
 
-// newBasis needs the model's concrete type: p ≥ 0 bounds each unknown of one model, and is a set of linear
-// inequalities in the other, and the two take different solvers.
+// newBasis needs the model's concrete type: p ≥ 0 bounds each unknown of one model, and is a set of linear inequalities
+// in the other, and the two take different solvers.
 func newBasis(m model.Model) basis {
 	if vertex, ok := m.(*model.Vertex); ok {
 		return polynomial{vertex}
@@ -80,8 +80,8 @@ func (m eigenspaces) evaluate(
 // polynomial is the basis in which the unknowns are Chebyshev coefficients.
 type polynomial struct{ *model.Vertex }
 
-// gridPerOrder is how many Chebyshev points keep a polynomial non-negative, for each coefficient. Between them it
-// can dip by (π/128)²/2, or 0.03% of its maximum.
+// gridPerOrder is how many Chebyshev points keep a polynomial non-negative, for each coefficient. Between them it can
+// dip by (π/128)²/2, or 0.03% of its maximum.
 const gridPerOrder = 64
 
 func (m polynomial) white() []float64 {

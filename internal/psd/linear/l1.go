@@ -69,9 +69,8 @@ func l1(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	return r, sys.judgeLines(ctx, r, fit.theta)
 }
 
-// lasso minimises ‖Aθ − b‖²/2 + penalty · tr R(θ) over θ ≥ 0. A simple eigenvalue's
-// column has its trace as its norm, so this is the ℓ1 penalty on unit columns.
-// Completing the square leaves nnls on S − penalty · I.
+// lasso minimises ‖Aθ − b‖²/2 + penalty · tr R(θ) over θ ≥ 0. A simple eigenvalue's column has its trace as its norm,
+// so this is the ℓ1 penalty on unit columns. Completing the square leaves nnls on S − penalty · I.
 func (sys *system) lasso(ctx context.Context, penalty float64) (*solution, error) {
 	b := model.Vectorize(dense.AddDiagonal(mat.DenseCopyOf(sys.Cov), -penalty))
 	fit, err := sys.basis.solveNonNegative(ctx, sys.qr, b, nil)
@@ -82,8 +81,8 @@ func (sys *system) lasso(ctx context.Context, penalty float64) (*solution, error
 	return fit, nil
 }
 
-// prune refits the positive entries of theta by weighted least squares, and
-// zeroes the weakest until all stand clear of the noise of count snapshots.
+// prune refits the positive entries of theta by weighted least squares, and zeroes the weakest until all stand clear of
+// the noise of count snapshots.
 func (sys *system) prune(ctx context.Context, theta []float64, count float64) error {
 	lines := positives(theta)
 	if len(lines) == 0 {
@@ -99,23 +98,25 @@ func (sys *system) prune(ctx context.Context, theta []float64, count float64) er
 	inverse := dense.RidgedInverse(dense.LongProduct(ctx, columns, whitened), 0)
 	power := dense.Times(inverse, dense.Times(columns, model.Vectorize(dense.Congruence(w, sys.Cov))))
 
-	// The largest of Q standard normal values rarely passes √(2 log Q).
+	// A power has the variance 2/count times its entry of the inverse, and the largest of Q standard normal values
+	// rarely passes √(2 log Q).
 	threshold := math.Sqrt(2 * math.Log(float64(len(theta))) * 2 / count)
 	scores := make([]float64, len(lines))
 	for range len(lines) - 1 {
 		for i := range lines {
 			if !math.IsInf(scores[i], 1) {
-				scores[i] = power[i] / math.Sqrt(max(inverse.At(i, i), 1e-300))
+				scores[i] = power[i] / math.Sqrt(max(inverse.At(i, i), math.SmallestNonzeroFloat64))
 			}
 		}
 		weakest := floats.MinIdx(scores)
 		if scores[weakest] > threshold || ctx.Err() != nil {
 			break
 		}
-		link := mat.Col(nil, weakest, inverse)
-		floats.AddScaled(power, -power[weakest]/link[weakest], link)
-		direction := mat.NewVecDense(len(link), link)
-		inverse.RankOne(inverse, -1/link[weakest], direction, direction)
+		// Fixing one power at zero updates the others and the inverse by a Schur complement.
+		column := mat.Col(nil, weakest, inverse)
+		floats.AddScaled(power, -power[weakest]/column[weakest], column)
+		direction := mat.NewVecDense(len(column), column)
+		inverse.RankOne(inverse, -1/column[weakest], direction, direction)
 		scores[weakest] = math.Inf(1)
 	}
 	for i, j := range lines {
@@ -126,12 +127,13 @@ func (sys *system) prune(ctx context.Context, theta []float64, count float64) er
 	return ctx.Err()
 }
 
-// judgeLines warns of an l1 estimate that means little. A few lines are as
-// uncertain as least squares on them alone, and many as least squares on all.
+// judgeLines warns of an l1 estimate that means little. A few lines are as uncertain as least squares on them alone,
+// and many as least squares on all.
 func (sys *system) judgeLines(ctx context.Context, r *estimator.Result, theta []float64) error {
 	lines := positives(theta)
 	if len(lines) == 0 {
-		r.Warnings.Add("no_lines", "The penalty leaves no frequency with any power. Lower it, or leave it out to have it chosen.")
+		r.Warnings.Add("no_lines",
+			"The penalty leaves no frequency with any power. Lower it, or leave it out to have it chosen.")
 		return nil
 	}
 	if sys.areFew(len(lines)) {
@@ -154,8 +156,8 @@ func (sys *system) judgeLines(ctx context.Context, r *estimator.Result, theta []
 	return err
 }
 
-// areFew reports whether so many lines are sparse, and the equations suffice to
-// tell them from any others: s of Q take about 2s·log(Q/s).
+// areFew reports whether so many lines are sparse, and the equations suffice to tell them from any others: s of Q take
+// about 2s·log(Q/s).
 func (sys *system) areFew(lines int) bool {
 	s, q := float64(lines), float64(sys.model.Unknowns())
 	return s <= maxSparseShare*q && 2*s*math.Log(q/s) <= float64(sys.qr.Rank())

@@ -14,7 +14,7 @@ import (
 )
 
 // LS is least squares, θ = A⁺b: the paper's estimator.
-var LS = estimator.Method{Name: "ls", Check: checkFrequencies, Cost: cost(1, false), Estimate: estimate(ls).run}
+var LS = estimator.Method{Name: "ls", Check: checkFullRank, Cost: cost(1, false), Estimate: estimate(ls).run}
 
 const (
 	// maxSquarableCondition is the condition number whose square still leaves four digits of a variance.
@@ -58,8 +58,8 @@ func (sys *system) misfit(theta []float64, parameters int, expected float64) sam
 	return m
 }
 
-// An errorCov is the covariance R⁻¹ C R⁻ᵀ of an estimate θ from one snapshot, where R is the triangular factor of
-// the system that gave θ.
+// An errorCov is the covariance R⁻¹ C R⁻ᵀ of an estimate θ from one snapshot, where R is the triangular factor of the
+// system that gave θ.
 type errorCov struct {
 	inverse *mat.Dense // R⁻¹
 	inner   *mat.Dense // C
@@ -97,8 +97,8 @@ func (sys *system) sandwich(ctx context.Context) (*errorCov, error) {
 	return c, ctx.Err()
 }
 
-// unitCondition returns the Frobenius norm that the inverse would have if r had unit columns, since the scales of
-// the columns cost no accuracy.
+// unitCondition returns the Frobenius norm that the inverse would have if r had unit columns, since the scales of the
+// columns cost no accuracy.
 func unitCondition(r, inverse *mat.Dense) float64 {
 	columns := dense.Transposed(r)
 	return math.Sqrt(dense.Dot(dense.RowDots(columns, columns), dense.RowDots(inverse, inverse)))

@@ -13,20 +13,20 @@ import (
 	"graphpsd/internal/work"
 )
 
-// ML maximises the Gaussian likelihood over non-negative spectra. It takes some 30 steps, each about a quarter of
-// the work of an nnls fit.
-var ML = estimator.Method{Name: "ml", Check: checkFrequencies, Cost: cost(7, true), Estimate: estimate(ml).run}
+// ML maximises the Gaussian likelihood over non-negative spectra. It takes some 30 steps, each about a quarter of the
+// work of an nnls fit.
+var ML = estimator.Method{Name: "ml", Check: checkFullRank, Cost: cost(7, true), Estimate: estimate(ml).run}
 
 const (
 	maxScoringSteps = 200
 	maxHalvings     = 40 // to 1e-12 of the step, past which the deviance changes only by rounding
-	// stepTolerance is the squared length of a step that ends the search, in the metric of one snapshot's
-	// information. That is within the sampling error of any record under 1e10 snapshots.
+	// stepTolerance is the squared length of a step that ends the search, in the metric of one snapshot's information.
+	// That is within the sampling error of any record under 1e10 snapshots.
 	stepTolerance = 1e-10
 )
 
-// ml runs Fisher scoring: each step is least squares on the system whitened by the current fit (Anderson, 1973),
-// and costs O(K³Q + K²Q²).
+// ml runs Fisher scoring: each step is least squares on the system whitened by the current fit (Anderson, 1973), and
+// costs O(K³Q + K²Q²).
 func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Result, error) {
 	if !sys.identifiable() {
 		return nil, sys.errUnidentifiable()

@@ -47,8 +47,8 @@ func (sys *system) roughMisfit(theta []float64, parameters int) sample.Misfit {
 	return sys.misfit(theta, parameters, sys.samplingNoise()*(1-float64(parameters)/float64(sys.Equations())))
 }
 
-// solveConstrained minimises ‖Aθ − b‖ subject to Gθ ≥ 0, through its dual. With A = QR, c = Qᵀb and E = (G R⁻¹)ᵀ,
-// the multipliers u ≥ 0 minimise ‖Eu + c‖, and θ = R⁻¹(c + Eu).
+// solveConstrained minimises ‖Aθ − b‖ subject to Gθ ≥ 0, through its dual. With A = QR, c = Qᵀb and E = (G R⁻¹)ᵀ, the
+// multipliers u ≥ 0 minimise ‖Eu + c‖, and θ = R⁻¹(c + Eu).
 func solveConstrained(ctx context.Context, qr *linalg.LeastSquares, b []float64, g *mat.Dense) (*solution, error) {
 	r, c, q := qr.R(), qr.Reduce(b), dense.NumCols(g)
 	if qr.Rank() < q {

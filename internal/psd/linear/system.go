@@ -1,9 +1,10 @@
-// Package linear holds the estimators that solve the paper's linear model Aθ = b, where b lists the distinct entries
-// of the sample covariance, θ gives the spectrum, and A is the model matrix of the observed nodes.
+// Package linear holds the estimators that solve the paper's linear model Aθ = b, where b lists the distinct entries of
+// the sample covariance, θ gives the spectrum, and A is the model matrix of the observed nodes.
 package linear
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -71,6 +72,23 @@ func checkFrequencies(spec model.Spec, _ sample.Data, o estimator.Options) error
 	}
 	return fault.Invalid("frequencies", "%s in the spectral domain has values at the eigenvalues only; "+
 		"leave frequencies out, or use method smooth or domain vertex", o.Method)
+}
+
+// checkFullRank is the check of a method that needs full rank. The rank is at most the number of equations, and of
+// distinct frequencies. How many unknowns the spectral domain has is known only after the eigendecomposition.
+func checkFullRank(spec model.Spec, d sample.Data, o estimator.Options) error {
+	k, n := len(d.Nodes), spec.NumNodes()
+	maxRank := min(k*(k+1)/2, n)
+	if spec.Domain != model.VertexDomain || spec.Order <= maxRank {
+		return checkFrequencies(spec, d, o)
+	}
+	remedy := fmt.Sprintf("Lower order to at most %d, or use method=smooth, which needs no full rank.", maxRank)
+	if spec.Order <= n {
+		remedy += fmt.Sprintf(" To keep this order, observe at least %d nodes.", model.LeastK(spec.Order))
+	}
+	return fault.Uncomputable("unidentifiable", "nodes",
+		"The order is %d, but K = %d of this graph's %d nodes cannot determine that many coefficients. "+
+			"%s", spec.Order, k, n, remedy)
 }
 
 // cost returns the cost of a method that takes the time of so many least-squares fits, constrained or not.

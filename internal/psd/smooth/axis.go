@@ -8,6 +8,10 @@ import (
 // sameFrequency is how close two frequencies must be to count as one, as a share of their range.
 const sameFrequency = 1e-9
 
+// bulkOverMean is how far past their mean the bulk of the eigenvalues reaches. On a graph of like degrees the mean is
+// above a third of the range, so the whole axis is bulk.
+const bulkOverMean = 3
+
 // An axis maps frequencies to a roughness x, from 0 for the smoothest signal to 1.
 type axis struct {
 	interval      [2]float64
@@ -49,6 +53,6 @@ func (a axis) roughness(frequency float64) float64 {
 	return min(x, 1)
 }
 
-// stretch is the roughness below which most frequencies lie: 1 for a graph of
-// like degrees, and far less when a few hubs extend the axis.
-func (a axis) stretch() float64 { return min(1, 3*a.meanRoughness) }
+// stretch is the roughness below which most frequencies lie: 1 for a graph of like degrees, and far less when a few
+// hubs extend the axis.
+func (a axis) stretch() float64 { return min(1, bulkOverMean*a.meanRoughness) }

@@ -10,20 +10,28 @@ import (
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/psd/estimator"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
 )
 
-// The range of the roughness penalty's weight, and where it starts. From a heavy
-// start, a few nodes' signal can pass for dispersion and never be fitted.
 const (
-	minSmoothing     = 1e-2
-	initialSmoothing = 1
-	maxSmoothing     = 1e6
+	// The smoothing parameter λ ranges from an almost free spline to none. It starts low: under a high λ, the signal of
+	// a few nodes passes for misfit, which lowers their count, and is then never fitted.
+	minSmoothing, initialSmoothing, maxSmoothing = 1e-2, 1, 1e6
+	// λ is updated up to maxUpdates times in each of the first tunedSteps. By then it is close, and could only circle
+	// its optimum.
+	tunedSteps, maxUpdates = 15, 8
+	// splineTolerance is a gain in log likelihood too small to go on for: a move of a twentieth of a standard error.
+	splineTolerance = 3e-3
+	maxSplineSteps  = 200
+	// maxSplineStep limits the change of log p in one step, since the quadratic model holds only nearby.
+	maxSplineStep = 2
+	// maxTries shortens a step a millionfold or more. If the loss has not fallen by then, it is at its minimum.
+	maxTries = 20
+	// trendDF is what the trend takes from the degrees of freedom: its power, knee, order and floor.
+	trendDF = 4
 )
-
-// tolerance is a gain in log likelihood too small to go on for.
-const tolerance = 3e-3
 
 // A Fit is the spectrum trend · exp(spline), in the sample's units.
 type Fit struct {
@@ -32,12 +40,11 @@ type Fit struct {
 	trend   *trend
 	base    []float64   // the trend at the measure's points
 	rows    []splineRow // the splines there
-	penalty *mat.Dense
+	penalty *mat.Dense  // P
 
-	theta       []float64 // the spline's coefficients
-	current     *sample.Comparison
-	smoothing   float64
-	effectiveDF float64 // the spline's effective number of parameters
+	current     estimator.Iterate // the spline's coefficients θ
+	smoothing   float64           // λ
+	effectiveDF float64           // the spline's effective number of parameters
 	iterations  int
 	converged   bool
 }
@@ -48,7 +55,7 @@ func NewFit(ctx context.Context, m model.Model, s *sample.Sample) (*Fit, error) 
 	if err != nil {
 		return nil, err
 	}
-	return fitCurve(ctx, ms, s)
+	return ms.fit(ctx, s)
 }
 
 // RefillGaps fills the sample's gaps again, with the covariance of its smooth spectrum as the prior. It returns the
@@ -59,38 +66,33 @@ func RefillGaps(ctx context.Context, m model.Model, s *sample.Sample) (*Measure,
 		return nil, err
 	}
 	return ms, s.Refill(ctx, func() (*sample.Comparison, error) {
-		fit, err := fitCurve(ctx, ms, s)
-		if err != nil {
-			return nil, err
-		}
-		return fit.current, nil
+		f, err := ms.fit(ctx, s)
+		return f.current.Comparison, err
 	})
 }
 
-// fitCurve fits the trend, and then the spline by penalised Fisher scoring. A
-// step costs O(nK² + K³) for a measure of n points.
-func fitCurve(ctx context.Context, ms *Measure, s *sample.Sample) (*Fit, error) {
-	const mostSteps = 200
-	tr, err := fitTrend(ctx, ms, s)
-	if err != nil {
-		return nil, err
-	}
-	f := &Fit{Measure: ms, sample: s, trend: tr, penalty: roughnessPenalty(), theta: make([]float64, splineSize), smoothing: initialSmoothing}
-	f.base, _ = tr.over(ms.Points)
+// fit fits the trend, and then the spline. A step costs O(nK² + K³) for n points.
+func (ms *Measure) fit(ctx context.Context, s *sample.Sample) (*Fit, error) {
+	f := &Fit{Measure: ms, sample: s, trend: fitTrend(ctx, ms, s), penalty: splinePenalty(),
+		smoothing: initialSmoothing}
+	f.base, _ = f.trend.over(ms.Points)
 	for _, p := range ms.Points {
 		f.rows = append(f.rows, ms.splineAt(p.x))
 	}
-	f.current = s.Compare(ms.Covariance(f.base))
-	for ; !f.converged && f.iterations < mostSteps; f.iterations++ {
-		if err := work.Report(ctx, "spline", f.iterations, mostSteps); err != nil {
-			return nil, err
+	f.current = f.iterate(make([]float64, splineSize))
+	for ; !f.converged && f.iterations < maxSplineSteps; f.iterations++ {
+		if err := work.Report(ctx, "spline", f.iterations, maxSplineSteps); err != nil {
+			return f, err
 		}
 		f.step(ctx)
 	}
 	return f, ctx.Err()
 }
 
-func (f *Fit) misfit() sample.Misfit { return f.current.Misfit(f.effectiveDF + 4) }
+func (f *Fit) misfit() sample.Misfit { return f.current.Misfit(f.effectiveDF + trendDF) }
+
+// count returns the n that weighs the likelihood. It falls with the misfit, which the spline would otherwise follow.
+func (f *Fit) count() float64 { return f.sample.Size.Weight(f.misfit(), numParameters) }
 
 // spectrum returns p at the measure's points.
 func (f *Fit) spectrum(theta []float64) []float64 {
@@ -101,76 +103,61 @@ func (f *Fit) spectrum(theta []float64) []float64 {
 	return p
 }
 
-// step takes one scoring step and updates the penalty's weight. The likelihood
-// counts only the effective snapshots, or the spline would chase the misfit of
-// data that are not quite stationary.
+// At returns the spectrum at any points.
+func (f *Fit) At(points []point) []float64 {
+	p := f.trend.values(points)
+	for i, pt := range points {
+		p[i] *= math.Exp(f.splineAt(pt.x).times(f.current.Theta))
+	}
+	return p
+}
+
+func (f *Fit) iterate(theta []float64) estimator.Iterate {
+	return estimator.Iterate{Theta: theta, Comparison: f.sample.Compare(f.Covariance(f.spectrum(theta)))}
+}
+
+// curvature returns θᵀPθ.
+func (f *Fit) curvature(theta []float64) float64 {
+	return dense.Dot(theta, dense.Times(f.penalty, theta))
+}
+
+// step updates λ, and takes one scoring step down the loss (n · deviance + λ θᵀPθ) / 2.
 func (f *Fit) step(ctx context.Context) {
-	half := f.sample.Size.Weight(f.misfit(), numParameters) / 2
-	gradient, information := f.score(ctx, f.current, splineDirections(f.rows, f.spectrum(f.theta)))
-	floats.Scale(half, gradient)
-	floats.Scale(half, dense.Entries(information))
-	const mostTunings = 15 // by then the weight is close, and may only circle its optimum
-	if f.iterations > 0 && f.iterations <= mostTunings {
+	n, theta := f.count(), f.current.Theta
+	gradient, information := f.score(ctx, f.current.Comparison, splineDirections(f.rows, f.spectrum(theta)), n)
+	if f.iterations > 0 && f.iterations <= tunedSteps {
 		f.tuneSmoothing(gradient, information)
 	}
-	step, _ := f.penalisedStep(gradient, information)
-	floats.AddScaled(gradient, -f.smoothing, dense.Times(f.penalty, f.theta))
-	moved := f.descend(ctx, step, half)
-	f.converged = f.iterations > 0 && (!moved || dense.Dot(gradient, step) < tolerance)
+	step, gain, _ := f.penalisedStep(gradient, information)
+	loss := func(at estimator.Iterate) float64 { return n/2*at.Deviance + f.smoothing*f.curvature(at.Theta)/2 }
+	shorter := estimator.Halving(theta, step, stepLength(step, maxSplineStep), f.iterate)
+	next, moved := estimator.Descend(ctx, f.current, loss, shorter, maxTries)
+	f.current, f.converged = next, f.iterations > 0 && (!moved || gain < splineTolerance)
 }
 
-// penalisedStep returns the scoring step at the current weight, and the inverse of the penalised information.
-func (f *Fit) penalisedStep(gradient []float64, information *mat.Dense) ([]float64, *mat.Dense) {
+// penalisedStep returns the scoring step δ = (F + λP)⁻¹ (g − λPθ), its gain δᵀ(g − λPθ), and that inverse.
+func (f *Fit) penalisedStep(g []float64, information *mat.Dense) (step []float64, gain float64, inverse *mat.Dense) {
 	penalised := mat.DenseCopyOf(information)
 	floats.AddScaled(dense.Entries(penalised), f.smoothing, dense.Entries(f.penalty))
-	inverse := sample.InvertBlock(dense.Zeros(splineSize, splineSize), penalised, linalg.Sequence(splineSize))
-	return dense.Times(inverse, floats.AddScaledTo(make([]float64, splineSize), gradient, -f.smoothing, dense.Times(f.penalty, f.theta))), inverse
+	inverse = dense.InvertBlock(dense.Zeros(splineSize, splineSize), penalised, linalg.Sequence(splineSize))
+	g = floats.AddScaledTo(make([]float64, splineSize), g, -f.smoothing, dense.Times(f.penalty, f.current.Theta))
+	step = dense.Times(inverse, g)
+	return step, dense.Dot(g, step), inverse
 }
 
-// tuneSmoothing climbs the marginal likelihood of the quadratic model, by Fellner and
-// Schall's update (Wood and Fasiolo, 2017). That is cheap beside a step.
+// tuneSmoothing climbs the marginal likelihood of the quadratic model by Fellner and Schall's update (Wood and Fasiolo,
+// 2017): λ ← effectiveDF / θᵀPθ, with effectiveDF = tr (F + λP)⁻¹F, and θ at the end of the step.
 func (f *Fit) tuneSmoothing(gradient []float64, information *mat.Dense) {
-	const mostUpdates = 8
-	for range mostUpdates {
-		step, inverse := f.penalisedStep(gradient, information)
+	const minCurvature = 1e-12 // avoids 0/0 when the trend fits exactly
+	for range maxUpdates {
+		step, _, inverse := f.penalisedStep(gradient, information)
 		f.effectiveDF = max(splineSize-f.smoothing*dense.Dot(dense.Entries(inverse), dense.Entries(f.penalty)), 0)
-		next := min(max(f.effectiveDF/max(f.roughness(floats.AddTo(step, step, f.theta)), 1e-12), minSmoothing), maxSmoothing)
+		curvature := max(f.curvature(floats.AddTo(step, step, f.current.Theta)), minCurvature)
+		next := min(max(f.effectiveDF/curvature, minSmoothing), maxSmoothing)
 		change := math.Log(next / f.smoothing)
-		if change*change*f.effectiveDF < tolerance { // about what the update would gain
+		if change*change*f.effectiveDF < splineTolerance { // about what the update would gain
 			return
 		}
 		f.smoothing = next
 	}
-}
-
-func (f *Fit) roughness(theta []float64) float64 {
-	return dense.Dot(theta, dense.Times(f.penalty, theta))
-}
-
-// descend moves theta along step, halved until the penalised deviance falls, and reports whether it did.
-func (f *Fit) descend(ctx context.Context, step []float64, half float64) bool {
-	const longestStep = 2
-	loss := func(theta []float64, c *sample.Comparison) float64 {
-		return half*c.Deviance + f.smoothing*f.roughness(theta)/2
-	}
-	current, trial := loss(f.theta, f.current), make([]float64, splineSize)
-	length := longestStep / max(floats.Norm(step, math.Inf(1)), longestStep)
-	for tries := 0; tries < 20 && ctx.Err() == nil; tries, length = tries+1, length/2 {
-		floats.AddScaledTo(trial, f.theta, length, step)
-		if next := f.sample.Compare(f.Covariance(f.spectrum(trial))); loss(trial, next) < current {
-			f.theta, f.current = trial, next
-			return true
-		}
-	}
-	return false
-}
-
-// At returns the spectrum at any points.
-func (f *Fit) At(points []point) []float64 {
-	p := make([]float64, len(points))
-	for i, pt := range points {
-		value, _ := f.trend.at(pt)
-		p[i] = value * math.Exp(f.splineAt(pt.x).times(f.theta))
-	}
-	return p
 }

@@ -20,9 +20,8 @@ type point struct {
 	leak       bool    // power outside the bands, fitted so that it does not distort them
 }
 
-// A Measure is the graph's frequencies as the observed nodes see them: a
-// spectrum p gives those nodes the covariance Σ p_n v_n v_nᵀ. Its points are in
-// order of frequency.
+// A Measure is the graph's frequencies as the observed nodes see them: a spectrum p gives those nodes the covariance Σ
+// p_n v_n v_nᵀ. Its points are in order of frequency.
 type Measure struct {
 	axis
 	Points      []point
@@ -31,13 +30,13 @@ type Measure struct {
 	shares      []float64  // of the graph's eigenvectors that each point stands for
 	commonShare float64    // the share of the graph's eigenvectors that are common modes
 
-	// The eigenvalues as computed, and with rounding errors removed. Both are nil if the points are Ritz values.
-	eigenvalues, frequencies []float64
+	eigenvalues []float64 // nil if the points are Ritz values
 
 	scratch, whitened, derivatives *mat.Dense // reused from step to step
 }
 
-// newMeasure takes the eigenvectors of a spectral model, and Ritz vectors otherwise.
+// newMeasure needs the model's concrete type: one has the eigenvectors, and the other the sparse shift from which
+// Lanczos makes Ritz vectors. How many of those a fit needs is this package's choice.
 func newMeasure(ctx context.Context, m model.Model, nodes []int) (*Measure, error) {
 	ms := &Measure{axis: newAxis(m)}
 	switch m := m.(type) {
@@ -61,9 +60,9 @@ func newMeasure(ctx context.Context, m model.Model, nodes []int) (*Measure, erro
 
 func (ms *Measure) useEigenvectors(m *model.Spectral, nodes []int) {
 	ms.vectors = dense.Transposed(dense.PickRows(m.Eigen.Vectors, nodes))
-	ms.eigenvalues, ms.frequencies = m.Eigen.Values, m.Frequencies()
+	ms.eigenvalues = m.Frequencies()
 	for n, inBand := range m.Expand(slices.Repeat([]float64{1}, m.Unknowns())) {
-		x := ms.roughness(ms.frequencies[n])
+		x := ms.roughness(ms.eigenvalues[n])
 		p := point{x: x, continuous: inBand > 0, common: inBand > 0 && x == 0, leak: inBand == 0}
 		if p.common {
 			ms.commonShare += 1 / float64(m.NumNodes())
@@ -72,15 +71,21 @@ func (ms *Measure) useEigenvectors(m *model.Spectral, nodes []int) {
 	}
 }
 
-// lanczosSteps trades the quadrature's degree against its size, K times the
-// steps. Past 16 steps only long, thin graphs gain, so a large graph stops there.
+// lanczosSteps trades accuracy against time: s steps give sK points, and the exact covariance of any polynomial
+// spectrum of degree below 2s.
 func lanczosSteps(k, entries int) int {
-	const fewest, usual, large = 3, 12, 1 << 18
-	most := 32
-	if entries > large {
-		most = 16
+	const (
+		minSteps, usualSteps = 3, 12
+		// Few nodes get more steps, up to cheapPoints. Many get fewer, as decomposing maxPoints takes seconds.
+		cheapPoints, maxPoints = 640, 3000
+		// Past maxStepsIfLarge only long, thin graphs gain, so a shift with more than largeEntries stops there.
+		maxSteps, maxStepsIfLarge, largeEntries = 32, 16, 1 << 18
+	)
+	steps := min(max(cheapPoints/k, usualSteps), maxSteps, max(maxPoints/k, minSteps))
+	if entries > largeEntries {
+		return min(steps, maxStepsIfLarge)
 	}
-	return min(max(640/k, usual), most, max(3000/k, fewest))
+	return steps
 }
 
 func (ms *Measure) useRitzVectors(ctx context.Context, m *model.Vertex, nodes []int) error {
@@ -115,7 +120,7 @@ func (ms *Measure) Covariance(p []float64) *mat.Dense {
 
 // seen returns the range of roughness that holds 99% of what the nodes would see of white noise.
 func (ms *Measure) seen() (low, high float64) {
-	const tail = 0.005
+	const tail = (1 - 0.99) / 2
 	low, high = 1, 0
 	total, before := floats.Sum(ms.weights), 0.0
 	for n, weight := range ms.weights {

@@ -11,35 +11,39 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
-// numParameters counts a smooth fit's parameters: the spline's, then the trend's.
-const numParameters = splineSize + trendSize
+const (
+	// numParameters counts a fit's parameters: the spline's, then the trend's.
+	numParameters = splineSize + trendSize
+	// The prior of λ is even in log λ, from a spline that can follow a peak to one that is all but absent. A grid with
+	// this ratio covers it in nine points.
+	minPriorSmoothing, maxPriorSmoothing, smoothingRatio = 0.1, 1e3, 3
+	// trendPrecision keeps the trend's parameters within ±3, where log p is still about linear in them.
+	trendPrecision = 0.1
+)
 
-// posterior returns the mean square error matrix of the parameters, from count
-// snapshots. It averages over the penalty's weight, by the marginal likelihood of
-// each. The fitted weight alone would hide the bias of smoothing, and call a
-// spectrum flat where the nodes are too far apart to see its shape.
+// posterior returns the mean square error matrix of the parameters θ, from count snapshots. With the likelihood taken
+// as quadratic, each λ gives the precision H = F + λP, the mean μ = H⁻¹b with b = g + Fθ, the error matrix H⁻¹ + (μ −
+// θ)(μ − θ)ᵀ, and the log evidence (μᵀb + log det λP − log det H) / 2. The result averages the matrices by their
+// evidence. The fitted λ alone would hide the bias of smoothing, and call a spectrum flat where the nodes are too far
+// apart to see its shape.
 func (f *Fit) posterior(ctx context.Context, count float64) *mat.Dense {
-	const lightest, heaviest = 0.1, 1e3 // the weights that are thought possible
-	gradient, information := f.score(ctx, f.current, f.directions())
-	floats.Scale(count/2, gradient)
-	floats.Scale(count/2, dense.Entries(information))
-	// In the quadratic model of the likelihood, the parameters have the mean precision⁻¹ · pull.
-	fitted := append(make([]float64, 0, numParameters), f.theta...)[:numParameters]
-	pull := floats.AddTo(gradient, gradient, dense.Times(information, fitted))
+	gradient, information := f.score(ctx, f.current.Comparison, f.directions(), count)
+	fitted := slices.Concat(f.current.Theta, make([]float64, trendSize)) // the trend's prior is centred on its fit
+	b := floats.AddTo(gradient, gradient, dense.Times(information, fitted))
 
 	var moments []*mat.Dense
 	var evidence []float64
-	for weight := lightest; weight <= heaviest; weight *= 3 {
-		w := dense.Whitener(f.withPrior(information, weight), 0)
+	for smoothing := minPriorSmoothing; smoothing <= maxPriorSmoothing; smoothing *= smoothingRatio {
+		w := dense.Whitener(f.withPrior(information, smoothing), 0)
 		moment := dense.Product(w.T(), w)
-		mean := dense.Times(moment, pull)
-		logLikelihood := (dense.Dot(mean, pull) + splineSize*math.Log(weight)) / 2
+		mean := dense.Times(moment, b)
+		logEvidence := (dense.Dot(mean, b) + splineSize*math.Log(smoothing)) / 2
 		for i := range numParameters {
-			logLikelihood += math.Log(w.At(i, i))
+			logEvidence += math.Log(w.At(i, i))
 		}
 		bias := mat.NewVecDense(numParameters, floats.SubTo(mean, mean, fitted))
 		moment.RankOne(moment, 1, bias, bias)
-		moments, evidence = append(moments, moment), append(evidence, logLikelihood)
+		moments, evidence = append(moments, moment), append(evidence, logEvidence)
 	}
 	average, total := dense.Zeros(numParameters, numParameters), floats.LogSumExp(evidence)
 	for i, moment := range moments {
@@ -53,28 +57,27 @@ func (f *Fit) directions() []direction {
 	_, byTrend := f.trend.over(f.Points)
 	for _, d := range byTrend {
 		for i := range d.values {
-			d.values[i] *= math.Exp(f.rows[d.start+i].times(f.theta))
+			d.values[i] *= math.Exp(f.rows[d.start+i].times(f.current.Theta))
 		}
 	}
-	return append(splineDirections(f.rows, f.spectrum(f.theta)), byTrend...)
+	return append(splineDirections(f.rows, f.spectrum(f.current.Theta)), byTrend...)
 }
 
-// withPrior returns the information plus the prior's precision, at a weight of the penalty.
-func (f *Fit) withPrior(information *mat.Dense, weight float64) *mat.Dense {
-	const byTrend = 0.1 // keeps the parameters within the range in which log p is about linear in them
+// withPrior returns the information plus the prior's precision, under the smoothing parameter λ.
+func (f *Fit) withPrior(information *mat.Dense, smoothing float64) *mat.Dense {
 	precision := mat.DenseCopyOf(information)
 	for i := range splineSize {
-		floats.AddScaled(precision.RawRowView(i)[:splineSize], weight, f.penalty.RawRowView(i))
+		floats.AddScaled(precision.RawRowView(i)[:splineSize], smoothing, f.penalty.RawRowView(i))
 	}
 	for i := splineSize; i < numParameters; i++ {
-		precision.RawRowView(i)[i] += byTrend
+		precision.RawRowView(i)[i] += trendPrecision
 	}
 	return precision
 }
 
-// logDeviations returns the standard deviation of log p at each point.
+// logDeviations returns the standard deviation of log p at each point: √(dᵀ posterior d), with d = ∂ log p / ∂θ.
 func (f *Fit) logDeviations(points []point, posterior *mat.Dense) []float64 {
-	const batch = 1024
+	const batch = 1024 // points; bounds the memory
 	deviations := make([]float64, 0, len(points))
 	for chunk := range slices.Chunk(points, batch) {
 		gradients := dense.Zeros(len(chunk), numParameters)

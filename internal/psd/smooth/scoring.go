@@ -11,30 +11,39 @@ import (
 	"graphpsd/internal/sample"
 )
 
-// A direction is the derivative of the spectrum in one parameter, at the points
-// of a measure from start on. It is zero at the others.
+// A direction is the derivative of the spectrum in one parameter, at the points of a measure from start on. It is zero
+// at the others.
 type direction struct {
 	start  int
 	values []float64
 }
 
-// score returns the gradient g and the Fisher information F of minus the
-// deviance, so that F⁻¹g is the scoring step. With D_j the whitened derivative of
-// the covariance, g_j = ⟨D_j, W S Wᵀ − I⟩ and F_ij = ⟨D_i, D_j⟩. Each direction costs
-// K² for each of its values; no matrix of all pairs of frequencies is formed.
-// Once ctx ends, the results are finite but mean nothing.
-func (ms *Measure) score(ctx context.Context, c *sample.Comparison, directions []direction) ([]float64, *mat.Dense) {
+// score returns the gradient g and the Fisher information F of the log likelihood of n snapshots, so that F⁻¹g is the
+// scoring step. With D_j = W (∂R/∂θ_j) Wᵀ, g_j = n/2 ⟨D_j, W S Wᵀ − I⟩ and F_ij = n/2 ⟨D_i, D_j⟩. Each direction costs
+// K² for each of its values. Once ctx ends, the results are finite but mean nothing.
+func (ms *Measure) score(
+	ctx context.Context, c *sample.Comparison, directions []direction, n float64,
+) ([]float64, *mat.Dense) {
 	k := dense.NumCols(ms.vectors)
 	ms.whitened.Mul(ms.vectors, c.Whiten.T())
 	square, derivatives := dense.Zeros(k, k), dense.RowRange(ms.derivatives, 0, len(directions))
 	clear(dense.Entries(derivatives))
 	for j, d := range directions {
 		if end := d.start + len(d.values); end > d.start && ctx.Err() == nil {
-			dense.LowerGram(square, dense.RowRange(ms.whitened, d.start, end), d.values, dense.RowRange(ms.scratch, d.start, end))
+			vectors := dense.RowRange(ms.whitened, d.start, end)
+			dense.LowerGram(square, vectors, d.values, dense.RowRange(ms.scratch, d.start, end))
 			packLower(derivatives.RawRowView(j), square)
 		}
 	}
-	return dense.Times(derivatives, packLower(make([]float64, k*(k+1)/2), c.Excess)), dense.Product(derivatives, derivatives.T())
+	gradient := dense.Times(derivatives, packLower(make([]float64, k*(k+1)/2), c.Excess))
+	information := dense.Product(derivatives, derivatives.T())
+	floats.Scale(n/2, dense.Entries(information))
+	return dense.Scaled(n/2, gradient), information
+}
+
+// stepLength returns the length, at most 1, at which no entry of step passes limit.
+func stepLength(step []float64, limit float64) float64 {
+	return limit / max(floats.Norm(step, math.Inf(1)), limit)
 }
 
 // packLower sets dst to a symmetric matrix's lower triangle, weighted to keep inner products, and returns dst.

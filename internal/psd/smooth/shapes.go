@@ -11,8 +11,8 @@ import (
 // A Shape is a spectrum that can be read at any points.
 type Shape func(points []point) []float64
 
-// Family returns trends from sharp to nearly white. A sharp decay of order 1
-// under a strong common mode is harmonic interpolation.
+// Family returns trends from sharp to nearly white. A sharp decay of order 1 under a strong common mode is harmonic
+// interpolation.
 func (ms *Measure) Family() []Shape {
 	var shapes []Shape
 	for _, order := range []float64{1, 2} {
@@ -20,15 +20,10 @@ func (ms *Measure) Family() []Shape {
 			for _, white := range []float64{1e-3, 0.1, 1} {
 				for _, common := range []float64{0, 3} {
 					tr := ms.newTrend(trendParameters{
-						maternKnee: math.Log(knee), maternOrder: math.Log(order), whitePower: math.Log(white), commonPower: math.Log(common),
+						maternKnee: math.Log(knee), maternOrder: math.Log(order),
+						whitePower: math.Log(white), commonPower: math.Log(common),
 					})
-					shapes = append(shapes, func(points []point) []float64 {
-						p := make([]float64, len(points))
-						for n, pt := range points {
-							p[n], _ = tr.at(pt)
-						}
-						return p
-					})
+					shapes = append(shapes, tr.values)
 				}
 			}
 		}
@@ -42,11 +37,11 @@ func (ms *Measure) Tabulate(shape Shape) (frequencies, p []float64) {
 	return frequencies, shape(ms.levelled(ms.pointsAt(frequencies)))
 }
 
-// curveFrequencies returns where a fitted spectrum is reported: at the
-// eigenvalues, or on a grid that is finest at the smooth end.
+// curveFrequencies returns where a fitted spectrum is reported: at the eigenvalues, or on a grid that is finest at the
+// smooth end.
 func (ms *Measure) curveFrequencies() []float64 {
 	if ms.eigenvalues != nil {
-		return slices.Clone(ms.frequencies)
+		return slices.Clone(ms.eigenvalues)
 	}
 	frequencies := estimator.EvenPoints([2]float64{0, 1}, estimator.DefaultPoints)
 	for i, u := range frequencies {
@@ -59,9 +54,8 @@ func (ms *Measure) curveFrequencies() []float64 {
 	return slices.Insert(frequencies, 1, model.PastCommonMode(ms.interval))
 }
 
-// levelled raises the points between the common mode and the measure's next
-// frequency to that frequency. The fit saw nothing there, and the spike that it
-// could extrapolate is more than a polynomial filter can follow.
+// levelled raises the points between the common mode and the measure's next frequency to that frequency. The fit saw
+// nothing there, and the spike that it could extrapolate is more than a polynomial filter can follow.
 func (ms *Measure) levelled(points []point) []point {
 	next := 1.0
 	for _, p := range ms.Points {

@@ -8,8 +8,13 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
-// splineSize is the number of cubic B-splines that correct the trend.
-const splineSize = 20
+const (
+	// splineSize is the number of cubic B-splines that correct the trend. It only has to be enough for a few peaks: the
+	// penalty sets the smoothness.
+	splineSize = 20
+	// splineRidge charges a little for leaving the trend at all, so that the curve returns to it where data are silent.
+	splineRidge = 0.05
+)
 
 // A splineRow holds the four B-splines that are not zero at a point.
 type splineRow struct {
@@ -17,12 +22,12 @@ type splineRow struct {
 	values [4]float64
 }
 
-// splineAt places the knots evenly in √x, as wavenumbers are, up to the axis's
-// stretch, and about evenly in log x over the hubs' frequencies beyond it.
+// splineAt places the knots evenly in asinh(bend · √x). Up to the axis's stretch that is even in √x, as wavenumbers
+// are, and over the hubs' frequencies beyond it about even in log x.
 func (a axis) splineAt(x float64) splineRow {
 	const pieces = splineSize - 3
 	u := math.Sqrt(x)
-	if bend := math.Sqrt(1/a.stretch() - 1); bend > 1e-4 {
+	if bend := math.Sqrt(1/a.stretch() - 1); bend > 0 {
 		u = math.Asinh(bend*u) / math.Asinh(bend)
 	}
 	u *= pieces
@@ -48,8 +53,8 @@ func (r splineRow) times(coefficients []float64) float64 {
 	return sum
 }
 
-// splineDirections returns the derivatives of p in the coefficients of its
-// logarithm. The rows must be in order of frequency.
+// splineDirections returns the derivatives of p in the coefficients of its logarithm. The rows must be in order of
+// frequency.
 func splineDirections(rows []splineRow, p []float64) []direction {
 	directions := make([]direction, splineSize)
 	for n, row := range rows {
@@ -64,12 +69,11 @@ func splineDirections(rows []splineRow, p []float64) []direction {
 	return directions
 }
 
-// roughnessPenalty returns the matrix that charges for second differences of the
-// coefficients (Eilers and Marx, 1996), and a little for leaving the trend at all.
-func roughnessPenalty() *mat.Dense {
+// splinePenalty returns P = DᵀD + splineRidge · I, where D takes second differences (Eilers and Marx, 1996).
+func splinePenalty() *mat.Dense {
 	second := dense.Zeros(splineSize-2, splineSize)
 	for i := range splineSize - 2 {
 		copy(second.RawRowView(i)[i:], []float64{1, -2, 1})
 	}
-	return dense.AddDiagonal(dense.Product(second.T(), second), 0.05)
+	return dense.AddDiagonal(dense.Product(second.T(), second), splineRidge)
 }

@@ -16,23 +16,28 @@ const (
 // trendParameters holds the values named above. A power of −Inf is absent.
 type trendParameters [trendSize]float64
 
+// The bounds keep the arithmetic finite, and lie past the point where a part stops making a difference. The prior is
+// centred on a mild decay, with a tenth or so of the variance in each other part.
 var (
 	trendMin  = trendParameters{-12, -9, -1.5, -20, -12, -20}
 	trendMax  = trendParameters{5, 3, 3.5, 2, 3, 2}
 	priorMean = trendParameters{-1, -2.5, 0, -2, -2, -2}
 )
 
-// priorPrecision is that of a vague normal prior about trendCentre, which
-// settles the parameters that the data leave open.
-const priorPrecision = 0.01
+const (
+	// priorPrecision gives the normal prior a standard deviation of 10, so it settles only what the data leave open.
+	priorPrecision = 0.01
+	// maxExtrapolation limits the decay's rise below the measure's lowest frequency, where no data hold it down.
+	maxExtrapolation = 2
+)
 
-// A trend is the spectrum a(1 + x/κ)^(−ν) + white + common mode: a graph Matérn
-// spectrum (Borovitskiy and others, 2021) over a floor, with a line at x = 0.
+// A trend is the spectrum a(1 + x/κ)^(−ν) + white + common mode: a graph Matérn spectrum (Borovitskiy and others, 2021)
+// over a floor, with a line at x = 0.
 type trend struct {
 	trendParameters
 	knee, order float64
 	powers      trendParameters // the factors of the parts
-	// The means of the decay's log derivatives, which its normalisation takes back.
+	// The derivatives of log Σ weight · decay, which newTrend divides by.
 	meanByKnee, meanByOrder float64
 	decays                  []decay // at the measure's points
 	peak                    decay   // the highest of them
@@ -41,12 +46,11 @@ type trend struct {
 // A decay is (1 + x/κ)^(−ν), and the derivatives of its logarithm in log κ and log ν.
 type decay struct{ value, byKnee, byOrder float64 }
 
-// newTrend scales the decay to unit variance at the observed nodes, which
-// keeps the parameters nearly independent.
+// newTrend scales the decay to unit variance at the observed nodes, which keeps the parameters nearly independent.
 func (ms *Measure) newTrend(t trendParameters) *trend {
 	tr := &trend{trendParameters: t, knee: math.Exp(t[maternKnee]) * ms.stretch(), order: math.Exp(t[maternOrder])}
 	tr.decays = make([]decay, len(ms.Points))
-	variance := 1e-100
+	variance := 1e-100 // stays positive if the decay underflows
 	for n, p := range ms.Points {
 		if p.continuous {
 			d := tr.decayAt(p.x)
@@ -76,15 +80,23 @@ func (tr *trend) decayAt(x float64) decay {
 	return decay{value: math.Exp(logarithm), byKnee: tr.order * x / (x + tr.knee), byOrder: logarithm}
 }
 
-// at returns the trend at a point, and its derivatives in the parameters.
-// Below the measure's lowest frequency no data hold the decay down, so it may only double.
+// at returns the trend at any point, and its derivatives in the parameters.
 func (tr *trend) at(p point) (float64, trendParameters) {
 	d := tr.decayAt(p.x)
-	if d.value > 2*tr.peak.value {
+	if d.value > maxExtrapolation*tr.peak.value {
 		d = tr.peak
-		d.value *= 2
+		d.value *= maxExtrapolation
 	}
 	return tr.withDecay(p, d)
+}
+
+// values returns the trend at any points.
+func (tr *trend) values(points []point) []float64 {
+	p := make([]float64, len(points))
+	for n, pt := range points {
+		p[n], _ = tr.at(pt)
+	}
+	return p
 }
 
 func (tr *trend) withDecay(p point, decay decay) (float64, trendParameters) {

@@ -8,8 +8,26 @@ import (
 
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/psd/estimator"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
+)
+
+const (
+	// The likelihood can have one peak near a gentle decay and another near a sharp one, so a search starts from each
+	// of these log knees. The sharp one must win by more than rounding.
+	gentleKnee, sharpKnee, sameLoss = -1, -4, 1e-6
+	// minCommonEvidence is the χ² that keeps the common mode: three standard deviations. A mode that is not there would
+	// be the largest error of all, since its power has N/K times the noise of one variance.
+	minCommonEvidence = 3 * 3
+	// trendTolerance is a gain in log likelihood too small to go on for. It is loose, as the spline corrects the rest.
+	trendTolerance = 0.1
+	maxTrendSteps  = 100
+	// maxTrendStep limits the change of a parameter in one step, since the quadratic model holds only nearby.
+	maxTrendStep = 3
+	// The damping starts at a hundredth of the count, which is the scale of the information. It grows by dampingFactor
+	// after a step that fails, and shrinks by it after one that succeeds.
+	initialDamping, dampingFactor = 0.01, 5
 )
 
 // A trendFit is a trend, judged against a sample.
@@ -20,60 +38,52 @@ type trendFit struct {
 	loss       float64 // minus the log posterior
 }
 
-// trendSearch fits trends to one sample.
+// A trendSearch fits trends to one sample.
 type trendSearch struct {
 	*Measure
 	sample *sample.Sample
-	count  float64
+	count  float64 // the n that weighs the likelihood
 }
 
-// fitTrend searches from a gentle decay and, if that leaves a misfit, from a sharp
-// one: the likelihood can have a peak near each. It keeps the common mode only if the data
-// ask for it: at N/K times the noise of one variance, it would be the largest error.
-func fitTrend(ctx context.Context, ms *Measure, s *sample.Sample) (*trend, error) {
-	search := trendSearch{Measure: ms, sample: s, count: s.Size.Weight(sample.Misfit{}, numParameters)}
+// fitTrend returns the likeliest trend, with a common mode only if the data need one. It stops early once ctx ends.
+func fitTrend(ctx context.Context, ms *Measure, s *sample.Sample) *trend {
+	ts := trendSearch{Measure: ms, sample: s, count: s.Size.Weight(sample.Misfit{}, numParameters)}
 	sharp, gentle := priorMean, priorMean
-	sharp[maternKnee], gentle[maternKnee] = -4, -1
-	best := search.search(ctx, gentle)
+	sharp[maternKnee], gentle[maternKnee] = sharpKnee, gentleKnee
+	best := ts.search(ctx, gentle)
 	if !s.Size.Explains(best.Misfit(trendSize)) {
-		if other := search.search(ctx, sharp); other.loss < best.loss-1e-6 {
+		if other := ts.search(ctx, sharp); other.loss < best.loss-sameLoss {
 			best = other
 		}
 	}
 	start := best.trendParameters
 	start[commonPower] = math.Inf(-1)
-	if plain := search.search(ctx, start); !search.convincing(best, plain) {
-		best = plain
+	plain := ts.search(ctx, start)
+	if ts.testCount(best)*(plain.Deviance-best.Deviance) > minCommonEvidence {
+		return best.trend
 	}
-	return best.trend, ctx.Err()
+	return plain.trend
 }
 
-// convincing reports whether a fit beats a plainer one by three standard deviations.
-func (ts trendSearch) convincing(fit, plain *trendFit) bool {
-	return ts.worth(fit)*(plain.Deviance-fit.Deviance) > 3*3
-}
-
-// worth returns how many snapshots a change of the trend is judged by. Misfit
-// does not lower it: so few parameters cannot chase one, and a common mode lost to
-// it would bend the whole decay.
-func (ts trendSearch) worth(fit *trendFit) float64 {
-	if ts.sample.Size.Count > 0 {
+// testCount returns the n for which n · Δdeviance tests a change of the trend. Misfit does not lower it, as it does for
+// the spline: six parameters cannot overfit, and a lower n could drop a true common mode, whose power the decay would
+// then bend to supply.
+func (ts trendSearch) testCount(fit *trendFit) float64 {
+	if ts.sample.Size.Known() {
 		return ts.sample.Size.Independent()
 	}
 	return max(ts.count, ts.sample.Size.Weight(fit.Misfit(trendSize), numParameters))
 }
 
+// evaluate returns the trend with its loss, (n · deviance + priorPrecision · ‖t − priorMean‖²) / 2.
 func (ts trendSearch) evaluate(t trendParameters) *trendFit {
-	fit := &trendFit{trend: ts.newTrend(t)}
-	var p []float64
-	p, fit.directions = fit.over(ts.Points)
-	fit.Comparison = ts.sample.Compare(ts.Covariance(p))
-	offset := fit.offset()
-	fit.loss = (ts.count*fit.Deviance + priorPrecision*dense.Dot(offset, offset)) / 2
-	return fit
+	tr, offset := ts.newTrend(t), t.offset()
+	p, directions := tr.over(ts.Points)
+	c := ts.sample.Compare(ts.Covariance(p))
+	return &trendFit{tr, c, directions, (ts.count*c.Deviance + priorPrecision*dense.Dot(offset, offset)) / 2}
 }
 
-// offset returns the distance from the prior's centre, of the parts that are present.
+// offset returns t − priorMean, for the parts that are present.
 func (t trendParameters) offset() []float64 {
 	offset := floats.SubTo(make([]float64, trendSize), t[:], priorMean[:])
 	for j, value := range offset {
@@ -85,53 +95,42 @@ func (t trendParameters) offset() []float64 {
 }
 
 // search runs Fisher scoring within the bounds, damped as Levenberg and Marquardt do.
-// The spline corrects what is left, so it stops once a step gains little, or ctx ends.
 func (ts trendSearch) search(ctx context.Context, start trendParameters) *trendFit {
-	const (
-		mostSteps  = 100
-		worthwhile = 0.1 // in log likelihood
-	)
-	fit, damping := ts.evaluate(start), ts.count/100
-	for step := 0; step < mostSteps && fit.Whiten != nil; step++ {
-		if work.Report(ctx, "trend", step, mostSteps) != nil {
+	fit, damping := ts.evaluate(start), initialDamping*ts.count
+	for step := 0; step < maxTrendSteps && fit.Whiten != nil; step++ {
+		if work.Report(ctx, "trend", step, maxTrendSteps) != nil {
 			break
 		}
 		propose := ts.proposer(ctx, fit)
-		next := fit
-		for tries := 0; tries < 20 && next.loss >= fit.loss && ctx.Err() == nil; tries++ {
-			next = ts.evaluate(propose(damping))
-			damping = 5*damping + priorPrecision
+		next, moved := estimator.Descend(ctx, fit, func(f *trendFit) float64 { return f.loss }, func() *trendFit {
+			trial := ts.evaluate(propose(damping))
+			damping = dampingFactor*damping + priorPrecision
+			return trial
+		}, maxTries)
+		if !moved || (fit.loss-next.loss)*ts.testCount(next)/ts.count < trendTolerance {
+			return next
 		}
-		if next.loss >= fit.loss {
-			break
-		}
-		gain := (fit.loss - next.loss) * ts.worth(next) / ts.count
-		if fit, damping = next, damping/25; gain < worthwhile {
-			break
-		}
+		fit, damping = next, damping/(dampingFactor*dampingFactor) // undoes the last growth, then shrinks
 	}
 	return fit
 }
 
-// proposer returns the scoring step from fit as a function of its damping. A
-// parameter that presses against its bound stays there.
+// proposer returns the end of the scoring step (F + damping · I)⁻¹g from fit, as a function of the damping. A parameter
+// that is absent, or presses against its bound, stays where it is.
 func (ts trendSearch) proposer(ctx context.Context, fit *trendFit) func(damping float64) trendParameters {
-	const longestStep = 3
-	gradient, information := ts.score(ctx, fit.Comparison, fit.directions)
-	floats.Scale(ts.count/2, gradient)
-	floats.AddScaled(gradient, -priorPrecision, fit.offset())
-	floats.Scale(ts.count/2, dense.Entries(information))
 	t := fit.trendParameters
+	g, information := ts.score(ctx, fit.Comparison, fit.directions, ts.count)
+	floats.AddScaled(g, -priorPrecision, t.offset())
 	free, _ := dense.Partition(linalg.Sequence(trendSize), func(j int) bool {
-		return !math.IsInf(t[j], -1) && (t[j] > trendMin[j] || gradient[j] > 0) && (t[j] < trendMax[j] || gradient[j] < 0)
+		return !math.IsInf(t[j], -1) && (t[j] > trendMin[j] || g[j] > 0) && (t[j] < trendMax[j] || g[j] < 0)
 	})
 	if len(free) == 0 {
 		return func(float64) trendParameters { return t }
 	}
-	information, gradient = dense.PickColumns(dense.PickRows(information, free), free), dense.Pick(gradient, free)
+	information, g = dense.PickColumns(dense.PickRows(information, free), free), dense.Pick(g, free)
 	return func(damping float64) trendParameters {
-		step, next := dense.Times(dense.RidgedInverse(information, priorPrecision+damping), gradient), t
-		length := longestStep / max(floats.Norm(step, math.Inf(1)), longestStep)
+		step, next := dense.Times(dense.RidgedInverse(information, priorPrecision+damping), g), t
+		length := stepLength(step, maxTrendStep)
 		for i, j := range free {
 			next[j] = min(max(t[j]+length*step[i], trendMin[j]), trendMax[j])
 		}

@@ -59,8 +59,7 @@ func (requests Requests) StayWithinCost(t *testing.T) {
 	}
 }
 
-// A gauge is a context that weighs the live heap, less what has been reserved,
-// at ever rarer looks at it.
+// A gauge is a context that weighs the live heap, less what has been reserved, at ever rarer looks at it.
 type gauge struct {
 	context.Context
 	sync.Mutex

@@ -28,8 +28,7 @@ func WithGaps(snapshots *mat.Dense, share float64) *mat.Dense {
 	return gapped
 }
 
-// Normals returns standard normal values from a SplitMix64 counter, which
-// testdata/make_reference.py can draw too.
+// Normals returns standard normal values from a SplitMix64 counter, which testdata/make_reference.py can draw too.
 func Normals(seed uint64, count int) []float64 {
 	values := make([]float64, count)
 	for i := range values {
@@ -43,7 +42,8 @@ func Normals(seed uint64, count int) []float64 {
 
 // Draw returns seeded Gaussian snapshots with the covariance.
 func Draw(cov *mat.Dense, count int, seed uint64) *mat.Dense {
-	return dense.Product(mat.NewDense(count, dense.NumRows(cov), Normals(seed, count*dense.NumRows(cov))), dense.RidgedCholesky(cov, 0).T())
+	return dense.Product(mat.NewDense(count, dense.NumRows(cov), Normals(seed, count*dense.NumRows(cov))),
+		dense.RidgedCholesky(cov, 0).T())
 }
 
 // Observe returns seeded snapshots of a signal with the spectrum p.
@@ -89,7 +89,8 @@ func (n Network) Simulate(t testing.TB, k, count int) (sample.Data, []int) {
 func (n Network) LowPassSignals(t testing.TB, nodes []int, count int) *mat.Dense {
 	top := n.Vertex.Interval[1]
 	filter := []float64{1.1, -2 / top, 1 / top / top}
-	return testkit.Must(model.Simulate(t.Context(), n.Vertex, model.Simulation{Filter: filter, NumSnapshots: count, Nodes: nodes})).Snapshots
+	return testkit.Must(model.Simulate(t.Context(), n.Vertex,
+		model.Simulation{Filter: filter, NumSnapshots: count, Nodes: nodes})).Snapshots
 }
 
 // Cubic is a low-pass spectrum over the roughness that a polynomial holds exactly.

@@ -18,12 +18,14 @@ import (
 	"graphpsd/internal/testkit"
 )
 
-// EachExtreme visits awkward graphs under each shift, with 1, 2, half and all of
-// their nodes observed, and with records that are short, gapped or ordinary.
+// EachExtreme visits awkward graphs under each shift, with 1, 2, half and all of their nodes observed, and with records
+// that are short, gapped or ordinary.
 func EachExtreme(visit func(name string, n Network, p []float64, d sample.Data)) {
 	graphs := map[string]*graph.Graph{
-		"one node": graphtest.FromEdges(1, nil), "no edges": graphtest.FromEdges(4, nil), "one edge": graphtest.Generate("path", 2, 1), "ring": graphtest.Generate("ring", 12, 1),
-		"star": joined(10, func(i, _ int) bool { return i == 0 }), "complete": joined(8, func(_, _ int) bool { return true }),
+		"one node": graphtest.FromEdges(1, nil), "no edges": graphtest.FromEdges(4,
+			nil), "one edge": graphtest.Generate("path", 2, 1), "ring": graphtest.Generate("ring", 12, 1),
+		"star": joined(10, func(i, _ int) bool { return i == 0 }), "complete": joined(8,
+			func(_, _ int) bool { return true }),
 		"pieces":    joined(14, func(i, j int) bool { return j == i+1 && j%6 != 0 && j != 13 }),
 		"weak link": graphtest.FromEdges(6, [][3]float64{{0, 1, 1e6}, {1, 2, 1}, {2, 3, 1e-6}, {3, 4, 1}, {4, 5, 1}}),
 	}
@@ -51,7 +53,8 @@ func EachExtreme(visit func(name string, n Network, p []float64, d sample.Data))
 // Islands returns a sensor graph of 30 nodes, a path of 9 and an isolated node.
 func Islands() *graph.Graph {
 	edges := graphtest.MovedEdges(graphtest.Generate("sensor", 30, 1), func(i int) int { return i }, 1)
-	return graphtest.FromEdges(40, append(edges, graphtest.MovedEdges(graphtest.Generate("path", 9, 1), func(i int) int { return 30 + i }, 0.7)...))
+	return graphtest.FromEdges(40, append(edges,
+		graphtest.MovedEdges(graphtest.Generate("path", 9, 1), func(i int) int { return 30 + i }, 0.7)...))
 }
 
 // A Network is a graph under one shift, in both domains.
@@ -67,7 +70,8 @@ func NewNetwork(g *graph.Graph, shift graph.Shift) Network {
 	ctx := context.Background()
 	eigen := testkit.Must(linalg.SymmetricEigen(ctx, g.Operator(shift).Dense()))
 	n := Network{Graph: g, Shift: shift}
-	n.Spectral = testkit.Must(model.NewSpectral(model.Spec{Graph: g, Shift: shift, Domain: model.SpectralDomain}, eigen))
+	n.Spectral = testkit.Must(model.NewSpectral(model.Spec{Graph: g, Shift: shift, Domain: model.SpectralDomain},
+		eigen))
 	n.Vertex = testkit.Must(model.NewVertex(ctx, n.VertexSpec(testkit.GoldenOrder)))
 	return n
 }
@@ -134,5 +138,6 @@ func LargeNetwork(t testing.TB, kind string, size int) Network {
 
 // Others returns the nodes that are not listed.
 func (n Network) Others(nodes []int) []int {
-	return slices.DeleteFunc(linalg.Sequence(n.Graph.NumNodes()), func(node int) bool { return slices.Contains(nodes, node) })
+	return slices.DeleteFunc(linalg.Sequence(n.Graph.NumNodes()),
+		func(node int) bool { return slices.Contains(nodes, node) })
 }

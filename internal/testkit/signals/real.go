@@ -37,7 +37,8 @@ type Dataset struct {
 func Molene(t *testing.T, suffix string, shift graph.Shift) Dataset {
 	stations := testkit.Numbers(testkit.DatasetTable(t, "molene/stations"+suffix+".csv")[1:], 2, 4)
 	readings := testkit.Numbers(testkit.DatasetTable(t, "molene/temperature"+suffix+".csv")[1:], 1, 1+len(stations))
-	return Dataset{NewNetwork(graphtest.Build(&graph.Spec{Coordinates: stations, Metric: graph.Haversine}), shift), testkit.Dense(readings)}
+	return Dataset{NewNetwork(graphtest.Build(&graph.Spec{Coordinates: stations, Metric: graph.Haversine}), shift),
+		testkit.Dense(readings)}
 }
 
 func metrLA(t *testing.T, shift graph.Shift) Dataset {
@@ -54,5 +55,6 @@ func RealData(t *testing.T, shift graph.Shift) map[string]Dataset {
 // Half returns the first (0) or second (1) half of the readings at the nodes.
 func (ds Dataset) Half(which int, nodes []int) sample.Data {
 	rows := dense.NumRows(ds.readings) / 2
-	return sample.Data{Nodes: nodes, Snapshots: dense.PickColumns(dense.RowRange(ds.readings, which*rows, (which+1)*rows), nodes)}
+	return sample.Data{Nodes: nodes,
+		Snapshots: dense.PickColumns(dense.RowRange(ds.readings, which*rows, (which+1)*rows), nodes)}
 }
