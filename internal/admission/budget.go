@@ -15,6 +15,9 @@ const (
 	// unaccounted is live memory that no ticket covers: connections, stacks,
 	// job records and the buffers of the matrix kernels.
 	unaccounted = 32 << 20
+	// marginShare leaves a tenth free, twice: of the total, because Go's limit is soft; and of that
+	// limit for garbage, so that the collector does not run without pause at full load.
+	marginShare = 10
 )
 
 // MemoryBudget returns the memory that the process may use: its cgroup's limit,
@@ -37,12 +40,10 @@ type Budget struct {
 	Gate    int64 // for requests; not positive if the cache leaves them nothing
 }
 
-// SplitBudget divides total bytes. A cache of zero bytes asks for the default, a
-// quarter of what can be live. A tenth of the runtime's share is left for
-// garbage, so that the collector does not run without pause at full load.
+// SplitBudget divides total bytes. A cache of zero bytes asks for the default, a quarter of what can be live.
 func SplitBudget(total, cache int64) Budget {
-	runtime := total - total/10 - outsideRuntime
-	live := runtime - runtime/10 - unaccounted
+	runtime := total - total/marginShare - outsideRuntime
+	live := runtime - runtime/marginShare - unaccounted
 	if cache == 0 {
 		cache = live / 4
 	}

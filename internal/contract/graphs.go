@@ -13,20 +13,8 @@ import (
 	"graphpsd/internal/work"
 )
 
-// GraphSummary describes a registered graph.
-type GraphSummary struct {
-	ID            string `json:"id"`
-	NumNodes      int    `json:"num_nodes"`
-	NumEdges      int    `json:"num_edges"`
-	NumComponents int    `json:"num_components"`
-}
-
-func summaryOf(g *graph.Graph) GraphSummary {
-	return GraphSummary{g.ID(), g.NumNodes(), g.NumEdges(), g.NumComponents()}
-}
-
-func summarySheet(graphs ...GraphSummary) sheet {
-	return sheet{jsonNames(GraphSummary{}), len(graphs), func(i int, row []string) {
+func summarySheet(graphs ...graph.Summary) sheet {
+	return sheet{jsonNames(graph.Summary{}), len(graphs), func(i int, row []string) {
 		g := graphs[i]
 		copy(row, []string{g.ID, strconv.Itoa(g.NumNodes), strconv.Itoa(g.NumEdges), strconv.Itoa(g.NumComponents)})
 	}}
@@ -35,17 +23,17 @@ func summarySheet(graphs ...GraphSummary) sheet {
 // PresentRegistered summarises a graph, and how it was read.
 func PresentRegistered(g *graph.Graph, input Notes) *Reply {
 	body := struct {
-		GraphSummary
+		graph.Summary
 		Notes
-	}{summaryOf(g), input.with(nil)}
-	return &Reply{Body: body, Notes: body.Notes, sheet: summarySheet(body.GraphSummary)}
+	}{g.Summary(), input.with(nil)}
+	return &Reply{Body: body, Notes: body.Notes, sheet: summarySheet(body.Summary)}
 }
 
 // PresentGraphs lists a page of graphs. next is where the following page starts, if there is one.
-func PresentGraphs(graphs []GraphSummary, next string) *Reply {
+func PresentGraphs(graphs []graph.Summary, next string) *Reply {
 	return &Reply{sheet: summarySheet(graphs...), Body: struct {
-		Graphs []GraphSummary `json:"graphs"`
-		Next   string         `json:"next,omitzero"`
+		Graphs []graph.Summary `json:"graphs"`
+		Next   string          `json:"next,omitzero"`
 	}{graphs, next}}
 }
 
@@ -62,12 +50,12 @@ func PresentGraph(ctx context.Context, g *graph.Graph) (*Reply, error) {
 		row[0], row[1], row[2] = textCell(g.Name(e.From)), textCell(g.Name(e.To)), numberCell(e.Weight)
 	}}
 	return &Reply{sheet: table, Notes: edgeSheetNotes(g), Body: struct {
-		GraphSummary
+		graph.Summary
 		Nodes       nodeList    `json:"nodes"`
 		Edges       edgeList    `json:"edges"`
 		Coordinates [][]float64 `json:"coordinates"`
 		Metric      string      `json:"metric,omitzero"`
-	}{summaryOf(g), nodeList{g, linalg.Sequence(g.NumNodes())}, edges, g.Coordinates(), g.Metric()}}, nil
+	}{g.Summary(), nodeList{g, linalg.Sequence(g.NumNodes())}, edges, g.Coordinates(), g.Metric()}}, nil
 }
 
 // PresentEigenvalues lists the eigenvalues of a graph's shift.

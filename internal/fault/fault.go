@@ -8,29 +8,30 @@ import (
 )
 
 // Kind says who can put an error right. The HTTP layer maps it to a status.
-type Kind int
+type Kind string
 
 // The kinds of error.
 const (
-	KindInternal     Kind = iota // a defect of ours
-	KindInvalid                  // the input is wrong
-	KindUnauthorized             // no valid token
-	KindForbidden                // a foreign origin or host
-	KindNotFound                 // an unknown id
-	KindTooLarge                 // past a size limit
-	KindUncomputable             // valid, but without an answer that we can give
-	KindBusy                     // no room now; the same request may succeed later
-	KindUnavailable              // stopping, or the store is unreachable
-	KindStorageFull              // the store has no space left
+	KindInternal     Kind = "internal"     // a defect of ours
+	KindInvalid      Kind = "invalid"      // the input is wrong
+	KindUnauthorized Kind = "unauthorized" // no valid token
+	KindForbidden    Kind = "forbidden"    // a foreign origin or host
+	KindNotFound     Kind = "not_found"    // an unknown id
+	KindTooLarge     Kind = "too_large"    // past a size limit
+	KindUncomputable Kind = "uncomputable" // valid, but without an answer that we can give
+	KindBusy         Kind = "busy"         // no room now; the same request may succeed later
+	KindUnavailable  Kind = "unavailable"  // stopping, or the store is unreachable
+	KindStorageFull  Kind = "storage_full" // the store has no space left
 )
 
 // Error is an error fit to show to a client.
+// A failed job stores it as JSON, so the tags and the kinds must not change.
 type Error struct {
-	Kind   Kind
-	Code   string // stable, in snake_case
-	Field  string // the request field at fault, such as "graph.edges[3]"; may be empty
-	Detail string // the cause, then the remedy
-	Hint   Hint
+	Kind   Kind   `json:"kind"`
+	Code   string `json:"code"`           // stable, in snake_case
+	Field  string `json:"field,omitzero"` // the request field at fault, such as "graph.edges[3]"; may be empty
+	Detail string `json:"detail"`         // the cause, then the remedy
+	Hint   Hint   `json:"-"`
 }
 
 func (e *Error) Error() string {

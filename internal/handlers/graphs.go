@@ -76,14 +76,7 @@ func (s *Server) listGraphs(r *http.Request) (*reply, error) {
 		return nil, fault.Invalid("after", "%.80q is not a graph id; give the previous page's next", after)
 	}
 	page, next, err := s.config.Store.List(r.Context(), query["after"], limit)
-	if err != nil {
-		return nil, err
-	}
-	graphs := make([]contract.GraphSummary, len(page))
-	for i, g := range page {
-		graphs[i] = contract.GraphSummary(g)
-	}
-	return &reply{Reply: contract.PresentGraphs(graphs, next)}, nil
+	return &reply{Reply: contract.PresentGraphs(page, next)}, err
 }
 
 func (s *Server) getGraph(r *http.Request) (*reply, error) {

@@ -26,12 +26,12 @@ type reply struct {
 // jsonReply returns a reply that has no table.
 func jsonReply(body any) *contract.Reply { return &contract.Reply{Body: body} }
 
-// endpoint answers a request. One adapter, plain, writes what any of them returns.
+// endpoint answers a request. One adapter, serve, writes what any of them returns.
 type endpoint func(r *http.Request) (*reply, error)
 
 // admitted runs an endpoint under a ticket, which lasts until the reply is sent.
 func (s *Server) admitted(e endpoint) http.HandlerFunc {
-	serve := s.plain(e)
+	next := s.serve(e)
 	return func(w http.ResponseWriter, r *http.Request) {
 		if s.stopping.Load() {
 			s.fail(w, r, ErrStopping)
@@ -43,12 +43,12 @@ func (s *Server) admitted(e endpoint) http.HandlerFunc {
 			return
 		}
 		defer ticket.Release()
-		serve(w, r.WithContext(work.WithAccount(r.Context(), ticket)))
+		next(w, r.WithContext(work.WithAccount(r.Context(), ticket)))
 	}
 }
 
-// plain encodes an endpoint's whole reply before it sends the status.
-func (s *Server) plain(e endpoint) http.HandlerFunc {
+// serve encodes an endpoint's whole reply before it sends the status.
+func (s *Server) serve(e endpoint) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var contentType string
 		var body []byte
@@ -88,6 +88,9 @@ func (a *reply) encode(ctx context.Context, header http.Header, csv bool) (media
 	return "text/csv; charset=utf-8", body, err
 }
 
+// maxHeaderText, in characters, lets several warnings fit the few kilobytes of headers that proxies accept.
+const maxHeaderText = 600
+
 // headerText shortens a message, and removes what a header cannot hold.
 func headerText(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -95,7 +98,7 @@ func headerText(text string) string {
 			return ' '
 		}
 		return r
-	}, fmt.Sprintf("%.600s", text))
+	}, fmt.Sprintf("%.*s", maxHeaderText, text))
 }
 
 // prefersCSV reports whether Accept names text/csv, and ranks application/json lower.

@@ -60,16 +60,16 @@ func New(c Config) *Server {
 		metrics: newHTTPMetrics(c.Registry),
 	}
 	s.Use(s.observe, s.guard, middleware.GetHead)
-	s.NotFound(s.plain(unknownRoute))
+	s.NotFound(s.serve(unknownRoute))
 	s.MethodNotAllowed(s.wrongMethod)
 
-	s.Get("/healthz", s.plain(health))
-	s.Get("/readyz", s.plain(s.readiness))
+	s.Get("/healthz", s.serve(health))
+	s.Get("/readyz", s.serve(s.readiness))
 	s.Get("/openapi.yaml", s.openAPI)
 	s.With(s.limitWriting).Get("/metrics", promhttp.HandlerFor(c.Registry, promhttp.HandlerOpts{}).ServeHTTP)
 	page := s.With(s.limitWriting)
 	for _, route := range web.Routes {
-		page.Get(route, web.Handler(s.plain(unknownRoute)))
+		page.Get(route, web.Handler(s.serve(unknownRoute)))
 	}
 
 	v1 := s.With(s.authenticate)

@@ -45,7 +45,7 @@ func (s *Server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	if allowed == nil { // chi sends methods that it does not know here, whatever the path
-		s.plain(unknownRoute)(w, r)
+		s.serve(unknownRoute)(w, r)
 		return
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))

@@ -26,11 +26,9 @@ const (
 // readBody returns a request's body, and reserves its memory as it arrives.
 func (s *Server) readBody(r *http.Request) ([]byte, error) {
 	limit, x := s.config.Limits.Bytes, exchangeOf(r)
-	tooLarge := func() error {
-		return fault.TooLarge("", "the request has more than %d bytes; send less, or raise --max-body-bytes", limit)
-	}
+	tooLarge := fault.TooLarge("", "the request has more than %d bytes; send less, or raise --max-body-bytes", limit)
 	if r.ContentLength > limit {
-		return nil, tooLarge()
+		return nil, tooLarge
 	}
 	maxSize := limit
 	if r.ContentLength >= 0 {
@@ -54,7 +52,7 @@ func (s *Server) readBody(r *http.Request) ([]byte, error) {
 		body = body[:len(body)+n]
 		switch {
 		case int64(len(body)) > limit:
-			return nil, tooLarge()
+			return nil, tooLarge
 		case errors.Is(err, io.EOF):
 			// A deadline that passed later would cancel the request's context.
 			_ = x.control.SetReadDeadline(time.Time{})

@@ -72,7 +72,7 @@ func (l *localLedger) load(ctx context.Context, id string, c Config) (r record, 
 	}
 	l.log.Error().Err(err).Str("job", id).Msg("damaged job record")
 	entry, err := l.bucket.Stat(ctx, id+recordSuffix)
-	r = record{ID: id, State: Failed, Error: storeError(damagedJob("record"))}
+	r = record{ID: id, State: Failed, Error: *damagedJob("record")}
 	r.Created, r.Expires = entry.Used, entry.Used.Add(c.Retention)
 	return r, err
 }

@@ -260,5 +260,6 @@ func isMissingOrDamaged(err error) bool {
 }
 
 func damagedJob(part string) *fault.Error {
-	return &fault.Error{Code: "job_damaged", Detail: "the job's stored " + part + " is damaged. Submit the job again"}
+	return &fault.Error{Kind: fault.KindInternal, Code: "job_damaged",
+		Detail: "the job's stored " + part + " is damaged. Submit the job again"}
 }

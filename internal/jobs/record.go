@@ -60,7 +60,7 @@ type record struct {
 	ID       string        `json:"id"`
 	State    State         `json:"state"`
 	Progress work.Progress `json:"progress,omitzero"`
-	Error    storedError   `json:"error,omitzero"`
+	Error    fault.Error   `json:"error,omitzero"`
 	Created  time.Time     `json:"created"`
 	Expires  time.Time     `json:"expires,omitzero"`
 	// Attempts counts the runs that began and were not handed back. When a worker
@@ -76,7 +76,7 @@ func (r record) expired() bool { return r.State.ended() && time.Now().After(r.Ex
 func (r record) job() Job {
 	job := Job{ID: r.ID, State: r.State, Progress: r.Progress, Created: r.Created, Expires: r.Expires}
 	if r.State == Failed {
-		job.Error = r.Error.restore()
+		job.Error = &r.Error
 	}
 	return job
 }
@@ -100,33 +100,9 @@ func decodeRecord(id string, text []byte) (record, error) {
 	return r, nil
 }
 
-// storedError is a fault.Error with its kind by name, since the numbers may change.
-type storedError struct {
-	Kind   string `json:"kind"`
-	Code   string `json:"code"`
-	Field  string `json:"field,omitzero"`
-	Detail string `json:"detail"`
-}
-
-var kindNames = map[fault.Kind]string{
-	fault.KindInternal: "internal", fault.KindInvalid: "invalid", fault.KindUnauthorized: "unauthorized",
-	fault.KindForbidden: "forbidden", fault.KindNotFound: "not_found", fault.KindTooLarge: "too_large",
-	fault.KindUncomputable: "uncomputable", fault.KindBusy: "busy", fault.KindUnavailable: "unavailable",
-	fault.KindStorageFull: "storage_full",
-}
-
-// storeError cuts the texts short, so that a record always fits one NATS message.
-func storeError(e *fault.Error) storedError {
-	return storedError{kindNames[e.Kind], e.Code, fmt.Sprintf("%.200s", e.Field), fmt.Sprintf("%.4000s", e.Detail)}
-}
-
-func (s storedError) restore() *fault.Error {
-	e := &fault.Error{Code: s.Code, Field: s.Field, Detail: s.Detail}
-	for kind, name := range kindNames {
-		if name == s.Kind {
-			e.Kind = kind
-		}
-	}
+// clipped cuts an error's texts short, so that a record always fits one NATS message.
+func clipped(e fault.Error) fault.Error {
+	e.Field, e.Detail = fmt.Sprintf("%.200s", e.Field), fmt.Sprintf("%.4000s", e.Detail)
 	return e
 }
 

@@ -220,7 +220,7 @@ func (r *run) compute(ctx context.Context, runner Runner) (err error) {
 func (r *run) conclude(owner string, cause error) (record, error) {
 	failure := fault.As(cause)
 	if cause != nil && failure == nil {
-		failure = &fault.Error{Code: "internal",
+		failure = &fault.Error{Kind: fault.KindInternal, Code: "internal",
 			Detail: "the job failed through a fault of the server, whose log has the cause under the job's id"}
 	}
 	rec, err := r.release(owner, func(rec *record) {
@@ -232,7 +232,7 @@ func (r *run) conclude(owner string, cause error) (record, error) {
 			rec.Progress.Done = rec.Progress.Total // a stage reports before each step, and may end early
 		} else {
 			r.end(rec, Failed)
-			rec.Error = storeError(failure)
+			rec.Error = clipped(*failure)
 		}
 	})
 	if err == nil {

@@ -37,10 +37,8 @@ func encodeGraph(ctx context.Context, g *graph.Graph) ([]byte, graphLabel, error
 }
 
 func loadGraph(ctx context.Context, bucket *blob.Bucket, id string) (cachedGraph, error) {
-	var (
-		content []byte
-		label   graphLabel
-	)
+	var content []byte
+	var label graphLabel
 	err := bucket.Get(ctx, id+graphSuffix, func(h blob.Header, r io.Reader) (err error) {
 		if label, err = parseLabel(h); err != nil {
 			return err
@@ -67,8 +65,7 @@ func (l graphLabel) encode() []byte {
 	return text
 }
 
-func parseLabel(h blob.Header) (graphLabel, error) {
-	var label graphLabel
+func parseLabel(h blob.Header) (label graphLabel, err error) {
 	if err := json.Unmarshal(h.Label, &label); err != nil {
 		return graphLabel{}, fmt.Errorf("%w: %w", blob.ErrDamaged, err)
 	}

@@ -15,12 +15,6 @@ import (
 
 const graphSuffix = ".graph"
 
-// Summary describes a registered graph.
-type Summary struct {
-	ID                                string
-	NumNodes, NumEdges, NumComponents int
-}
-
 // cachedGraph is a graph in the memory cache.
 type cachedGraph struct {
 	graph *graph.Graph
@@ -187,12 +181,12 @@ func unknownGraph(id string) error {
 // List returns up to limit registered graphs whose ids follow after, in order,
 // and the value of after for the next page, or "" at the end. It leaves out, and
 // logs, those whose header it cannot read.
-func (s *Store) List(ctx context.Context, after string, limit int) (page []Summary, next string, err error) {
+func (s *Store) List(ctx context.Context, after string, limit int) (page []graph.Summary, next string, err error) {
 	names, err := s.backend.Graphs.Names(ctx)
 	if err != nil {
 		return nil, "", err
 	}
-	page = []Summary{}
+	page = []graph.Summary{}
 	for _, name := range names {
 		id, isGraph := strings.CutSuffix(name, graphSuffix)
 		if !isGraph || id <= after {
@@ -204,7 +198,9 @@ func (s *Store) List(ctx context.Context, after string, limit int) (page []Summa
 		label, err := headLabel(ctx, s.backend.Graphs, name)
 		switch {
 		case err == nil:
-			page = append(page, Summary{id, label.Nodes, label.Edges, label.Components})
+			page = append(page, graph.Summary{
+				ID: id, NumNodes: label.Nodes, NumEdges: label.Edges, NumComponents: label.Components,
+			})
 		case errors.Is(err, blob.ErrDamaged):
 			s.reportDamage(err)
 		case blob.IsNewerFormat(err):

@@ -79,13 +79,13 @@ func TestOneOfConcurrentRegistrationsCreates(t *testing.T) {
 func TestListPagesThroughRegisteredGraphs(t *testing.T) {
 	storetest.EachBackend(t, func(t *testing.T, c store.Config) {
 		s := open(t, c)
-		var want, got []store.Summary
+		var want, got []graph.Summary
 		for n := 2; n < 8; n++ {
 			s.register(path(n), true)
-			want = append(want, store.Summary{ID: path(n).ID(), NumNodes: n, NumEdges: n - 1, NumComponents: 1})
+			want = append(want, graph.Summary{ID: path(n).ID(), NumNodes: n, NumEdges: n - 1, NumComponents: 1})
 		}
 		s.Remember(t.Context(), path(20))
-		slices.SortFunc(want, func(a, b store.Summary) int { return strings.Compare(a.ID, b.ID) })
+		slices.SortFunc(want, func(a, b graph.Summary) int { return strings.Compare(a.ID, b.ID) })
 		pages := 0
 		for after := ""; pages == 0 || after != ""; pages++ {
 			page, next, err := s.List(t.Context(), after, 2)

@@ -61,9 +61,8 @@ type Store struct {
 }
 
 // Open connects to NATS, or opens and locks the data directory.
-func Open(ctx context.Context, c Config) (*Store, error) {
+func Open(ctx context.Context, c Config) (_ *Store, err error) {
 	var backend *blob.Backend
-	var err error
 	if c.NATS != nil {
 		backend, err = blob.OpenNATS(ctx, *c.NATS, c.Log)
 	} else {
@@ -146,7 +145,7 @@ func (s *Store) registerMetrics() {
 	})
 	metrics.NewCounterFunc(prometheus.CounterOpts{
 		Name: "graphpsd_store_full_total", Help: "Writes that found no space in the data directory or NATS.",
-	}, func() float64 { return float64(s.backend.FullWrites()) })
+	}, func() float64 { return float64(s.backend.FullWrites.Load()) })
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "graphpsd_cache_bytes", Help: "Size of the memory cache.",
 	}, func() float64 { return float64(s.memory.bytes()) })

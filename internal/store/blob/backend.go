@@ -12,19 +12,10 @@ type Backend struct {
 	Jobs   *Bucket
 	NATS   *NATS // nil for a directory
 
-	ping  func(context.Context) error
-	close func() error
-	full  atomic.Int64
+	Ping       func(context.Context) error // reports whether the back end can be reached
+	Close      func() error                // lets go of the directory or the connection
+	FullWrites atomic.Int64                // counts the writes that found no space
 }
-
-// Ping reports whether the back end can be reached.
-func (b *Backend) Ping(ctx context.Context) error { return b.ping(ctx) }
-
-// Close lets go of the directory or the connection.
-func (b *Backend) Close() error { return b.close() }
-
-// FullWrites counts the writes that found no space.
-func (b *Backend) FullWrites() int64 { return b.full.Load() }
 
 // Shared reports whether other processes use the same objects.
 func (b *Backend) Shared() bool { return b.NATS != nil }
@@ -40,7 +31,7 @@ func (b *Backend) openBuckets(open func(name string, durable bool) (medium, erro
 		if err != nil {
 			return err
 		}
-		*each.bucket = &Bucket{name: each.name, medium: m, full: &b.full}
+		*each.bucket = &Bucket{name: each.name, medium: m, full: &b.FullWrites}
 	}
 	return nil
 }

@@ -40,10 +40,7 @@ func OpenDir(path string) (*Backend, error) {
 		return nil, fmt.Errorf("another graphpsd is using the data directory %s: "+
 			"stop it, choose another --data-dir, or let both share a store with --nats-url", path)
 	}
-	b := &Backend{
-		ping:  func(context.Context) error { return pingDir(path) },
-		close: lock.Unlock,
-	}
+	b := &Backend{Ping: func(context.Context) error { return pingDir(path) }, Close: lock.Unlock}
 	err = b.openBuckets(func(name string, durable bool) (medium, error) {
 		return openDirectory(filepath.Join(path, name), durable)
 	})

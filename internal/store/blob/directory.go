@@ -1,6 +1,7 @@
 package blob
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -72,22 +73,18 @@ func (d *directory) change(name string, operation func(file string) error) error
 func (d *directory) put(_ context.Context, name string, write func(io.Writer) error) error {
 	f, err := os.CreateTemp(d.path, temporaryPrefix)
 	if err != nil {
-		return translate(err)
+		return explainFull(err)
 	}
 	defer os.Remove(f.Name()) // nothing is there after the rename
 	defer f.Close()
-	if err := write(f); err != nil {
-		return translate(err)
+	err = write(f)
+	if err == nil && d.durable {
+		err = f.Sync()
 	}
-	if d.durable {
-		if err := f.Sync(); err != nil {
-			return translate(err)
-		}
+	if err = cmp.Or(err, f.Close()); err == nil {
+		err = d.change(name, func(file string) error { return os.Rename(f.Name(), file) })
 	}
-	if err := f.Close(); err != nil {
-		return translate(err)
-	}
-	return translate(d.change(name, func(file string) error { return os.Rename(f.Name(), file) }))
+	return explainFull(err)
 }
 
 func (d *directory) openFile(name string) (*os.File, Entry, error) {
@@ -106,10 +103,7 @@ func (d *directory) openFile(name string) (*os.File, Entry, error) {
 
 func (d *directory) open(_ context.Context, name string) (io.ReadCloser, int64, error) {
 	f, entry, err := d.openFile(name)
-	if err != nil {
-		return nil, 0, err
-	}
-	return f, entry.Size, nil
+	return f, entry.Size, err
 }
 
 func (d *directory) peek(_ context.Context, name string) ([]byte, Entry, error) {
@@ -148,7 +142,7 @@ func (d *directory) usage(context.Context) (Usage, error) {
 	return d.held, nil
 }
 
-func translate(err error) error {
+func explainFull(err error) error {
 	if isDiskFull(err) {
 		return storageFull("the server's data directory")
 	}

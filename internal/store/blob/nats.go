@@ -102,11 +102,11 @@ func OpenNATS(ctx context.Context, c NATSConfig, log zerolog.Logger) (*Backend, 
 	var sweeper sync.WaitGroup
 	background, stop := context.WithCancel(context.Background())
 	sweeper.Go(func() { sweepRegularly(background, stores, log) })
-	b.ping = func(ctx context.Context) error {
+	b.Ping = func(ctx context.Context) error {
 		_, err := stores[0].usage(ctx)
 		return err
 	}
-	b.close = func() error {
+	b.Close = func() error {
 		stop()
 		sweeper.Wait()
 		n.conn.Close()

@@ -126,10 +126,7 @@ func (o *objectStore) put(ctx context.Context, name string, write func(io.Writer
 
 func (o *objectStore) open(ctx context.Context, name string) (io.ReadCloser, int64, error) {
 	info, _, err := o.describe(ctx, name)
-	if err != nil {
-		return nil, 0, err
-	}
-	return io.NopCloser(&chunkReader{ctx: ctx, store: o, info: info}), int64(info.Size), nil
+	return io.NopCloser(&chunkReader{ctx: ctx, store: o, info: info}), int64(info.Size), err
 }
 
 func (o *objectStore) peek(ctx context.Context, name string) ([]byte, Entry, error) {
