@@ -13,7 +13,7 @@ import (
 type sheet struct {
 	headings []string
 	rows     int
-	fill     func(i int, row []string) // with the results of textCell and numberCell
+	fill     func(i int, row []string) // with numberCell, and text.Guard so that no text runs as a formula
 }
 
 // HasCSV reports whether the reply has a table.
@@ -25,7 +25,7 @@ func (r *Reply) CSV(ctx context.Context) ([]byte, error) {
 	out := csv.NewWriter(buffer)
 	row := make([]string, len(r.sheet.headings))
 	for j, heading := range r.sheet.headings {
-		row[j] = textCell(heading)
+		row[j] = text.Guard(heading)
 	}
 	err := out.Write(row)
 	for i := 0; err == nil && i < r.sheet.rows; i++ {
@@ -35,9 +35,6 @@ func (r *Reply) CSV(ctx context.Context) ([]byte, error) {
 	out.Flush()
 	return buffer.text.Bytes(), out.Error() // which keeps the first error of any write
 }
-
-// textCell returns a cell that a spreadsheet shows as it is, and never runs as a formula.
-func textCell(s string) string { return text.Guard(s) }
 
 // numberCell returns the shortest digits that read back exactly, with an exponent where
 // JSON would have one. It is empty for NaN and the infinities.
@@ -72,7 +69,7 @@ func signalSheet(l nodeList, times []string, rows [][]float64) sheet {
 	}
 	return sheet{headings, len(rows), func(t int, row []string) {
 		if times != nil {
-			row[0] = textCell(times[t])
+			row[0] = text.Guard(times[t])
 		}
 		for j, x := range rows[t] {
 			row[first+j] = numberCell(x)

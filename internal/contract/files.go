@@ -15,8 +15,8 @@ import (
 	"graphpsd/internal/graph"
 )
 
-// IsGraphID reports whether data is a graph's id. It looks at the length first, so that a large file is not copied.
-func IsGraphID(data []byte) bool { return len(data) < 256 && graph.IsID(string(data)) }
+// IsGraphID reports whether data is a graph's id.
+func IsGraphID(data []byte) bool { return graph.IsID(head(data)) }
 
 // Graph reads a form whose only field is a graph.
 func (f *Form) Graph(ctx context.Context) (*graph.Graph, error) {
@@ -106,7 +106,7 @@ type tableReader func(
 // table reads snapshots or a covariance. A file names its own nodes, among which
 // nodes picks; JSON takes nodes as they are. A field left out has no Values.
 func (f *Form) table(
-	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
+	ctx context.Context, field string, read tableReader, known readings.NodeSet, nodes []string,
 ) (*readings.Result, error) {
 	v, table := f.values[field], &readings.Result{Nodes: nodes}
 	if !v.given() {
@@ -123,32 +123,28 @@ func (f *Form) table(
 	err := f.withReadCost(ctx, v.data, func() (_ int, err error) {
 		if v.json {
 			table.Values, err = jsonwalk.Matrix(ctx, v.data, field, f.limits)
-		} else if table, err = f.tableFile(ctx, field, read, g, nodes); err == nil {
-			f.Notes.add(field, table.Report, table.Warnings)
+			if err != nil {
+				return 0, err
+			}
+			return tableBytes(table.Values), nil
+		}
+		options, err := readings.ParseOptions(f.options(field))
+		if err == nil {
+			table, err = read(ctx, v.data, options, known, nodes, f.limits)
+			if e := fault.As(err); e != nil && e.Field == "nodes" { // the request's field, not an option of the file
+				return 0, err
+			}
 		}
 		if err != nil {
-			return 0, err
+			return 0, fault.Within(err, field)
 		}
+		f.Notes.add(field, table.Report, table.Warnings)
 		return tableBytes(table.Values), nil
 	})
 	return table, err
 }
 
-func (f *Form) tableFile(
-	ctx context.Context, field string, read tableReader, g *graph.Graph, nodes []string,
-) (*readings.Result, error) {
-	options, err := readings.ParseOptions(f.options(field))
-	if err != nil {
-		return nil, fault.Within(err, field)
-	}
-	table, err := read(ctx, f.values[field].data, options, g, nodes, f.limits)
-	if e := fault.As(err); e != nil && e.Field == "nodes" { // the request's; a table has no such option
-		return nil, err
-	}
-	return table, fault.Within(err, field)
-}
-
-// tableBytes allows for the spare capacity of the values, and a label on each row.
+// tableBytes allows 16 bytes for a value, whose slice grew by doubling, and 48 for the time that labels a row.
 func tableBytes(m *mat.Dense) int {
 	rows, columns := m.Dims()
 	return rows * (16*columns + 48)

@@ -8,6 +8,7 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/text"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/work"
@@ -47,7 +48,7 @@ func PresentGraph(ctx context.Context, g *graph.Graph) (*Reply, error) {
 	edges := edgeList{g, g.Edges()}
 	table := sheet{[]string{"source", "target", "weight"}, len(edges.list), func(i int, row []string) {
 		e := edges.list[i]
-		row[0], row[1], row[2] = textCell(g.Name(e.From)), textCell(g.Name(e.To)), numberCell(e.Weight)
+		row[0], row[1], row[2] = text.Guard(g.Name(e.From)), text.Guard(g.Name(e.To)), numberCell(e.Weight)
 	}}
 	return &Reply{sheet: table, Notes: edgeSheetNotes(g), Body: struct {
 		graph.Summary

@@ -62,7 +62,7 @@ func presentSampler(d *engine.Design, input Notes) *Reply {
 		Diagnostics: newDiagnostics(d.Diagnostics),
 	}
 	table := sheet{[]string{"pick", "node", "gain"}, len(d.Nodes), func(i int, row []string) {
-		row[0], row[1], row[2] = strconv.Itoa(i+1), textCell(d.Graph.Name(d.Nodes[i])), cellAt(d.Gains, i)
+		row[0], row[1], row[2] = strconv.Itoa(i+1), text.Guard(d.Graph.Name(d.Nodes[i])), cellAt(d.Gains, i)
 	}}
 	return &Reply{Body: body, sheet: table, Notes: body.Notes}
 }

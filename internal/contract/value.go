@@ -33,8 +33,11 @@ func (v value) opens(bracket byte) bool {
 
 // wrong refuses a value that is not what the field wants.
 func (v value) wrong(want string) error {
-	return fault.Invalid("", "is %s; give %s", fault.Clip(string(v.data[:min(len(v.data), 256)])), want)
+	return fault.Invalid("", "is %s; give %s", fault.Clip(head(v.data)), want)
 }
+
+// head returns enough of data for an id or a quotation, so that a large file is not copied.
+func head(data []byte) string { return string(data[:min(len(data), 256)]) }
 
 // checkFile lets the transport refuse plain text in a field that takes a file.
 func (v value) checkFile(field string) error {
