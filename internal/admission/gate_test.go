@@ -203,7 +203,8 @@ func TestGateUnderRandomLoad(t *testing.T) {
 			defer ticket.Release()
 			defer func() { held.Add(-mine) }()
 			for range 3 {
-				cost := work.Cost{Bytes: math.Floor(23 * mib * math.Pow(random.Float64(), 6)), Flops: float64(random.IntN(3)) * 6e9}
+				cost := work.Cost{Bytes: math.Floor(23 * mib * math.Pow(random.Float64(), 6)),
+					Flops: float64(random.IntN(3)) * 6e9}
 				if err := ticket.Grow(t.Context(), cost); err != nil {
 					if !fault.Is(err, fault.KindBusy) || strings.Contains(err.Error(), "--queue-timeout") {
 						t.Error(err)

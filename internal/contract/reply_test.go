@@ -45,7 +45,8 @@ func TestEncodingStopsWhenTheClientLeaves(t *testing.T) {
 func TestCSVGuardsTextAlone(t *testing.T) {
 	reply := &Reply{sheet: sheet{[]string{"=1+1", "+a", "-b", "@c", "-7", "d,e"}, 1, func(_ int, row []string) {
 		copy(row, []string{
-			numberCell(-1.5), numberCell(1e-9), numberCell(math.NaN()), cellAt(nil, 0), numberCell(22016001), text.Guard("'=x"),
+			numberCell(-1.5), numberCell(1e-9), numberCell(math.NaN()), cellAt(nil, 0), numberCell(22016001),
+			text.Guard("'=x"),
 		})
 	}}}
 	const want = "'=1+1,'+a,'-b,'@c,-7,\"d,e\"\n-1.5,1e-09,,,22016001,''=x\n"

@@ -118,7 +118,8 @@ type planner func(context.Context, *engine.Engine) (run func() engine.Outcome, e
 
 func useCases(s engine.Setting) map[string]planner {
 	readings := engine.Readings{
-		Nodes: []string{"0", "1", "5"}, Snapshots: testkit.Dense([][]float64{{1, 2, 0}, {0, -1, 3}, {2, 1, 1}, {-1, 0, -2}}),
+		Nodes: []string{"0", "1", "5"}, Snapshots: testkit.Dense([][]float64{{1, 2, 0}, {0, -1, 3}, {2, 1, 1},
+			{-1, 0, -2}}),
 	}
 	return map[string]planner{
 		"design": func(ctx context.Context, e *engine.Engine) (func() engine.Outcome, error) {
@@ -134,7 +135,8 @@ func useCases(s engine.Setting) map[string]planner {
 			return func() engine.Outcome { return testkit.Must(task(ctx)).Outcome }, err
 		},
 		"simulate": func(ctx context.Context, e *engine.Engine) (func() engine.Outcome, error) {
-			task, err := e.PlanSimulation(ctx, engine.SimulationRequest{Setting: s, Filter: []float64{1}, NumSnapshots: new(2)})
+			task, err := e.PlanSimulation(ctx,
+				engine.SimulationRequest{Setting: s, Filter: []float64{1}, NumSnapshots: new(2)})
 			return func() engine.Outcome { return testkit.Must(task(ctx)).Outcome }, err
 		},
 	}
@@ -146,14 +148,16 @@ func TestOnlyASpectralTaskAsksForTheEigendecomposition(t *testing.T) {
 		s.Domain = domain
 		for stage, plan := range useCases(s) {
 			cache, stages := &countingCache{}, []string{}
-			e := &engine.Engine{Eigens: cache, Stages: func(name string, _ time.Duration) { stages = append(stages, name) }}
+			e := &engine.Engine{Eigens: cache,
+				Stages: func(name string, _ time.Duration) { stages = append(stages, name) }}
 			run := testkit.Must(plan(t.Context(), e))
 			if cache.calls != 0 || len(stages) != 0 {
 				t.Errorf("%s, %s: planning made %d decompositions, and ran %q", stage, domain, cache.calls, stages)
 			}
 			warnings := run().Warnings
 			if cache.calls != want || warnings.Has("not_cached") != (want == 1) || !slices.Contains(stages, stage) {
-				t.Errorf("%s, %s: %d decompositions, stages %q, warnings %v", stage, domain, cache.calls, stages, warnings)
+				t.Errorf("%s, %s: %d decompositions, stages %q, warnings %v", stage, domain, cache.calls, stages,
+					warnings)
 			}
 		}
 	}
@@ -172,7 +176,8 @@ func TestPlanningRefusesADecompositionUnlessItIsCached(t *testing.T) {
 		if testkit.WantCode(t, err, "too_much_work"); !strings.Contains(err.Error(), `"vertex"`) {
 			t.Errorf("%s: %q does not offer the vertex domain", name, err)
 		}
-		if _, err := plan(t.Context(), &engine.Engine{Limiter: limiter, Eigens: &countingCache{has: true}}); err != nil {
+		if _, err := plan(t.Context(), &engine.Engine{Limiter: limiter,
+			Eigens: &countingCache{has: true}}); err != nil {
 			t.Errorf("%s, with the decomposition cached: %v", name, err)
 		}
 	}
@@ -183,7 +188,8 @@ func TestUnknownAndRepeatedNodesAreNamed(t *testing.T) {
 		`include: unknown to the graph: "x", "12". Use its nodes' names, such as "0" or "11"`: {"3", "x", "12"},
 		`include: lists "3" twice; list each node once`:                                       {"3", "4", "3"},
 	} {
-		_, err := new(engine.Engine).PlanDesign(t.Context(), engine.DesignRequest{Setting: ring(), K: new(4), Include: nodes})
+		_, err := new(engine.Engine).PlanDesign(t.Context(),
+			engine.DesignRequest{Setting: ring(), K: new(4), Include: nodes})
 		if err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}

@@ -31,7 +31,8 @@ func TestOtherSitesCannotWrite(t *testing.T) {
 
 func TestLocalListenerRefusesForeignHosts(t *testing.T) {
 	s := start(t, func(c *settings) { c.Access = Access{LocalOnly: true, Hosts: []string{"PSD.example"}} })
-	for _, host := range []string{"localhost:80", "LOCALHOST.", "app.localhost", "127.0.0.2", "[::1]:8080", "psd.example:443"} {
+	for _, host := range []string{"localhost:80", "LOCALHOST.", "app.localhost", "127.0.0.2", "[::1]:8080",
+		"psd.example:443"} {
 		s.get("/v1/graphs", "Host", host).ok()
 	}
 	for _, host := range []string{"example.com", "localhost.example.com", "127.0.0.1.example.com:8080", "192.0.2.1"} {

@@ -13,10 +13,12 @@ import (
 	"graphpsd/internal/testkit"
 )
 
-var molenePicks = []int{56251001, 56240003, 56159001, 22219003, 22266001, 56185001, 29263002, 29163003, 44184001, 22282001, 22135001, 29158001}
+var molenePicks = []int{56251001, 56240003, 56159001, 22219003, 22266001, 56185001, 29263002, 29163003, 44184001,
+	22282001, 22135001, 29158001}
 
 func TestMoleneEndToEnd(t *testing.T) {
-	stations, temperature := testkit.DatasetTable(t, "molene/stations.csv")[1:], testkit.DatasetTable(t, "molene/temperature.csv")
+	stations, temperature := testkit.DatasetTable(t, "molene/stations.csv")[1:],
+		testkit.DatasetTable(t, "molene/temperature.csv")
 	var ids []string
 	for _, station := range stations {
 		ids = append(ids, station[0])
@@ -34,7 +36,8 @@ func TestMoleneEndToEnd(t *testing.T) {
 		}
 		snapshots = append(snapshots, row)
 	}
-	got := s.post("/v1/psd", object{"graph": object{"id": design.GraphID}, "nodes": design.Nodes, "snapshots": snapshots, "method": "ls"}).ok()
+	got := s.post("/v1/psd", object{"graph": object{"id": design.GraphID}, "nodes": design.Nodes,
+		"snapshots": snapshots, "method": "ls"}).ok()
 	var want answer
 	if err := json.Unmarshal(testkit.Must(os.ReadFile("testdata/molene_ls.json")), &want); err != nil {
 		t.Fatal(err)
@@ -53,12 +56,15 @@ func TestGoldenResultsInBothDomains(t *testing.T) {
 		design := s.post("/v1/samplers", object{"graph": graph, "domain": domain, "k": len(fit.Nodes)}).ok()
 		sameJSON(t, domain+" nodes", design.Nodes, fit.Nodes)
 		testkit.Close(t, "sum of gains", []float64{floats.Sum(design.Gains)}, []float64{design.Objective}, 1e-7)
-		testkit.Close(t, "compression", []float64{design.Compression}, []float64{1 - float64(len(fit.Nodes))/100}, 1e-15)
-		if d := design.Diagnostics; !d.Identifiable || d.Unknowns != fit.Unknowns || design.Domain != domain || design.Shift != "laplacian" {
+		testkit.Close(t, "compression", []float64{design.Compression}, []float64{1 - float64(len(fit.Nodes))/100},
+			1e-15)
+		if d := design.Diagnostics; !d.Identifiable || d.Unknowns != fit.Unknowns || design.Domain != domain ||
+			design.Shift != "laplacian" {
 			t.Errorf("%s: got %+v", domain, design)
 		}
 		got := s.post("/v1/psd", object{
-			"graph": graph, "domain": domain, "nodes": fit.Nodes, "covariance": fit.Covariance, "method": "ls", "frequencies": "eigenvalues",
+			"graph": graph, "domain": domain, "nodes": fit.Nodes, "covariance": fit.Covariance, "method": "ls",
+			"frequencies": "eigenvalues",
 		}).ok()
 		testkit.Close(t, domain+" frequencies", got.Frequencies, golden.Eigenvalues, 1e-10)
 		testkit.Close(t, domain+" psd", got.PSD, fit.PSD, 1e-6)
@@ -68,12 +74,14 @@ func TestGoldenResultsInBothDomains(t *testing.T) {
 func TestVertexDomainDecomposesNothing(t *testing.T) {
 	s, graph := start(t), generated("sensor", 3001)
 	design := s.post("/v1/samplers", object{"graph": graph, "k": 8, "order": 4}).ok()
-	signals := s.post("/v1/simulations", object{"graph": graph, "filter": []float64{1, -0.1}, "num_snapshots": 300, "nodes": design.Nodes}).ok()
+	signals := s.post("/v1/simulations", object{"graph": graph, "filter": []float64{1, -0.1}, "num_snapshots": 300,
+		"nodes": design.Nodes}).ok()
 	data := object{"graph": graph, "nodes": design.Nodes, "snapshots": signals.Snapshots}
 	s.post("/v1/reconstructions", with(data, object{"targets": []int{1, 2}})).ok()
 	got := s.post("/v1/psd", with(data, object{"method": "ls", "order": 3})).ok()
 	if design.Domain != "vertex" || len(got.Frequencies) != 201 || s.metric("graphpsd_eigendecompositions_total") != 0 {
-		t.Errorf("domain %s, %d frequencies, %g decompositions", design.Domain, len(got.Frequencies), s.metric("graphpsd_eigendecompositions_total"))
+		t.Errorf("domain %s, %d frequencies, %g decompositions", design.Domain, len(got.Frequencies),
+			s.metric("graphpsd_eigendecompositions_total"))
 	}
 	testkit.Close(t, "α of (1 − 0.1λ)²", got.Polynomial.Monomial, []float64{1, -0.2, 0.01}, 0.25)
 }
@@ -95,10 +103,12 @@ func TestSimulateEstimateReconstruct(t *testing.T) {
 	all := s.post("/v1/simulations", simulation).ok()
 	testkit.Close(t, "true spectrum", all.Spectrum.PSD, golden.TruePSD, 1e-9)
 
-	data := object{"graph": graph, "nodes": nodes, "snapshots": s.post("/v1/simulations", with(simulation, object{"nodes": nodes})).ok().Snapshots}
+	data := object{"graph": graph, "nodes": nodes,
+		"snapshots": s.post("/v1/simulations", with(simulation, object{"nodes": nodes})).ok().Snapshots}
 	estimate := s.post("/v1/psd", data)
 	got := estimate.ok()
-	if miss := floats.Distance(got.PSD, golden.TruePSD, 2) / floats.Norm(golden.TruePSD, 2); got.Method != "smooth" || miss > 0.15 || len(got.Upper) != 100 {
+	if miss := floats.Distance(got.PSD, golden.TruePSD, 2) / floats.Norm(golden.TruePSD, 2); got.Method != "smooth" ||
+		miss > 0.15 || len(got.Upper) != 100 {
 		t.Errorf("%s misses by %.3g, with %d upper ends", got.Method, miss, len(got.Upper))
 	}
 
@@ -107,9 +117,11 @@ func TestSimulateEstimateReconstruct(t *testing.T) {
 	for at, truth := range all.Snapshots {
 		squares += math.Pow(floats.Distance(rec.Values[at], truth, 2), 2) / 400
 	}
-	testkit.Close(t, "squared error against the stated variances", []float64{squares}, []float64{floats.Dot(rec.Std, rec.Std)}, 0.15)
+	testkit.Close(t, "squared error against the stated variances", []float64{squares},
+		[]float64{floats.Dot(rec.Std, rec.Std)}, 0.15)
 
-	s.post("/v1/reconstructions", with(data, object{"spectrum": json.RawMessage(estimate.body), "shift": "adjacency"})).refused(400, "shift", "laplacian")
+	s.post("/v1/reconstructions", with(data, object{"spectrum": json.RawMessage(estimate.body), "shift": "adjacency"})).
+		refused(400, "shift", "laplacian")
 	other := with(data, object{"spectrum": json.RawMessage(estimate.body), "graph": generated("ring", 100)})
 	if !s.post("/v1/reconstructions", other).ok().warns("other_graph") {
 		t.Error("no warning of a spectrum from another graph")
@@ -123,7 +135,8 @@ func TestMissingValuesAreNulls(t *testing.T) {
 	}
 	request := object{"graph": generated("path", 6), "nodes": []int{0, 2, 5}}
 	want := s.post("/v1/reconstructions", with(request, object{"snapshots": rows(nil)})).ok()
-	got := s.post("/v1/reconstructions", with(request, object{"snapshots": rows(-9999), "missing_values": []int{7, -9999}})).ok()
+	got := s.post("/v1/reconstructions", with(request,
+		object{"snapshots": rows(-9999), "missing_values": []int{7, -9999}})).ok()
 	sameJSON(t, "values", got.Values, want.Values)
 }
 
@@ -150,11 +163,13 @@ func TestTooFewNodesWarnInDesignAndFailInLeastSquares(t *testing.T) {
 
 func TestUnusedFieldsWarn(t *testing.T) {
 	s := start(t)
-	request := object{"graph": generated("path", 3), "nodes": []int{0, 1}, "covariance": [][]int{{2, 1}, {1, 2}}, "num_snapshots": 50}
+	request := object{"graph": generated("path", 3), "nodes": []int{0, 1}, "covariance": [][]int{{2, 1}, {1, 2}},
+		"num_snapshots": 50}
 	if s.post("/v1/psd", request).ok().warns("unused_option") {
 		t.Fatal("a warning without cause")
 	}
-	for _, unused := range []object{{"order": 2}, {"order": 2, "domain": "vertex"}, {"center": "none"}, {"missing_values": []int{0}}} {
+	for _, unused := range []object{{"order": 2}, {"order": 2, "domain": "vertex"}, {"center": "none"},
+		{"missing_values": []int{0}}} {
 		if !s.post("/v1/psd", with(request, unused)).ok().warns("unused_option") {
 			t.Errorf("no warning of %v", unused)
 		}

@@ -12,7 +12,8 @@ import (
 
 func TestGraphLifeCycle(t *testing.T) {
 	s := start(t)
-	created := s.post("/v1/graphs", object{"edges": [][]any{{2, 1, 0.5}, {10, 2}, {1, 1}}, "nodes": []int{1, 2, 10}, "coordinates": [][]int{{0, 0}, {1, 0}, {1, 1}}})
+	created := s.post("/v1/graphs", object{"edges": [][]any{{2, 1, 0.5}, {10, 2}, {1, 1}}, "nodes": []int{1, 2, 10},
+		"coordinates": [][]int{{0, 0}, {1, 0}, {1, 1}}})
 	g := created.want(201)
 	path := created.header.Get("Location")
 	if !g.warns("self_loops") || g.NumEdges != 2 {
@@ -22,11 +23,13 @@ func TestGraphLifeCycle(t *testing.T) {
 		t.Errorf("one graph has the ids %s and %s", g.ID, again.ID)
 	}
 	detail := s.get(path).ok()
-	sameJSON(t, "graph", []any{detail.Nodes, detail.Edges, detail.Coordinates}, []any{[]int{1, 2, 10}, [][]any{{1, 2, 0.5}, {2, 10, 1}}, [][]int{{0, 0}, {1, 0}, {1, 1}}})
+	sameJSON(t, "graph", []any{detail.Nodes, detail.Edges, detail.Coordinates},
+		[]any{[]int{1, 2, 10}, [][]any{{1, 2, 0.5}, {2, 10, 1}}, [][]int{{0, 0}, {1, 0}, {1, 1}}})
 	sameJSON(t, "CSV", string(s.get(path, "Accept", "text/csv").body), "source,target,weight\n1,2,0.5\n2,10,1\n")
 
 	root := math.Sqrt(1.25)
-	testkit.Close(t, "eigenvalues", s.get(path+"/eigenvalues?shift=adjacency").ok().Eigenvalues, []float64{-root, 0, root}, 1e-14)
+	testkit.Close(t, "eigenvalues", s.get(path+"/eigenvalues?shift=adjacency").ok().Eigenvalues,
+		[]float64{-root, 0, root}, 1e-14)
 	s.get(path+"/eigenvalues?shfit=adjacency").refused(400, "shfit", "shift")
 
 	s.do(http.MethodDelete, path+"?shift=adjacency", nil).refused(400, "shift", "query string")
@@ -95,7 +98,8 @@ func TestGraphThatWasReadBackCanBeSentAgain(t *testing.T) {
 		from, to := start(t), start(t)
 		want := from.get(from.post("/v1/graphs", graph).header.Get("Location")).body
 		sent := to.post("/v1/graphs", string(want))
-		if got := to.get(sent.header.Get("Location")).body; string(got) != string(want) || len(sent.want(201).Warnings) > 0 {
+		if got := to.get(sent.header.Get("Location")).body; string(got) != string(want) ||
+			len(sent.want(201).Warnings) > 0 {
 			t.Errorf("got %s after %s, want %s", got, sent.body, want)
 		}
 	}
@@ -106,7 +110,8 @@ func TestEigenvaluesAreTheFrequenciesOfAnEstimate(t *testing.T) {
 	s := start(t)
 	for _, domain := range []string{"spectral", "vertex"} {
 		estimate := s.post("/v1/psd", object{
-			"graph": generated("ring", 12), "nodes": []int{0, 1}, "covariance": [][]int{{2, 1}, {1, 2}}, "domain": domain, "frequencies": "eigenvalues",
+			"graph": generated("ring", 12), "nodes": []int{0, 1}, "covariance": [][]int{{2, 1}, {1, 2}},
+			"domain": domain, "frequencies": "eigenvalues",
 		}).ok()
 		got := s.get("/v1/graphs/" + estimate.GraphID + "/eigenvalues").ok().Eigenvalues
 		if !slices.Equal(got, estimate.Frequencies) || got[0] != 0 || got[1] != got[2] {

@@ -37,7 +37,8 @@ func TestBadRequestBecomesNoJob(t *testing.T) {
 func TestFailedJobHoldsItsProblem(t *testing.T) {
 	s := start(t)
 	request := object{"graph": edgesJSON, "nodes": []string{"b"}, "covariance": [][]int{{1}}, "method": "ls"}
-	if job := s.awaitJob(s.post("/v1/psd", request, "Prefer", "respond-async"), "failed"); job.Error.Status != 422 || job.Error.Code != "unidentifiable" {
+	if job := s.awaitJob(s.post("/v1/psd", request, "Prefer", "respond-async"), "failed"); job.Error.Status != 422 ||
+		job.Error.Code != "unidentifiable" {
 		t.Errorf("got %+v", job.Error)
 	}
 }
@@ -54,7 +55,8 @@ func TestCancelledJobStops(t *testing.T) {
 
 // A job that an earlier release stored must still run.
 func TestStoredRequestOfTheFirstFormatRuns(t *testing.T) {
-	const stored = `{"route":"samplers","content_type":"application/json"}` + "\n" + `{"graph":{"edges":[[0,1],[1,2]]},"k":1,"include":[2]}`
+	const stored = `{"route":"samplers","content_type":"application/json"}` + "\n" +
+		`{"graph":{"edges":[[0,1],[1,2]]},"k":1,"include":[2]}`
 	result, err := start(t).server.RunJob(t.Context(), []byte(stored))
 	var got answer
 	if err != nil || json.Unmarshal(result, &got) != nil {

@@ -40,17 +40,19 @@ func checkAgainstContract(t *testing.T, request *http.Request, got response) {
 		return
 	}
 	isJSON := func(h http.Header) bool { return strings.HasSuffix(h.Get("Content-Type"), "json") }
-	input := &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route, Options: &openapi3filter.Options{
-		AuthenticationFunc: openapi3filter.NoopAuthenticationFunc,
-		ExcludeRequestBody: !isJSON(request.Header),
-	}}
+	input := &openapi3filter.RequestValidationInput{Request: request, PathParams: parameters, Route: route,
+		Options: &openapi3filter.Options{
+			AuthenticationFunc: openapi3filter.NoopAuthenticationFunc,
+			ExcludeRequestBody: !isJSON(request.Header),
+		}}
 	if got.status < 400 {
 		if err := openapi3filter.ValidateRequest(context.Background(), input); err != nil {
 			t.Errorf("an accepted request breaks the contract: %.600v", err)
 		}
 	}
 	err = openapi3filter.ValidateResponse(context.Background(), &openapi3filter.ResponseValidationInput{
-		RequestValidationInput: input, Status: got.status, Header: got.header, Body: io.NopCloser(bytes.NewReader(got.body)),
+		RequestValidationInput: input, Status: got.status, Header: got.header,
+		Body:    io.NopCloser(bytes.NewReader(got.body)),
 		Options: &openapi3filter.Options{IncludeResponseStatus: true, ExcludeResponseBody: !isJSON(got.header)},
 	})
 	if err != nil {
@@ -70,7 +72,8 @@ func TestContractIsValidAndServed(t *testing.T) {
 
 func TestRoutesAreThoseOfTheContract(t *testing.T) {
 	var served, described []string
-	err := chi.Walk(start(t).server, func(method, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
+	err := chi.Walk(start(t).server, func(method, route string, _ http.Handler,
+		_ ...func(http.Handler) http.Handler) error {
 		served = append(served, method+" "+route)
 		return nil
 	})
@@ -99,7 +102,8 @@ func propertiesOf(schema string) []string {
 func TestFieldsAreThoseOfTheContract(t *testing.T) {
 	s := start(t)
 	for route, schema := range map[string]string{
-		"samplers": "SamplerRequest", "psd": "EstimateRequest", "reconstructions": "ReconstructionRequest", "simulations": "SimulationRequest",
+		"samplers": "SamplerRequest", "psd": "EstimateRequest", "reconstructions": "ReconstructionRequest",
+		"simulations": "SimulationRequest",
 	} {
 		const field = "zzzzzzzzzz"
 		p := s.post("/v1/"+route, object{field: 1}).refused(400, field, "the fields are ")
@@ -110,7 +114,8 @@ func TestFieldsAreThoseOfTheContract(t *testing.T) {
 }
 
 func TestFileOptionsAreThoseOfTheContract(t *testing.T) {
-	for schema, options := range map[string][]string{"GraphOptions": graphfile.OptionNames(), "TableOptions": readings.OptionNames()} {
+	for schema, options := range map[string][]string{"GraphOptions": graphfile.OptionNames(),
+		"TableOptions": readings.OptionNames()} {
 		if got := slices.Sorted(slices.Values(options)); !slices.Equal(got, propertiesOf(schema)) {
 			t.Errorf("%s: the service takes %q, and the contract has %q", schema, got, propertiesOf(schema))
 		}

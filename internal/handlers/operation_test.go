@@ -21,7 +21,9 @@ import (
 // awaitIdle waits until no request or job holds memory.
 func (s *service) awaitIdle() {
 	s.t.Helper()
-	storetest.Eventually(s.t, "all tickets are back", func() bool { return s.metric("graphpsd_admission_reserved_bytes") == 0 })
+	storetest.Eventually(s.t, "all tickets are back", func() bool {
+		return s.metric("graphpsd_admission_reserved_bytes") == 0
+	})
 }
 
 func (s *service) awaitLog(text string) {
@@ -41,12 +43,14 @@ func TestEachRequestIsLoggedAndCounted(t *testing.T) {
 	if err := json.Unmarshal([]byte(s.log.String()), &line); err != nil {
 		t.Fatal(err)
 	}
-	sameJSON(t, "line", []any{p.RequestID, line.RequestID, line.Route, line.Method, line.Code, line.Status}, []any{"mine-1", "mine-1", "/v1/graphs/{id}", "GET", "not_found", 404})
+	sameJSON(t, "line", []any{p.RequestID, line.RequestID, line.Route, line.Method, line.Code, line.Status},
+		[]any{"mine-1", "mine-1", "/v1/graphs/{id}", "GET", "not_found", 404})
 
 	id := s.do("BREW", "/tea", nil, "X-Request-Id", `"odd id"`).header.Get("X-Request-Id")
 	s.awaitLog(id)
 	metrics := string(s.get("/metrics").body)
-	for _, want := range []string{`{code="404",method="GET",route="/v1/graphs/{id}"} 1`, `{code="404",method="other",route="unmatched"} 1`} {
+	for _, want := range []string{`{code="404",method="GET",route="/v1/graphs/{id}"} 1`,
+		`{code="404",method="other",route="unmatched"} 1`} {
 		if !strings.Contains(metrics, "graphpsd_http_requests_total"+want) || strings.Contains(id, "odd") {
 			t.Errorf("no %s, or the id %q was taken", want, id)
 		}
@@ -71,9 +75,12 @@ func TestWorkStopsWhenTheClientLeaves(t *testing.T) {
 	ctx, leave := context.WithCancel(t.Context())
 	go func() {
 		defer leave()
-		storetest.Eventually(t, "the work is admitted", func() bool { return s.metric("graphpsd_admission_reserved_bytes", "large") > 0 })
+		storetest.Eventually(t, "the work is admitted", func() bool {
+			return s.metric("graphpsd_admission_reserved_bytes", "large") > 0
+		})
 	}()
-	request := testkit.Must(http.NewRequestWithContext(ctx, http.MethodPost, s.url+"/v1/samplers", bytes.NewReader(testkit.Must(json.Marshal(slowDesign)))))
+	request := testkit.Must(http.NewRequestWithContext(ctx, http.MethodPost, s.url+"/v1/samplers",
+		bytes.NewReader(testkit.Must(json.Marshal(slowDesign)))))
 	if got, err := http.DefaultClient.Do(request); err == nil {
 		got.Body.Close()
 		t.Fatalf("status %d before the client left", got.StatusCode)
@@ -93,10 +100,13 @@ func TestWhatCanNeverFitIsRefusedAtOnce(t *testing.T) {
 	if !strings.Contains(p.Detail, `"vertex"`) {
 		t.Errorf("no way out in %q", p.Detail)
 	}
-	s.post("/v1/psd", object{"graph": large, "nodes": []int{0}, "covariance": [][]int{{1}}, "frequencies": "eigenvalues"}).refused(413, "frequencies", "leave frequencies out")
-	s.post("/v1/simulations", object{"graph": large, "filter": []int{1}, "num_snapshots": 1e6}).refused(413, "", "fewer snapshots")
+	s.post("/v1/psd", object{"graph": large, "nodes": []int{0}, "covariance": [][]int{{1}},
+		"frequencies": "eigenvalues"}).refused(413, "frequencies", "leave frequencies out")
+	s.post("/v1/simulations", object{"graph": large, "filter": []int{1}, "num_snapshots": 1e6}).
+		refused(413, "", "fewer snapshots")
 	s.post("/v1/samplers", object{"graph": generated("ring", 1500), "k": 5}).refused(422, "", "--max-flops")
-	s.post("/v1/samplers", object{"graph": generated("ring", 6001), "k": 5}).refused(413, "graph.generate.num_nodes", "--max-nodes")
+	s.post("/v1/samplers", object{"graph": generated("ring", 6001), "k": 5}).
+		refused(413, "graph.generate.num_nodes", "--max-nodes")
 	s.post("/v1/samplers", strings.Repeat(" ", 8<<20)).refused(413, "", "--max-body-bytes")
 	if count := s.metric("graphpsd_eigendecompositions_total"); count != 0 {
 		t.Errorf("refused requests cost %g eigendecompositions", count)

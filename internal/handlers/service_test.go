@@ -123,7 +123,8 @@ func (s *service) post(path string, body any, headers ...string) response {
 	if !isText {
 		text = string(testkit.Must(json.Marshal(body)))
 	}
-	return s.do(http.MethodPost, path, []byte(text), append([]string{"Content-Type", "application/json"}, headers...)...)
+	return s.do(http.MethodPost, path, []byte(text),
+		append([]string{"Content-Type", "application/json"}, headers...)...)
 }
 
 // upload sends a multipart form. A field whose name starts with @ is a file.

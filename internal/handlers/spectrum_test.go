@@ -11,9 +11,11 @@ import (
 func TestAnyReplyWithASpectrumCanBePassedAsOne(t *testing.T) {
 	s, files := start(t), map[string]string{"@graph": edgesFile, "@snapshots": readingsFile}
 	draw := object{"graph": edgesJSON, "num_snapshots": 2}
-	for _, earlier := range []response{s.upload("/v1/reconstructions", files), s.post("/v1/simulations", with(draw, object{"filter": []float64{1, -0.2}}))} {
+	for _, earlier := range []response{s.upload("/v1/reconstructions", files),
+		s.post("/v1/simulations", with(draw, object{"filter": []float64{1, -0.2}}))} {
 		again := with(draw, object{"spectrum": json.RawMessage(earlier.body)})
-		testkit.Close(t, "spectrum", s.post("/v1/simulations", again).ok().Spectrum.PSD, earlier.ok().Spectrum.PSD, 1e-9)
+		testkit.Close(t, "spectrum", s.post("/v1/simulations", again).ok().Spectrum.PSD, earlier.ok().Spectrum.PSD,
+			1e-9)
 		s.post("/v1/simulations", with(again, object{"shift": "adjacency"})).refused(400, "shift", "laplacian")
 	}
 }
@@ -39,7 +41,8 @@ func TestSpectrumOnAnotherScaleGetsAWarning(t *testing.T) {
 	} {
 		for route, fields := range routes {
 			for _, domain := range []string{"spectral", "vertex"} {
-				request := with(fields, object{"graph": generated("ring", 8), "domain": domain, "spectrum": object{"frequencies": c.frequencies, "psd": c.psd}})
+				request := with(fields, object{"graph": generated("ring", 8), "domain": domain,
+					"spectrum": object{"frequencies": c.frequencies, "psd": c.psd}})
 				if got := s.post(route, request).ok().warns("spectrum_range"); got != c.want {
 					t.Errorf("%s, %s, %v: warned is %v", route, domain, c, got)
 				}
@@ -49,7 +52,8 @@ func TestSpectrumOnAnotherScaleGetsAWarning(t *testing.T) {
 }
 
 func TestHugeReplyIsNotBlamedOnTheDomain(t *testing.T) {
-	p := start(t).post("/v1/simulations", object{"graph": generated("ring", 8), "filter": []int{1}, "num_snapshots": 1e12}).refused(413, "", "fewer snapshots")
+	p := start(t).post("/v1/simulations", object{"graph": generated("ring", 8), "filter": []int{1},
+		"num_snapshots": 1e12}).refused(413, "", "fewer snapshots")
 	if strings.Contains(p.Detail, "vertex") {
 		t.Errorf("got %q", p.Detail)
 	}

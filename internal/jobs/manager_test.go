@@ -52,7 +52,8 @@ func TestJobReportsProgressAndKeepsItsResult(t *testing.T) {
 			t.Errorf("cancelling a finished job made it %s", job.State)
 		}
 		ticket := testkit.Must(m.config.Gate.Enter(t.Context(), work.Cost{}))
-		if job := testkit.Must(m.Get(work.WithAccount(t.Context(), ticket), id)); ticket.Held().Bytes != float64(len(job.Result)) {
+		if job := testkit.Must(m.Get(work.WithAccount(t.Context(), ticket),
+			id)); ticket.Held().Bytes != float64(len(job.Result)) {
 			t.Errorf("a result of %d bytes is charged %v", len(job.Result), ticket.Held().Bytes)
 		}
 	})
@@ -89,7 +90,8 @@ func TestFailuresEndOneJobOnly(t *testing.T) {
 func TestJobOutwaitsABusyGate(t *testing.T) {
 	eachBackend(t, func(t *testing.T, where store.Config) {
 		registry := prometheus.NewRegistry()
-		gate := admission.New(admission.Config{MemoryBytes: 80 * mib, QueueTimeout: time.Nanosecond, Registerer: registry})
+		gate := admission.New(admission.Config{MemoryBytes: 80 * mib, QueueTimeout: time.Nanosecond,
+			Registerer: registry})
 		holder := testkit.Must(gate.Enter(t.Context(), memory(60)))
 		var calls atomic.Int32
 		m := start(t, where, Config{Gate: gate}, func(ctx context.Context, request []byte) ([]byte, error) {
@@ -107,7 +109,9 @@ func TestJobOutwaitsABusyGate(t *testing.T) {
 			return storetest.Metric(t, registry, "graphpsd_admission_waiting", "large") == 1
 		})
 		time.Sleep(2 * pollInterval) // for a wrong stage to be published
-		storetest.Eventually(t, "the job says so", func() bool { return m.await(id, Running).Progress.Stage == admission.StageWaiting })
+		storetest.Eventually(t, "the job says so", func() bool {
+			return m.await(id, Running).Progress.Stage == admission.StageWaiting
+		})
 		holder.Release()
 		m.wantResult(id, "re: large")
 	})

@@ -15,7 +15,9 @@ func TestAnyReplicaAnswersForAJobAndCancelsIt(t *testing.T) {
 	front := open(t, where, Config{})
 	start(t, where, Config{}, b.run)
 	canceled := front.submit("a")
-	storetest.Eventually(t, "progress shows", func() bool { return front.await(canceled, Running).Progress.Stage == "blocking" })
+	storetest.Eventually(t, "progress shows", func() bool {
+		return front.await(canceled, Running).Progress.Stage == "blocking"
+	})
 	testkit.Must(front.Cancel(t.Context(), canceled))
 	receive(t, "the runner stops", b.stopped)
 	close(b.finish)

@@ -70,9 +70,11 @@ func TestTLSInBothDirections(t *testing.T) {
 	lender.Close()
 	pair := lender.TLS.Certificates[0]
 	certificate := writeFile(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: pair.Certificate[0]}))
-	key := writeFile(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))}))
+	key := writeFile(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY",
+		Bytes: testkit.Must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))}))
 	c := storetest.StartNATS(t, func(o *server.Options) {
-		o.TLSConfig, o.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{pair}, ClientAuth: tls.RequireAnyClientCert}, 60
+		o.TLSConfig, o.TLSTimeout = &tls.Config{Certificates: []tls.Certificate{pair},
+			ClientAuth: tls.RequireAnyClientCert}, 60
 	}).Config()
 	c.NATS.CertFile, c.NATS.KeyFile = certificate, key
 	_ = wantRefused(t, c) // the server is not trusted

@@ -45,7 +45,9 @@ func TestDamagedEigenIsComputedAgain(t *testing.T) {
 		for name, damage := range damages {
 			try(name, damage)
 		}
-		try("another shift's file", func([]byte) []byte { return storetest.Locate(t, c, "cache", g.ID()+".adjacency").Bytes() })
+		try("another shift's file", func([]byte) []byte {
+			return storetest.Locate(t, c, "cache", g.ID()+".adjacency").Bytes()
+		})
 	})
 }
 
@@ -82,13 +84,15 @@ func TestNewerObjectsAreRefusedByNameAndLeftAlone(t *testing.T) {
 		s, g := open(t, c), path(40)
 		s.register(g, true)
 		s.wantPathEigen(g)
-		graphFile, eigenFile := storetest.Locate(t, c, "graphs", g.ID()+".graph"), storetest.Locate(t, c, "cache", g.ID()+".laplacian")
+		graphFile, eigenFile := storetest.Locate(t, c, "graphs", g.ID()+".graph"),
+			storetest.Locate(t, c, "cache", g.ID()+".laplacian")
 		newerGraph, newerEigen := graphFile.Rewrite(storetest.NextVersion), eigenFile.Rewrite(storetest.NextVersion)
 
 		_, readErr := s.Graph(t.Context(), g.ID())
 		_, writeErr := s.Register(t.Context(), g)
 		for _, err := range []error{readErr, writeErr, s.Delete(t.Context(), g.ID())} {
-			if testkit.WantCode(t, err, "newer_format"); !strings.Contains(err.Error(), g.ID()+".graph has storage format version 2") {
+			if testkit.WantCode(t, err, "newer_format"); !strings.Contains(err.Error(),
+				g.ID()+".graph has storage format version 2") {
 				t.Errorf("%q does not name the object and its version", err)
 			}
 		}
@@ -110,7 +114,8 @@ func TestNewerObjectsAreRefusedByNameAndLeftAlone(t *testing.T) {
 func TestNewerStoreIsNotOpened(t *testing.T) {
 	storetest.EachBackend(t, func(t *testing.T, c store.Config) {
 		if c.NATS == nil {
-			testkit.NoError(t, os.WriteFile(filepath.Join(c.Dir, "FORMAT"), []byte("graphpsd storage format 2\n"), 0o600))
+			testkit.NoError(t, os.WriteFile(filepath.Join(c.Dir, "FORMAT"), []byte("graphpsd storage format 2\n"),
+				0o600))
 		} else {
 			testkit.NoError(t, open(t, c).Close())
 			js := storetest.Connect(t, c)
@@ -132,7 +137,8 @@ func TestDirectoryHasOneUserAndForgetsHalfWrittenFiles(t *testing.T) {
 	s := open(t, store.Config{Dir: t.TempDir()})
 	halfWritten := filepath.Join(s.config.Dir, "graphs", ".graphpsd-tmp-1")
 	testkit.NoError(t, os.WriteFile(halfWritten, []byte("graph"), 0o600))
-	if _, err := store.Open(t.Context(), store.Config{Dir: s.config.Dir}); err == nil || !strings.Contains(err.Error(), "another graphpsd") {
+	if _, err := store.Open(t.Context(), store.Config{Dir: s.config.Dir}); err == nil ||
+		!strings.Contains(err.Error(), "another graphpsd") {
 		t.Fatalf("a second Open gives %v", err)
 	}
 	testkit.Must(os.Stat(halfWritten)) // its writer may be alive

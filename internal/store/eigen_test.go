@@ -94,7 +94,8 @@ func TestSharedEigenSurvivesItsFirstCaller(t *testing.T) {
 		steps <- 2
 		close(steps)
 		testkit.NoError(t, <-second.result)
-		if got := second.cost(); got != (work.Cost{Bytes: 8 * 30 * 31}) || second.progress.Load() != 2 || first.progress.Load() != 1 {
+		if got := second.cost(); got != (work.Cost{Bytes: 8 * 30 * 31}) || second.progress.Load() != 2 ||
+			first.progress.Load() != 1 {
 			t.Errorf("afterwards it holds %+v; progress %d and %d", got, first.progress.Load(), second.progress.Load())
 		}
 		s.wantMetric(1, "eigendecompositions_total")
@@ -129,7 +130,8 @@ func TestLastCallerStopsTheEigenAndPaysUntilThen(t *testing.T) {
 func TestPanicInEigenFailsOneRequest(t *testing.T) {
 	s, g := open(t, store.Config{Dir: t.TempDir()}), path(3)
 	s.BeforeSolving(func(context.Context) error { panic("out of range") })
-	if _, _, err := s.Eigen(t.Context(), g, graph.Laplacian); err == nil || !strings.Contains(err.Error(), "out of range") {
+	if _, _, err := s.Eigen(t.Context(), g, graph.Laplacian); err == nil ||
+		!strings.Contains(err.Error(), "out of range") {
 		t.Fatal(err)
 	}
 	s.BeforeSolving(func(context.Context) error { return nil })

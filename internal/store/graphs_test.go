@@ -102,7 +102,8 @@ func TestMalformedIDsAreUnknown(t *testing.T) {
 	storetest.EachBackend(t, func(t *testing.T, c store.Config) {
 		s, g := open(t, c), path(3)
 		s.register(g, true)
-		for _, id := range []string{"", "..", "../FORMAT", "../graphs/" + g.ID(), g.ID() + "\n", strings.ToUpper(g.ID()), g.ID()[:32], "*", ">", "a\x00"} {
+		for _, id := range []string{"", "..", "../FORMAT", "../graphs/" + g.ID(), g.ID() + "\n",
+			strings.ToUpper(g.ID()), g.ID()[:32], "*", ">", "a\x00"} {
 			s.wantNoGraph(id)
 			testkit.WantCode(t, s.Delete(t.Context(), id), "not_found")
 			if s.HasEigen(t.Context(), id, graph.Laplacian) {
@@ -141,7 +142,8 @@ func TestInlineGraphLargerThanTheMemoryCache(t *testing.T) {
 		if warnings := s.Remember(t.Context(), fits); warnings != nil {
 			t.Fatal(warnings)
 		}
-		if warnings := s.Remember(t.Context(), tooLarge); !warnings.Has("not_cached") || !strings.Contains(warnings[0].Message, "--disk-cache-bytes") {
+		if warnings := s.Remember(t.Context(), tooLarge); !warnings.Has("not_cached") ||
+			!strings.Contains(warnings[0].Message, "--disk-cache-bytes") {
 			t.Errorf("warnings = %v", warnings)
 		}
 		s.wantGraph(fits)

@@ -90,7 +90,8 @@ func (s subject) wantPathEigen(g *graph.Graph) fault.Warnings {
 			u := math.Cos(angle * (float64(i) + 0.5))
 			dot, norm = dot+u*e.Vectors.At(i, k), norm+u*u
 		}
-		testkit.Close(s.t, "eigenpair", []float64{e.Values[k], math.Abs(dot) / math.Sqrt(norm)}, []float64{2 - 2*math.Cos(angle), 1}, 1e-10)
+		testkit.Close(s.t, "eigenpair", []float64{e.Values[k], math.Abs(dot) / math.Sqrt(norm)},
+			[]float64{2 - 2*math.Cos(angle), 1}, 1e-10)
 	}
 	return warnings
 }
