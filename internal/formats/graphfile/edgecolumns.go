@@ -11,6 +11,24 @@ import (
 	"graphpsd/internal/graph"
 )
 
+// The usual headings of an edge list, as table.HeadingKey gives them.
+var (
+	sourceHeadings = endHeadings("source src from start origin tail u", "1 a")
+	targetHeadings = endHeadings("target tgt dst dest destination to end head v", "2 b")
+
+	weightHeadings   = strings.Fields("weight weights edgeweight w")
+	strengthHeadings = strings.Fields("value affinity similarity strength")
+	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres", "m km mi miles meters metres")
+	// An edge's number under one of these is not its weight.
+	labelHeadings = strings.Fields("id edgeid linkid key type kind label name class category layer")
+)
+
+// endHeadings names one end of an edge: from, from_node_id, node_from, node1.
+func endHeadings(words, numbers string) []string {
+	return slices.Concat(table.WithEndings(words, "id node nodeid vertex station stationid sensor bus name"),
+		table.Joined("node id vertex station sensor bus", words+" "+numbers))
+}
+
 // findEdgeHeader decides whether the first row is a header or an edge.
 func (t *graphTable) findEdgeHeader() error {
 	header, known := t.FindHeader(t.o.namesEnds)
@@ -115,7 +133,7 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 		}
 		if len(numeric) == 1 {
 			if weight = numeric[0]; t.Headings != nil {
-				t.Warnings.Add("assumed_weights", "The numbers in %s were taken as weights. Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
+				t.Warn("assumed_weights", "The numbers in %s were taken as weights. Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
 			}
 		}
 	}
@@ -137,20 +155,4 @@ func (f *file) checkNoDistances() error {
 	return nil
 }
 
-// endHeadings names one end of an edge: from, from_node_id, node_from, node1.
-func endHeadings(words, numbers string) []string {
-	return slices.Concat(table.WithEndings(words, "id node nodeid vertex station stationid sensor bus name"),
-		table.Joined("node id vertex station sensor bus", words+" "+numbers))
-}
 
-// The usual headings of an edge list, as table.HeadingKey gives them.
-var (
-	sourceHeadings = endHeadings("source src from start origin tail u", "1 a")
-	targetHeadings = endHeadings("target tgt dst dest destination to end head v", "2 b")
-
-	weightHeadings   = strings.Fields("weight weights edgeweight w")
-	strengthHeadings = strings.Fields("value affinity similarity strength")
-	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres", "m km mi miles meters metres")
-	// An edge's number under one of these is not its weight.
-	labelHeadings = strings.Fields("id edgeid linkid key type kind label name class category layer")
-)

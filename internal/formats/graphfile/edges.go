@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -32,7 +33,7 @@ func (o Options) weightRole() table.Role {
 // warnIfDistance warns of weights that are taken as affinities against their heading.
 func (f *file) warnIfDistance(heading string) {
 	if f.o.weights == "" && table.IsHeading(heading, distanceHeadings) {
-		f.Warnings.Add("distance_as_affinity", "%q was taken as an affinity, so a larger value ties two nodes more closely. "+
+		f.Warn("distance_as_affinity", "%q was taken as an affinity, so a larger value ties two nodes more closely. "+
 			"If it is a distance, set weights=distance; weights=affinity confirms this reading.", fault.Clip(heading))
 	}
 }
@@ -55,10 +56,11 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	if weight >= 0 && t.FirstCells(source)[0] == "" {
 		t.SkipUnits(source, target, weight)
 	}
-	list := t.newEdgeList()
+	list := sizedEdgeList(t.Capacity(1, int64(t.Limits.Edges)))
 	err = t.Rows(func(cells []string, line int) error {
-		from, to, err := t.edgeEnds(list, cells, source, target, line)
-		w := 1.0
+		from, fromErr := t.Name(cells, source, line)
+		to, toErr := t.Name(cells, target, line)
+		w, err := 1.0, cmp.Or(fromErr, toErr)
 		if err == nil && weight >= 0 {
 			if w, err = t.Number(cells, weight, line); math.IsNaN(w) {
 				err = text.InvalidAt(line, "", "the weight in %s is missing; fill it in, remove the row, or set weight_column=none", t.ColumnName(weight))
@@ -77,32 +79,18 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	return &graph.Spec{Edges: list, Nodes: t.o.nodes}, t.checkEndNames(list)
 }
 
-func (t *graphTable) newEdgeList() *graph.EdgeList {
-	return sizedEdgeList(int(min(int64(t.MaxRows()), text.Limit(t.Limits.Edges))))
-}
 
 func sizedEdgeList(n int) *graph.EdgeList {
 	return &graph.EdgeList{From: make([]int32, 0, n), To: make([]int32, 0, n), Weight: make([]float64, 0, n), Lines: make([]int32, 0, n)}
 }
 
 // link adds an edge of a line, within the limits.
-func (f *file) link(list *graph.EdgeList, from, to int32, weight float64, line int) error {
-	list.Link(from, to, weight)
+func (f *file) link(list *graph.EdgeList, from, to string, weight float64, line int) error {
+	list.Link(list.Node(from), list.Node(to), weight)
 	list.Lines = text.Push(list.Lines, int32(line))
 	return f.Limits.CheckEdgeList(len(list.Names), len(list.From))
 }
 
-func (t *graphTable) edgeEnds(list *graph.EdgeList, cells []string, source, target, line int) (from, to int32, err error) {
-	a, err := t.Name(cells, source, line)
-	if err != nil {
-		return 0, 0, err
-	}
-	b, err := t.Name(cells, target, line)
-	if err != nil {
-		return 0, 0, err
-	}
-	return list.Node(a), list.Node(b), nil
-}
 
 // checkEndNames refuses names such as 48.85, and words that are all joined to numbers, unless
 // something says that the table is a list of edges: the numbers are likelier to be positions.
@@ -133,7 +121,7 @@ func (t *graphTable) warnIfCounts(list *graph.EdgeList) {
 	}
 	nodes, _ := strconv.Atoi(list.Names[list.From[0]])
 	if extra := len(list.Names) - nodes; extra >= 0 && extra <= 2 && list.Names[list.To[0]] == strconv.Itoa(len(list.From)-1) {
-		t.Warnings.Add("counts_as_edge", "Line %d was read as an edge, but it also counts the nodes and edges below it. If it is no edge, set skip_lines=%[1]d.", t.TopLine)
+		t.Warn("counts_as_edge", "Line %d was read as an edge, but it also counts the nodes and edges below it. If it is no edge, set skip_lines=%[1]d.", t.TopLine)
 	}
 }
 
@@ -159,7 +147,7 @@ func appendDictionary(attributes []attribute, text string) []attribute {
 // readAttributedEdges reads what networkx.write_edgelist writes: a b {'weight': 2.5}.
 func (t *graphTable) readAttributedEdges() (*graph.Spec, error) {
 	n := newNetwork(t.file)
-	n.list = t.newEdgeList()
+	n.list = sizedEdgeList(t.Capacity(1, int64(t.Limits.Edges)))
 	var attributes []attribute
 	err := t.Rows(func(cells []string, line int) error {
 		if !table.IsDictionary(cells[2]) {

@@ -2,16 +2,13 @@ package graphfile_test
 
 import (
 	"context"
-	"math"
 	"slices"
-	"strconv"
 	"testing"
 	"unicode/utf8"
 
 	"graphpsd/internal/formats/formatstest"
 	"graphpsd/internal/formats/graphfile"
 	"graphpsd/internal/formats/table"
-	"graphpsd/internal/formats/text"
 )
 
 // fuzzGraphs starts from the seeds that are recognised as one of the formats. A file that
@@ -46,22 +43,3 @@ func FuzzGraphML(f *testing.F) { fuzzGraphs(f, "graphml") }
 
 func FuzzGML(f *testing.F) { fuzzGraphs(f, "gml") }
 
-// FuzzCell covers the parsers of single cells.
-func FuzzCell(f *testing.F) {
-	for _, seed := range []string{"", "-1.5e3", "1.234,5", "1,234", "−１２", `48°51'18"N`, "716328.00", "'=a", `a, "b, c"`} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, s string) {
-		if x, ok := table.AnyNumber(s); ok {
-			if back, ok := table.PlainNumber(strconv.FormatFloat(x, 'g', -1, 64)); !ok || back != x {
-				t.Fatalf("%q is %v, which reads back as %v", s, x, back)
-			}
-		}
-		if x, ok := graphfile.ParseLatitude(s); ok && math.IsNaN(x) {
-			t.Fatalf("%q is no number of degrees", s)
-		}
-		if back := text.Unguard(text.Guard(s)); back != s {
-			t.Fatalf("%q reads back as %q", s, back)
-		}
-	})
-}

@@ -62,10 +62,11 @@ func (t *graphTable) guessFormat() (string, error) {
 	case shape.Size > 0 && t.HoldsMatrix(shape), fault.As(err) != nil && fault.As(err).Code == text.CodeAmbiguous:
 		return formatAdjacency, nil
 	}
-	return "", text.Ambiguous(t.TopRow().Line, "format", "the table has %d columns, is not a square matrix with at most one row and one first column of labels, "+
-		"and has none of the usual headings "+
-		"(source and target, lat and lon, x and y); name the columns of an edge list with source_column, target_column and weight_column, "+
-		"or those of stations with id_column, lat_column and lon_column (or x_column and y_column), by heading or by number", t.Width)
+	return "", text.Ambiguous(t.TopRow().Line, "format", "the table has %d columns, "+
+		"is not a square matrix with at most one row and one first column of labels, "+
+		"and has none of the usual headings (source and target, lat and lon, x and y); "+
+		"name the columns of an edge list with source_column, target_column and weight_column, or those of stations "+
+		"with id_column, lat_column and lon_column (or x_column and y_column), by heading or by number", t.Width)
 }
 
 // narrowFormat tells a matrix of up to three columns from a list of as many edges. An adjacency

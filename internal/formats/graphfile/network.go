@@ -102,7 +102,7 @@ func (n *network) addEdge(source, target string, attributes []attribute, line in
 			n.addWeight(a, line)
 		}
 	}
-	return n.link(n.list, n.list.Node(source), n.list.Node(target), 1, line)
+	return n.link(n.list, source, target, 1, line)
 }
 
 // spec returns the graph, with its nodes in the file's order.
@@ -112,7 +112,7 @@ func (n *network) spec(format string) (*graph.Spec, error) {
 	}
 	n.NoteFirst("%s with %s and %s", format, fault.Counted(len(n.list.Names), "node"), fault.Counted(len(n.list.From), "listed edge"))
 	if n.directed {
-		n.Warnings.Add("directed_graph", "The file's edges are directed. Their direction was dropped: an edge either way joins two nodes.")
+		n.Warn("directed_graph", "The file's edges are directed. Their direction was dropped: an edge either way joins two nodes.")
 	}
 	spec := &graph.Spec{Edges: n.list}
 	if err := n.chooseWeights(); err != nil || len(n.nodes) == 0 {

@@ -53,7 +53,7 @@ func (n *network) chooseWeights() error {
 		return n.checkNoDistances()
 	case n.o.weight+n.o.weights == "" && table.IsHeading(keys[found[0]], distanceHeadings):
 		n.Note("every weight is 1")
-		n.Warnings.Add("unused_distances", "The edges' attribute %q was not used, and every weight is 1. "+
+		n.Warn("unused_distances", "The edges' attribute %q was not used, and every weight is 1. "+
 			"Set weights=distance to weigh by it, or weights=unweighted to confirm this reading.", fault.Clip(keys[found[0]]))
 		return nil
 	case len(found) > 1:
@@ -77,7 +77,7 @@ func (n *network) useWeights(w *weightAttribute) error {
 		}
 	}
 	if absent > 0 {
-		n.Warnings.Add("missing_weights", "Edges without the attribute %q were given the weight 1 (%d of %d).", fault.Clip(w.key), absent, len(n.list.Weight))
+		n.Warn("missing_weights", "Edges without the attribute %q were given the weight 1 (%d of %d).", fault.Clip(w.key), absent, len(n.list.Weight))
 	}
 	n.Note("weights from the attribute %q", fault.Clip(w.key))
 	n.warnIfDistance(w.key)

@@ -22,14 +22,17 @@ func (o *Options) setters() option.Setters {
 	for _, format := range formats {
 		names = append(names, format.name)
 	}
-	return o.AddSetters(option.Setters{
-		"format": option.Choice(&o.format, names...),
-		"nodes":  option.List(&o.nodes), "knn": option.Count(&o.knn, 1),
-		"metric": option.Text(&o.metric), "weights": option.Text(&o.weights), "symmetrize": option.Text(&o.symmetrize),
-		"source_column": option.Text(&o.source), "target_column": option.Text(&o.target), "weight_column": option.Text(&o.weight),
-		"id_column": option.Text(&o.id), "lat_column": option.Text(&o.lat), "lon_column": option.Text(&o.lon),
-		"x_column": option.Text(&o.x), "y_column": option.Text(&o.y), "z_column": option.Text(&o.z),
-	})
+	s := option.Setters{
+		"format": option.Choice(&o.format, names...), "nodes": option.List(&o.nodes), "knn": option.Count(&o.knn, 1),
+	}
+	for name, field := range map[string]*string{
+		"metric": &o.metric, "weights": &o.weights, "symmetrize": &o.symmetrize,
+		"source_column": &o.source, "target_column": &o.target, "weight_column": &o.weight, "id_column": &o.id,
+		"lat_column": &o.lat, "lon_column": &o.lon, "x_column": &o.x, "y_column": &o.y, "z_column": &o.z,
+	} {
+		s[name] = option.Text(field)
+	}
+	return o.AddSetters(s)
 }
 
 // OptionNames lists what ParseOptions knows, sorted.

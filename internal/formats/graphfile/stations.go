@@ -61,7 +61,7 @@ func (t *graphTable) readStations() (*graph.Spec, error) {
 	t.SkipTotals(nil)
 	var (
 		names   graph.EdgeList // for its table of names
-		rows    = int(min(int64(t.MaxRows()), text.Limit(t.Limits.Nodes)))
+		rows    = t.Capacity(1, int64(t.Limits.Nodes))
 		dim     = len(c.axes)
 		values  = make([]float64, 0, rows*dim)
 		lines   = make([]int32, 0, rows)

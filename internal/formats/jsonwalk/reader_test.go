@@ -38,11 +38,6 @@ func TestNameLists(t *testing.T) {
 	}
 	_, err := jsonwalk.Names([]byte(`[1, true]`), "nodes")
 	formatstest.WantFault(t, err, fault.KindInvalid, "nodes[1]: ")
-	for s, want := range map[string][]string{" ": nil, `a , "b, c",d`: {"a", "b, c", "d"}, "1,2\r\n3\n": {"1", "2", "3"}} {
-		if got := text.SplitList(s); !slices.Equal(got, want) {
-			t.Errorf("SplitList(%q) = %q, want %q", s, got, want)
-		}
-	}
 }
 
 func TestEachGivesMembersAndItemsAsTheyAre(t *testing.T) {

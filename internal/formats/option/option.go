@@ -58,7 +58,7 @@ func List(field *[]string) func(string) error {
 	}
 }
 
-// ShortList is SetList for a list that is searched for every column or cell, and so must be short.
+// ShortList is List for a list that is searched for every column or cell, and so must be short.
 func ShortList(field *[]string) func(string) error {
 	const maxItems = 16
 	return func(value string) error {

@@ -14,7 +14,7 @@ type joiner struct {
 	g        NodeSet
 	isWanted map[int]bool
 	wanted   []int          // the request's nodes, or nil
-	loose    map[string]int // the names that differ from their looseKey; -1 where several share one
+	loose    map[string]int // the names that differ from their LooseKey; -1 where several share one
 }
 
 func newJoiner(f *text.File, g NodeSet, nodes []string) (*joiner, error) {
@@ -134,7 +134,7 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 		j.Note("%d of its %s picked by nodes", len(nodes), fault.Counted(len(at), "node"))
 	}
 	if len(unmatched) > 0 {
-		j.Warnings.Add("unmatched_columns", "The %ss that match no node of the graph were left out (%d): %s.%s", what, len(unmatched), fault.QuotedList(unmatched), j.EncodingHint())
+		j.Warn("unmatched_columns", "The %ss that match no node of the graph were left out (%d): %s.%s", what, len(unmatched), fault.QuotedList(unmatched), j.EncodingHint())
 	}
 	return picked, j.names(nodes), nil
 }

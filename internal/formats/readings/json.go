@@ -5,7 +5,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/jsonwalk"
-	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 )
 
 // readJSONTable reads a list of rows, or an object with nodes and the rows under field,
@@ -51,24 +51,9 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Result{Nodes: names, Values: submatrix(m, picked, field == "covariance")}, nil
+	if field == "covariance" {
+		m = dense.PickRows(m, picked)
+	}
+	return &Result{Nodes: names, Values: dense.PickColumns(m, picked)}, nil
 }
 
-// submatrix picks columns, and if square the same rows.
-func submatrix(m *mat.Dense, picked []int, square bool) *mat.Dense {
-	rows := linalg.Rows(m)
-	if square {
-		all := rows
-		rows = make([][]float64, len(picked))
-		for i, p := range picked {
-			rows[i] = all[p]
-		}
-	}
-	values := make([]float64, 0, len(rows)*len(picked))
-	for _, row := range rows {
-		for _, p := range picked {
-			values = append(values, row[p])
-		}
-	}
-	return mat.NewDense(len(rows), len(picked), values)
-}

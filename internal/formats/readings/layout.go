@@ -39,7 +39,7 @@ func (r *reader) readLabelColumn(from table.Place, column int) (s labelColumn) {
 // column again and again.
 func (r *reader) findLayout() (string, error) {
 	header, across := r.nodeHeader()
-	cells := header.Cells[:table.UsedWidth(header.Cells)]
+	cells := header.Used()
 	switch {
 	case r.o.value != "" || r.o.node != "" && r.o.time != nil:
 		return layoutLong, nil

@@ -80,7 +80,7 @@ func (r *reader) readLong() (*Result, error) {
 	r.SkipUnits(c.times[0], c.value, c.times[0])
 	r.SkipTotals(r.has)
 	var (
-		all       = make([]reading, 0, min(int64(r.MaxRows()), text.Limit(r.Limits.Cells)))
+		all       = make([]reading, 0, r.Capacity(1, r.Limits.Cells))
 		times     graph.EdgeList // for its table of names
 		labels    graph.EdgeList
 		spellings = map[string]int32{} // of the labels, so that 17 and 17.0 are one

@@ -12,7 +12,7 @@ import (
 // of them is no title.
 func (r *reader) findNamesInTitle() {
 	for i, above := range r.Head[:r.First] {
-		cells := above.Cells[:table.UsedWidth(above.Cells)]
+		cells := above.Used()
 		if 2*r.matches(cells) > len(cells) && (len(cells) > 1 || table.Every(r.Head[i+1].Cells, table.IsValue)) {
 			r.First = i
 			break
@@ -38,7 +38,7 @@ func (r *reader) top() table.Row {
 		}
 	}
 	for i, candidate := range rows[:min(len(rows)-1, maxRows)] {
-		cells := candidate.Cells[:table.UsedWidth(candidate.Cells)]
+		cells := candidate.Used()
 		wide := len(cells) >= r.Width || len(cells) == r.Width-1 && !rows[i+1].AfterBlank
 		if matches := r.matches(cells); 2*matches > len(cells) ||
 			wide && (matches > 0 || slices.ContainsFunc(cells, table.IsNumber) || table.Distinct(cells) && !slices.Contains(cells[1:], "")) {
@@ -51,7 +51,7 @@ func (r *reader) top() table.Row {
 // nodeHeader returns the header if it names nodes.
 func (r *reader) nodeHeader() (table.Row, bool) {
 	top := r.top()
-	cells := top.Cells[:table.UsedWidth(top.Cells)]
+	cells := top.Used()
 	switch {
 	case r.NoHeader:
 		return top, false
@@ -84,7 +84,7 @@ func (r *reader) couldBeNames(cells []string) bool {
 // unlikeRowsBelow reports whether a row of distinct integers is unlike the rows below it: they
 // have fractions in nearly every row, or are far smaller.
 func (r *reader) unlikeRowsBelow(top table.Row) bool {
-	cells, rows := top.Cells[:table.UsedWidth(top.Cells)], r.Below(top.Line)
+	cells, rows := top.Used(), r.Below(top.Line)
 	if len(rows) == 0 || !table.Distinct(cells) || !table.Every(cells, func(cell string) bool { return text.AllDigits(table.CellName(cell)) }) {
 		return false
 	}

@@ -14,6 +14,29 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
+// Result holds readings, one row per time, or a covariance.
+type Result struct {
+	Nodes    []string   // the graph's names, one per column
+	Values   *mat.Dense // NaN marks a missing reading
+	Times    []string   // one label per row, or nil if the file has none
+	Report   text.Report
+	Warnings fault.Warnings
+}
+
+// NodeSet is what a table is joined to. *graph.Graph meets it.
+type NodeSet interface {
+	NumNodes() int
+	Name(i int) string
+	Index(name string) (int, bool)
+}
+
+// The values of the layout option.
+const (
+	layoutWide       = "wide"
+	layoutTransposed = "transposed"
+	layoutLong       = "long"
+)
+
 // reader is a table that is being joined to a graph.
 type reader struct {
 	*table.Table
@@ -39,7 +62,7 @@ func Snapshots(ctx context.Context, data []byte, o Options, g NodeSet, nodes []s
 	return readTable(ctx, data, "snapshots", o, g, nodes, l)
 }
 
-// Covariance is ReadSnapshots for a square matrix, with or without labels.
+// Covariance is Snapshots for a square matrix, with or without labels.
 func Covariance(ctx context.Context, data []byte, o Options, g NodeSet, nodes []string, l text.Limits) (*Result, error) {
 	return readTable(ctx, data, "covariance", o, g, nodes, l)
 }
@@ -102,25 +125,5 @@ func (j *joiner) readRows(field string, o Options) (result *Result, layout strin
 	return result, layout, err
 }
 
-// The values of the layout option.
-const (
-	layoutWide       = "wide"
-	layoutTransposed = "transposed"
-	layoutLong       = "long"
-)
 
-// Result holds readings, one row per time, or a covariance.
-type Result struct {
-	Nodes    []string   // the graph's names, one per column
-	Values   *mat.Dense // NaN marks a missing reading
-	Times    []string   // one label per row, or nil if the file has none
-	Report   text.Report
-	Warnings fault.Warnings
-}
 
-// NodeSet is what a table is joined to. *graph.Graph meets it.
-type NodeSet interface {
-	NumNodes() int
-	Name(i int) string
-	Index(name string) (int, bool)
-}

@@ -31,9 +31,9 @@ func (r *reader) readTransposed() (*Result, error) {
 	}
 	r.Note("names from %s", r.ColumnName(node))
 	r.SkipTotals(r.has)
-	rows := min(int64(r.MaxRows()), text.Limit(r.Limits.Cells))
+	rows := r.Capacity(1, r.Limits.Cells)
 	labels, lines, starts := make([]string, 0, rows), make([]int, 0, rows), make([]int, 0, rows)
-	values := make([]float64, 0, min(rows*int64(len(columns)), text.Limit(r.Limits.Cells)))
+	values := make([]float64, 0, r.Capacity(len(columns), r.Limits.Cells))
 	err = r.Rows(func(cells []string, line int) (err error) {
 		labels, lines, starts = text.Push(labels, cells[node]), text.Push(lines, line), text.Push(starts, len(values))
 		if r.has(cells[node]) {
@@ -112,7 +112,7 @@ func (r *reader) readingColumns(node int) (columns []int) {
 		}
 	}
 	if left != nil {
-		r.Warnings.Add("unmatched_columns", "The columns that are no times were left out: %s.", r.ColumnNames(left))
+		r.Warn("unmatched_columns", "The columns that are no times were left out: %s.", r.ColumnNames(left))
 	}
 	return columns
 }

@@ -67,7 +67,7 @@ func (r *reader) readWide() (*Result, error) {
 	}
 	r.SkipUnits(-1, columns...)
 	r.SkipTotals(nil)
-	values := make([]float64, 0, min(int64(r.MaxRows()*len(columns)), text.Limit(r.Limits.Cells)))
+	values := make([]float64, 0, r.Capacity(len(columns), r.Limits.Cells))
 	rows := 0
 	err = r.Rows(func(cells []string, line int) error {
 		rows++
@@ -89,14 +89,14 @@ func (r *reader) readWide() (*Result, error) {
 
 func (r *reader) findWideHeader() error {
 	header, named := r.nodeHeader()
-	cells := header.Cells[:table.UsedWidth(header.Cells)]
+	cells := header.Used()
 	words := slices.ContainsFunc(cells[min(1, len(cells)-1):], func(cell string) bool {
 		return !r.IsMissing(cell) && !table.IsNumber(cell) && !table.StartsWithDigit(cell)
 	})
 	switch {
 	case r.NoHeader:
 	case named && !r.Header && table.Every(cells, table.IsNumber) && r.wanted == nil && r.rowsLookLikeNames(header):
-		r.Warnings.Add("assumed_header", "Line %d was taken as the names of nodes, but the first column has such names too. "+
+		r.Warn("assumed_header", "Line %d was taken as the names of nodes, but the first column has such names too. "+
 			"If each row is a node, set layout=transposed; if there is no header, list the columns' nodes in nodes; header=true confirms this reading.", header.Line)
 		return r.UseHeader(header)
 	case named || r.Header || words || isTimeHeading(cells[0]):

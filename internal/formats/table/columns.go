@@ -13,7 +13,7 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
-// The usual headings, as headingKey gives them.
+// The usual headings, as HeadingKey gives them.
 var (
 	LatHeadings    = WithEndings("lat latitude breite breitengrad geobreite latitud decimallatitude stationlatitude stoplat gpslat", "deg degrees dd dms n wgs84")
 	LonHeadings    = WithEndings("lon long lng longitude lange laenge langengrad geolaenge longitud decimallongitude stationlongitude stoplon gpslon", "deg degrees dd dms e wgs84")

@@ -34,7 +34,7 @@ func (t *Table) useShape(shape MatrixShape) error {
 // matrixLabels finds the column of a row's label.
 type matrixLabels struct {
 	names        []string
-	exact, loose map[string]int // loose holds -1 where several names share a looseKey
+	exact, loose map[string]int // loose holds -1 where several names share a LooseKey
 }
 
 func (m *matrixLabels) add(name string) (added bool) {

@@ -164,7 +164,7 @@ func (t *Table) decimalMark(cell string, mark byte, line int) (byte, error) {
 	case !m.comma && m.semicolons:
 		if !m.warned {
 			m.warned = true
-			t.file.Warnings.Add("assumed_decimal", "Line %d: the mark in %s was read as a decimal mark. If it sets off thousands, set the decimal option.", line, cell)
+			t.file.Warn("assumed_decimal", "Line %d: the mark in %s was read as a decimal mark. If it sets off thousands, set the decimal option.", line, cell)
 		}
 		return mark, nil
 	case !m.comma && mark == '.':

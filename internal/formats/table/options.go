@@ -8,7 +8,7 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
-// None, as the value of a column's option, says that there is no such column.
+// None is the value of a column's option that says that there is no such column.
 const None = "none"
 
 var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "pipe": '|', "space": ' '}

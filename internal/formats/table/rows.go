@@ -30,7 +30,7 @@ func (t *Table) SkipUnits(name int, columns ...int) {
 			return
 		}
 		t.Body = r.End
-		t.file.Warnings.Add("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", r.Line)
+		t.file.Warn("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", r.Line)
 	}
 }
 
@@ -49,7 +49,7 @@ func (t *Table) SkipTotals(isNode func(string) bool) {
 	label := cmp.Or(r.Cells...)
 	if slices.Contains(TotalHeadings, HeadingKey(label)) && (isNode == nil || !isNode(label)) {
 		t.bodyEnd = r.Offset
-		t.file.Warnings.Add("skipped_rows", "The last row, %q, was skipped as a summary of the others.", fault.Clip(label))
+		t.file.Warn("skipped_rows", "The last row, %q, was skipped as a summary of the others.", fault.Clip(label))
 	}
 }
 
@@ -91,8 +91,10 @@ func (t *Table) Rows(visit func(cells []string, line int) error) error {
 	return nil
 }
 
-// MaxRows bounds the rows of the body, for sizing slices.
-func (t *Table) MaxRows() int { return t.Source.MaxRows(t.Body, t.Width) }
+// Capacity sizes a slice that gets some items for each row of the body, up to a field of text.Limits.
+func (t *Table) Capacity(perRow int, limit int64) int {
+	return int(min(int64(perRow)*int64(t.Source.MaxRows(t.Body, t.Width)), text.Limit(limit)))
+}
 
 // warnIfData warns of a comment that could be a row whose first name starts with # or %.
 func (t *Table) warnIfData(r *Row) bool {
@@ -100,7 +102,7 @@ func (t *Table) warnIfData(r *Row) bool {
 	if len(text) < 2 || strings.ContainsAny(text[1:2], " \t#%") || UsedWidth(r.Cells) != t.Width {
 		return false
 	}
-	t.file.Warnings.Add("skipped_rows", "Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
+	t.file.Warn("skipped_rows", "Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
 		r.Line, fault.Clip(text))
 	return true
 }

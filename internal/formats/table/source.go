@@ -42,6 +42,9 @@ type Row struct {
 	Quoted     bool // the first cell is in quotes
 }
 
+// Used returns the cells up to the last that is not empty.
+func (r *Row) Used() []string { return r.Cells[:UsedWidth(r.Cells)] }
+
 // Dialect describes delimited text. The zero value suits a source that writes its numbers with a point.
 type Dialect struct {
 	Delimiter byte

@@ -187,7 +187,7 @@ func (f *File) CheckGuess(names []string) error {
 		}
 	}
 	if example != "" {
-		f.Warnings.Add("guessed_encoding", "The file is not UTF-8, and was read as windows-1252. If the name %q looks wrong, set the encoding option.", fault.Clip(example))
+		f.Warn("guessed_encoding", "The file is not UTF-8, and was read as windows-1252. If the name %q looks wrong, set the encoding option.", fault.Clip(example))
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ type File struct {
 	Limits   Limits
 	guessed  bool // the encoding is a guess
 	notes    []string
-	Warnings fault.Warnings
+	warnings fault.Warnings
 }
 
 // Decode turns the file's bytes into UTF-8 with \n line ends. Encoding is the option's value, or "".
@@ -70,6 +70,9 @@ func (f *File) Note(format string, args ...any) {
 	f.notes = append(f.notes, fmt.Sprintf(format, args...))
 }
 
+// Warn adds a warning.
+func (f *File) Warn(code, format string, args ...any) { f.warnings.Add(code, format, args...) }
+
 // NoteFirst records what the file is, which opens the report.
 func (f *File) NoteFirst(format string, args ...any) {
 	f.notes = slices.Insert(f.notes, 0, fmt.Sprintf(format, args...))
@@ -79,13 +82,13 @@ func (f *File) NoteFirst(format string, args ...any) {
 func (f *File) Report(field, format string, given, apply []string) (Report, fault.Warnings) {
 	for _, option := range given {
 		if !slices.Contains(apply, option) {
-			f.Warnings.Add("ignored_option", "The option %s had no effect on a file that was read as %s.", option, format)
+			f.Warn("ignored_option", "The option %s had no effect on a file that was read as %s.", option, format)
 		}
 	}
-	return Report{Field: field, Format: format, Description: strings.Join(f.notes, "; ") + "."}, f.Warnings
+	return Report{Field: field, Format: format, Description: strings.Join(f.notes, "; ") + "."}, f.warnings
 }
 
-// InvalidAt reports an error in a line. The field is the option that settles it, if any.
+// InvalidAt reports an error in a line. The field is the option that resolves it, if any.
 func InvalidAt(line int, field, format string, args ...any) error {
 	return fault.Invalid(field, "line %d: %s", line, fmt.Sprintf(format, args...))
 }
@@ -93,7 +96,7 @@ func InvalidAt(line int, field, format string, args ...any) error {
 // CodeAmbiguous is the code of the errors that Ambiguous returns.
 const CodeAmbiguous = "ambiguous_file"
 
-// Ambiguous reports a line that can be read in two ways, and the option that settles it.
+// Ambiguous reports a line that can be read in two ways, and the option that resolves it.
 func Ambiguous(line int, option, format string, args ...any) error {
 	return fault.New(fault.KindInvalid, CodeAmbiguous, option, "line %d: %s", line, fmt.Sprintf(format, args...))
 }

@@ -9,6 +9,3 @@ func Recognised(f *text.File) string {
 	}
 	return ""
 }
-
-// ParseLatitude reads an angle.
-var ParseLatitude = latitude.parse
