@@ -43,7 +43,10 @@ func TestSmallFilesThatClaimMuchAreRefusedCheaply(t *testing.T) {
 		{strings.Repeat("graph [ ", 1000), "levels deep"},
 	} {
 		var err error
-		if used := testkit.Allocated(func() { _, err = graphfile.Read(context.Background(), []byte(c.text), graphfile.Options{}, l) }); used > 1<<20 {
+		if used := testkit.Allocated(func() {
+			_,
+				err = graphfile.Read(context.Background(), []byte(c.text), graphfile.Options{}, l)
+		}); used > 1<<20 {
 			t.Errorf("%q took %.0f bytes", fault.Clip(c.text), used)
 		}
 		if err == nil || !strings.Contains(err.Error(), c.part) {
@@ -54,7 +57,8 @@ func TestSmallFilesThatClaimMuchAreRefusedCheaply(t *testing.T) {
 
 func TestLongFormWhoseTimesNeverMeetIsRefused(t *testing.T) {
 	data := generate("time,node,value\n", "", 1000, func(w io.Writer, i int) { fmt.Fprintf(w, "%d,%d,1\n", i, i) })
-	_, err := readings.Snapshots(context.Background(), data, readings.Options{}, formatstest.NumberedNodes(1000), nil, text.Limits{})
+	_, err := readings.Snapshots(context.Background(), data, readings.Options{},
+		formatstest.NumberedNodes(1000), nil, text.Limits{})
 	formatstest.WantFault(t, err, fault.KindInvalid, "1000 different times", "round the times")
 }
 
@@ -103,14 +107,16 @@ func largeFiles() []largeFile {
 		{"stations in degrees and minutes", nil, lines("id,lat,lon\n", "%[1]d,%.0[4]f°12'30\"N,%.0[5]f°5'W\n", "")},
 		{"adjacency", nil, func(n int) []byte { return grid(side(n), side(n), false, func() string { return "1" }) }},
 		{"matrix market", nil, func(n int) []byte {
-			return lines(fmt.Sprintf("%scoordinate real symmetric\n%d %[2]d %[2]d\n", formatstest.Market, n), "%[1]d %[2]d %.4[4]f\n", "")(n)
+			return lines(fmt.Sprintf("%scoordinate real symmetric\n%d %[2]d %[2]d\n", formatstest.Market, n),
+				"%[1]d %[2]d %.4[4]f\n", "")(n)
 		}},
 		{"declared nodes", nil, func(n int) []byte {
 			return fmt.Appendf(nil, "%scoordinate real general\n%d %[2]d 0\n", formatstest.Market, n)
 		}},
 		{"json", nil, lines(`{"edges":[`, `["n%[1]d","n%[2]d"],`, "[0,1]]}")},
 		{"node-link", nil, lines(`{"links":[],"nodes":[`, `{"id":%[1]d},`, `{"id":0}]}`)},
-		{"graphml", nil, lines("<graphml><graph>", `<node id="%[1]d"/><edge source="%[1]d" target="%[2]d"><data key="weight">2</data></edge>`, "</graph></graphml>")},
+		{"graphml", nil, lines("<graphml><graph>",
+			`<node id="%[1]d"/><edge source="%[1]d" target="%[2]d"><data key="weight">2</data></edge>`, "</graph></graphml>")},
 		{"gml", nil, lines("graph [", `node [ id %[1]d label "n%[1]d" ] edge [ source %[1]d target %[2]d ] `, "]")},
 		{"readings", readings.Snapshots, func(n int) []byte { return grid(n/100, 100, true, reading) }},
 		{"readings with decimal commas", readings.Snapshots, func(n int) []byte {
@@ -119,7 +125,8 @@ func largeFiles() []largeFile {
 		{"readings of many nodes", readings.Snapshots, func(n int) []byte { return grid(4, n/4, true, reading) }},
 		{"transposed readings", readings.Snapshots, lines("node,t1,t2\n", "%[1]d,%.2[4]f,%.2[5]f\n", "")},
 		{"long readings", readings.Snapshots, func(n int) []byte {
-			return generate("time,node,value\n", "", n, func(w io.Writer, i int) { fmt.Fprintf(w, "%d,%d,%s\n", i/100, i%100, reading()) })
+			return generate("time,node,value\n", "",
+				n, func(w io.Writer, i int) { fmt.Fprintf(w, "%d,%d,%s\n", i/100, i%100, reading()) })
 		}},
 		{"covariance", readings.Covariance, func(n int) []byte { return grid(side(n)+1, side(n), true, reading) }},
 	}

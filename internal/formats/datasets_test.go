@@ -43,7 +43,8 @@ func TestPublicGraphs(t *testing.T) {
 				t.Errorf("got %d nodes, %d edges and %d components", g.NumNodes(), g.NumEdges(), g.NumComponents())
 			}
 			positioned := len(slices.DeleteFunc(g.Coordinates(), func(point []float64) bool { return point == nil }))
-			if source.Report.Format != c.format || positioned != c.positioned || formatstest.Codes(source.Warnings) != c.warnings {
+			if source.Report.Format != c.format || positioned != c.positioned ||
+				formatstest.Codes(source.Warnings) != c.warnings {
 				t.Errorf("got format %s, %d positions and warnings %v", source.Report.Format, positioned, source.Warnings)
 			}
 		})
@@ -66,7 +67,8 @@ func TestPublicReadings(t *testing.T) {
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			g, _ := formatstest.MustLoad(t, testkit.Dataset(t, c.graph), "")
-			got := testkit.Must(readings.Snapshots(context.Background(), testkit.Dataset(t, c.file), readings.Options{}, g, nil, text.Limits{}))
+			got := testkit.Must(readings.Snapshots(context.Background(), testkit.Dataset(t, c.file),
+				readings.Options{}, g, nil, text.Limits{}))
 			t.Log(got.Report.Description)
 			cells := testkit.DatasetTable(t, c.file)
 			want := slices.Concat(testkit.Numbers(cells[1:], c.skip, len(cells[0]))...)
@@ -77,7 +79,8 @@ func TestPublicReadings(t *testing.T) {
 				}
 				return a == b || math.IsNaN(a) && math.IsNaN(b)
 			})
-			if rows, columns := got.Values.Dims(); !same || rows != c.times || columns != g.NumNodes() || gaps != c.gaps || len(got.Warnings) > 0 {
+			if rows, columns := got.Values.Dims(); !same || rows != c.times || columns != g.NumNodes() ||
+				gaps != c.gaps || len(got.Warnings) > 0 {
 				t.Errorf("got %d by %d with %d gaps, same values %v, warnings %v", rows, columns, gaps, same, got.Warnings)
 			}
 		})

@@ -23,5 +23,6 @@ func ReadCost(data []byte, l Limits) work.Cost {
 	)
 	c := text.Count(data, l)
 	parsed := graphfile.Memory(c) // a file in no graph format counts as a table
-	return work.Cost{Bytes: fixedBytes + copies*c.Size + parsed, Flops: work.ScalarFlops * (fixedSteps + stepsPerByte*c.Size + parsed)}
+	return work.Cost{Bytes: fixedBytes + copies*c.Size + parsed,
+		Flops: work.ScalarFlops * (fixedSteps + stepsPerByte*c.Size + parsed)}
 }

@@ -54,10 +54,13 @@ func MustLoad(t testing.TB, data []byte, options string) (*graph.Graph, *graphfi
 }
 
 // TableReader reads snapshots or a covariance.
-type TableReader func(context.Context, []byte, readings.Options, readings.NodeSet, []string, text.Limits) (*readings.Result, error)
+type TableReader func(context.Context, []byte, readings.Options, readings.NodeSet, []string,
+	text.Limits) (*readings.Result, error)
 
 // LoadTable takes the request's nodes among the options.
-func LoadTable(read TableReader, data []byte, options string, g readings.NodeSet, l text.Limits) (*readings.Result, error) {
+func LoadTable(
+	read TableReader, data []byte, options string, g readings.NodeSet, l text.Limits,
+) (*readings.Result, error) {
 	values := optionValues(options)
 	nodes := text.SplitList(values["nodes"])
 	delete(values, "nodes")

@@ -38,7 +38,8 @@ func (t *graphTable) readAdjacency() (*graph.Spec, error) {
 	if gaps > 0 {
 		t.Note("%s without a value read as no edge", fault.Counted(gaps, "cell"))
 	}
-	if names == nil && t.o.nodes == nil && t.HeaderComment != nil && !t.NoHeader && table.AreLabels(t.HeaderComment.Cells[:shape.Size]) && t.Source.Dialect().Delimiter != ' ' {
+	if names == nil && t.o.nodes == nil && t.HeaderComment != nil && !t.NoHeader &&
+		table.AreLabels(t.HeaderComment.Cells[:shape.Size]) && t.Source.Dialect().Delimiter != ' ' {
 		names = table.CellNames(t.HeaderComment.Cells[:shape.Size]) // as numpy.savetxt writes a header
 		t.Note("names from the comment on line %d", t.HeaderComment.Line)
 	}
@@ -94,7 +95,8 @@ func (list *matrixEntries) add(i, j int, w float64, line int) error {
 // unlabelledMatrix names the n rows of a matrix by the nodes option, or counts them from first.
 func (f *file) unlabelledMatrix(list *graph.EdgeList, n, first int) (*graph.Spec, error) {
 	if f.o.nodes != nil && len(f.o.nodes) != n {
-		return nil, fault.Invalid("nodes", "nodes has %s, but the matrix has %s; give one name for each row", fault.Counted(len(f.o.nodes), "name"), fault.Counted(n, "row"))
+		return nil, fault.Invalid("nodes", "nodes has %s, but the matrix has %s; give one name for each row",
+			fault.Counted(len(f.o.nodes), "name"), fault.Counted(n, "row"))
 	}
 	f.noteUnnamed(first)
 	list.Names = make([]string, 0, n)
@@ -102,7 +104,8 @@ func (f *file) unlabelledMatrix(list *graph.EdgeList, n, first int) (*graph.Spec
 		if f.o.nodes == nil {
 			list.Node(strconv.Itoa(first + i))
 		} else if int(list.Node(f.o.nodes[i])) != i {
-			return nil, fault.Invalid("nodes", "the name %q is given to two rows; give each its own name", fault.Clip(f.o.nodes[i]))
+			return nil, fault.Invalid("nodes", "the name %q is given to two rows; give each its own name",
+				fault.Clip(f.o.nodes[i]))
 		}
 	}
 	return &graph.Spec{Edges: list, Nodes: list.Names}, nil

@@ -24,7 +24,8 @@ var (
 )
 
 // unitMarks are what may follow the degrees, the minutes and the seconds.
-var unitMarks = [3][]string{{"°", "º", "˚", "d", ":", "-"}, {"'", "′", "’", "‘", "m", ":", "-"}, {`"`, "″", "”", "“", "''", "′′", "’’"}}
+var unitMarks = [3][]string{{"°", "º", "˚", "d", ":", "-"}, {"'", "′", "’", "‘", "m", ":", "-"},
+	{`"`, "″", "”", "“", "''", "′′", "’’"}}
 
 // cutAny drops the first of the prefixes that text has, and the spaces after it.
 func cutAny(cell string, prefixes ...string) (prefix, rest string) {
@@ -87,12 +88,14 @@ func (t *graphTable) angle(cells []string, column, line int, a axis) (float64, e
 	t.NoteDecimalComma(cell)
 	if math.Abs(x) > a.maxDegrees {
 		return 0, text.InvalidAt(line, "", "%s in %s is beyond ±%g, so it is no %s in degrees; check for swapped columns, "+
-			"or name projected coordinates with x_column and y_column", fault.Clip(cell), t.ColumnName(column), a.maxDegrees, a.name)
+			"or name projected coordinates with x_column and y_column",
+			fault.Clip(cell), t.ColumnName(column), a.maxDegrees, a.name)
 	}
 	// A column headed "Longitude (W)" counts westwards.
 	if column < len(t.Headings) && namesNegativeSide(t.Headings[column], a) && !strings.ContainsAny(cell, "NSEWnsew") {
 		if x < 0 {
-			return 0, text.InvalidAt(line, "", "%s is negative, and %s also names a hemisphere; drop one of the two", fault.Clip(cell), t.ColumnName(column))
+			return 0, text.InvalidAt(line, "", "%s is negative, and %s also names a hemisphere; drop one of the two",
+				fault.Clip(cell), t.ColumnName(column))
 		}
 		x = -x
 	}

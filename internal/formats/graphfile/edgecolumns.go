@@ -18,7 +18,8 @@ var (
 
 	weightHeadings   = strings.Fields("weight weights edgeweight w")
 	strengthHeadings = strings.Fields("value affinity similarity strength")
-	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres", "m km mi miles meters metres")
+	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres",
+		"m km mi miles meters metres")
 	// An edge's number under one of these is not its weight.
 	labelHeadings = strings.Fields("id edgeid linkid key type kind label name class category layer")
 )
@@ -52,10 +53,12 @@ func (t *graphTable) findEdgeHeader() error {
 		return t.UseFirstRow(false)
 	case t.StartsWithHeadings():
 		return t.UseFirstRow(true)
-	case t.First == len(t.Head)-1 || len(top.Cells) > 2 && table.IsDictionary(top.Cells[2]) || alike(top.Cells[0], next[0]):
+	case t.First == len(t.Head)-1 || len(top.Cells) > 2 && table.IsDictionary(top.Cells[2]) ||
+		alike(top.Cells[0], next[0]):
 		return t.UseFirstRow(false)
 	}
-	return text.Ambiguous(top.Line, "header", "%q and %q appear in no other row, so they may be headings or the ends of an edge; set header=true or header=false",
+	return text.Ambiguous(top.Line, "header",
+		"%q and %q appear in no other row, so they may be headings or the ends of an edge; set header=true or header=false",
 		fault.Clip(top.Cells[0]), fault.Clip(top.Cells[1]))
 }
 
@@ -81,7 +84,9 @@ func alike(a, b string) bool {
 func (t *graphTable) namesRecur(top table.Row) (found bool) {
 	t.Walk(top.End, func(cells []string) bool {
 		found = !slices.Equal(cells, top.Cells) &&
-			slices.ContainsFunc(cells[:min(2, len(cells))], func(cell string) bool { return slices.Contains(top.Cells[:2], cell) })
+			slices.ContainsFunc(cells[:min(2, len(cells))], func(cell string) bool {
+				return slices.Contains(top.Cells[:2], cell)
+			})
 		return !found
 	})
 	return found
@@ -107,21 +112,25 @@ func (t *graphTable) endColumns() (source, target int, err error) {
 		}
 	}
 	if slices.Min(columns) < 0 {
-		return 0, 0, text.InvalidAt(t.TopLine, "", "the two ends of an edge were not found in the table's %s%s; add the missing column, or set the delimiter option",
+		return 0, 0, text.InvalidAt(t.TopLine, "",
+			"the two ends of an edge were not found in the table's %s%s; add the missing column, or set the delimiter option",
 			fault.Counted(t.Width, "column"), t.ListHeadings())
 	}
 	if c := slices.IndexFunc(t.Headings, func(h string) bool {
 		return table.IsHeading(h, table.LatHeadings, table.LonHeadings, table.TimeHeadings) && len(h) > 1 || h == "id"
 	}); c >= 0 && slices.Contains(columns, c) && t.o.format == "" && t.o.source+t.o.target == "" {
-		return 0, 0, text.Ambiguous(t.TopLine, "format", "%s hardly names an end of an edge%s; name the ends with source_column and target_column, "+
-			"or the stations' positions with lat_column and lon_column (or x_column and y_column)", t.ColumnName(c), t.ListHeadings())
+		return 0, 0, text.Ambiguous(t.TopLine, "format",
+			"%s hardly names an end of an edge%s; name the ends with source_column and target_column, "+
+				"or the stations' positions with lat_column and lon_column (or x_column and y_column)",
+			t.ColumnName(c), t.ListHeadings())
 	}
 	return columns[0], columns[1], nil
 }
 
 // weightColumn returns the column of the weights, or -1.
 func (t *graphTable) weightColumn(source, target int) (int, error) {
-	columns, err := t.Columns(table.NewRole("source", strconv.Itoa(source+1)), table.NewRole("target", strconv.Itoa(target+1)), t.o.weightRole())
+	columns, err := t.Columns(table.NewRole("source", strconv.Itoa(source+1)),
+		table.NewRole("target", strconv.Itoa(target+1)), t.o.weightRole())
 	if err != nil {
 		return 0, err
 	}
@@ -129,11 +138,13 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 	if weight < 0 && t.o.weight != table.None && t.o.weights != graph.Unweighted {
 		numeric := t.NumericColumns(t.Others(source, target), labelHeadings, table.TimeHeadings)
 		if len(numeric) > 1 {
-			return 0, text.Ambiguous(t.TopLine, "weight_column", "%s could each hold the weights; choose with weight_column, or set weight_column=none", t.ColumnNames(numeric))
+			return 0, text.Ambiguous(t.TopLine, "weight_column",
+				"%s could each hold the weights; choose with weight_column, or set weight_column=none", t.ColumnNames(numeric))
 		}
 		if len(numeric) == 1 {
 			if weight = numeric[0]; t.Headings != nil {
-				t.Warn("assumed_weights", "The numbers in %s were taken as weights. Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
+				t.Warn("assumed_weights", "The numbers in %s were taken as weights. "+
+					"Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
 			}
 		}
 	}
@@ -150,9 +161,8 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 
 func (f *file) checkNoDistances() error {
 	if f.o.weights == graph.Distance && f.o.weight != table.None {
-		return text.InvalidAt(1, "weight_column", "weights=distance, but no distances were found; name their column or attribute with weight_column")
+		return text.InvalidAt(1, "weight_column",
+			"weights=distance, but no distances were found; name their column or attribute with weight_column")
 	}
 	return nil
 }
-
-

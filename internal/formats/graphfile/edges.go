@@ -63,7 +63,8 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 		w, err := 1.0, cmp.Or(fromErr, toErr)
 		if err == nil && weight >= 0 {
 			if w, err = t.Number(cells, weight, line); math.IsNaN(w) {
-				err = text.InvalidAt(line, "", "the weight in %s is missing; fill it in, remove the row, or set weight_column=none", t.ColumnName(weight))
+				err = text.InvalidAt(line, "", "the weight in %s is missing; fill it in, remove the row, or set weight_column=none",
+					t.ColumnName(weight))
 			}
 		}
 		if err != nil {
@@ -74,14 +75,15 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.NoteFirst("An edge list of %s, from %s to %s", fault.Counted(len(list.From), "row"), t.ColumnName(source), t.ColumnName(target))
+	t.NoteFirst("An edge list of %s, from %s to %s",
+		fault.Counted(len(list.From), "row"), t.ColumnName(source), t.ColumnName(target))
 	t.warnIfCounts(list)
 	return &graph.Spec{Edges: list, Nodes: t.o.nodes}, t.checkEndNames(list)
 }
 
-
 func sizedEdgeList(n int) *graph.EdgeList {
-	return &graph.EdgeList{From: make([]int32, 0, n), To: make([]int32, 0, n), Weight: make([]float64, 0, n), Lines: make([]int32, 0, n)}
+	return &graph.EdgeList{From: make([]int32, 0, n), To: make([]int32, 0, n),
+		Weight: make([]float64, 0, n), Lines: make([]int32, 0, n)}
 }
 
 // link adds an edge of a line, within the limits.
@@ -91,14 +93,15 @@ func (f *file) link(list *graph.EdgeList, from, to string, weight float64, line 
 	return f.Limits.CheckEdgeList(len(list.Names), len(list.From))
 }
 
-
 // checkEndNames refuses names such as 48.85, and words that are all joined to numbers, unless
 // something says that the table is a list of edges: the numbers are likelier to be positions.
 func (t *graphTable) checkEndNames(list *graph.EdgeList) error {
 	if t.o.format != "" || t.o.source != "" || t.o.namesEnds(t.Headings) {
 		return nil
 	}
-	node := int32(slices.IndexFunc(list.Names, func(name string) bool { return !text.AllDigits(name) && table.IsFraction(name) }))
+	node := int32(slices.IndexFunc(list.Names, func(name string) bool {
+		return !text.AllDigits(name) && table.IsFraction(name)
+	}))
 	if node < 0 && t.Width > 2 && len(list.From) > 1 &&
 		!slices.ContainsFunc(list.From, func(i int32) bool { return table.IsNumber(list.Names[i]) }) &&
 		!slices.ContainsFunc(list.To, func(i int32) bool { return !table.IsNumber(list.Names[i]) }) {
@@ -106,8 +109,10 @@ func (t *graphTable) checkEndNames(list *graph.EdgeList) error {
 	}
 	for e := 0; node >= 0; e++ {
 		if list.From[e] == node || list.To[e] == node {
-			return text.Ambiguous(int(list.Lines[e]), "format", "%s is an odd name for a node; if the rows are positions, name their columns with "+
-				"lat_column and lon_column or x_column and y_column, by heading or by number, and if they are edges, set format=edges", fault.Clip(list.Names[node]))
+			return text.Ambiguous(int(list.Lines[e]), "format",
+				"%s is an odd name for a node; if the rows are positions, name their columns with "+
+					"lat_column and lon_column or x_column and y_column, by heading or by number, "+
+					"and if they are edges, set format=edges", fault.Clip(list.Names[node]))
 		}
 	}
 	return nil
@@ -120,8 +125,10 @@ func (t *graphTable) warnIfCounts(list *graph.EdgeList) {
 		return
 	}
 	nodes, _ := strconv.Atoi(list.Names[list.From[0]])
-	if extra := len(list.Names) - nodes; extra >= 0 && extra <= 2 && list.Names[list.To[0]] == strconv.Itoa(len(list.From)-1) {
-		t.Warn("counts_as_edge", "Line %d was read as an edge, but it also counts the nodes and edges below it. If it is no edge, set skip_lines=%[1]d.", t.TopLine)
+	if extra := len(list.Names) - nodes; extra >= 0 && extra <= 2 &&
+		list.Names[list.To[0]] == strconv.Itoa(len(list.From)-1) {
+		t.Warn("counts_as_edge", "Line %d was read as an edge, but it also counts the nodes and edges below it. "+
+			"If it is no edge, set skip_lines=%[1]d.", t.TopLine)
 	}
 }
 
@@ -151,7 +158,8 @@ func (t *graphTable) readAttributedEdges() (*graph.Spec, error) {
 	var attributes []attribute
 	err := t.Rows(func(cells []string, line int) error {
 		if !table.IsDictionary(cells[2]) {
-			return text.InvalidAt(line, "", "expected attributes such as {'weight': 2.5}, as in the other rows, but found %q", fault.Clip(cells[2]))
+			return text.InvalidAt(line, "", "expected attributes such as {'weight': 2.5}, as in the other rows, but found %q",
+				fault.Clip(cells[2]))
 		}
 		attributes = appendDictionary(attributes[:0], cells[2])
 		return n.addEdge(table.CellName(cells[0]), table.CellName(cells[1]), attributes, line)

@@ -14,10 +14,11 @@ import (
 // fuzzGraphs starts from the seeds that are recognised as one of the formats. A file that
 // is read must keep the limits, and give the same graph under the format that was reported.
 func fuzzGraphs(f *testing.F, formats ...string) {
-	own := slices.DeleteFunc(formatstest.Seeds(readableGraphs, refusedGraphs, "graph", "stations"), func(s formatstest.Sample) bool {
-		file, err := table.Open(context.Background(), s.Data, table.Options{}, formatstest.FuzzLimits)
-		return err == nil && !slices.Contains(formats, graphfile.Recognised(file))
-	})
+	own := slices.DeleteFunc(formatstest.Seeds(readableGraphs, refusedGraphs, "graph", "stations"),
+		func(s formatstest.Sample) bool {
+			file, err := table.Open(context.Background(), s.Data, table.Options{}, formatstest.FuzzLimits)
+			return err == nil && !slices.Contains(formats, graphfile.Recognised(file))
+		})
 	formatstest.FuzzFiles(f, own, func(t *testing.T, data []byte, options string) {
 		g, source, err := formatstest.LoadGraph(data, options, formatstest.FuzzLimits)
 		if formatstest.Refused(t, err) || g == nil {
@@ -42,4 +43,3 @@ func FuzzGraphJSON(f *testing.F) { fuzzGraphs(f, "json", "node_link") }
 func FuzzGraphML(f *testing.F) { fuzzGraphs(f, "graphml") }
 
 func FuzzGML(f *testing.F) { fuzzGraphs(f, "gml") }
-

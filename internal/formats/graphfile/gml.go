@@ -89,7 +89,8 @@ func (r *gmlReader) pairs(depth int, member func(key, value string) error) error
 		case key == "":
 			return text.InvalidAt(opened, "", "a list opens here and is never closed; check that all of the file was sent")
 		case key[0] != '_' && (key[0]|0x20 < 'a' || key[0]|0x20 > 'z'):
-			return text.InvalidAt(r.line, "", "expected a key, but found %q; put a text in double quotes, and write a quote within it as &quot;", fault.Clip(key))
+			return text.InvalidAt(r.line, "", "expected a key, but found %q; "+
+				"put a text in double quotes, and write a quote within it as &quot;", fault.Clip(key))
 		}
 		value, err := r.token()
 		if err == nil && (value == "" || value == "]") {

@@ -65,7 +65,8 @@ func (f *file) readGraphML() (*graph.Spec, error) {
 			if e, ok := errors.AsType[*xml.SyntaxError](err); ok {
 				err = errors.New(e.Msg)
 			}
-			return nil, text.InvalidAt(line, "", "the XML is not valid (%s); check that all of it was sent, and that each & in a text is written &amp;", fault.Clip(err.Error()))
+			return nil, text.InvalidAt(line, "", "the XML is not valid (%s); "+
+				"check that all of it was sent, and that each & in a text is written &amp;", fault.Clip(err.Error()))
 		}
 		switch token := token.(type) {
 		case xml.StartElement:
@@ -76,7 +77,8 @@ func (f *file) readGraphML() (*graph.Spec, error) {
 			r.chars = append(r.chars, token...)
 		case xml.Directive:
 			if bytes.Contains(token, []byte("ENTITY")) {
-				err = text.InvalidAt(line, "", "the XML declares entities, which are never expanded; write their text in place, and remove the DOCTYPE")
+				err = text.InvalidAt(line, "",
+					"the XML declares entities, which are never expanded; write their text in place, and remove the DOCTYPE")
 			}
 		}
 		if err != nil {
@@ -100,7 +102,8 @@ func (r *graphMLReader) start(e xmlElement) error {
 	case len(r.open) == text.MaxDepth:
 		return text.TooDeep(e.line)
 	case len(r.open) == 0 && name != "graphml":
-		return fault.Invalid("", "the file is XML with the root <%s>, not GraphML; export the graph as GraphML, GML or an edge list", fault.Clip(name))
+		return fault.Invalid("", "the file is XML with the root <%s>, not GraphML; "+
+			"export the graph as GraphML, GML or an edge list", fault.Clip(name))
 	case r.within("data") != nil:
 		if node := r.within("node"); node != nil && name == "Geometry" { // yEd's
 			node.attributes = append(node.attributes, attribute{"x", e.attr("x")}, attribute{"y", e.attr("y")})

@@ -10,7 +10,7 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
-var pajekOrDOTStart = regexp.MustCompile(`^\s*(?i:(\*vertices\s+\d|\*network\s)|((strict\s+)?(di)?graph(\s+\S+)?\s*\{))`)
+var pajekOrDOT = regexp.MustCompile(`^\s*(?i:(\*vertices\s+\d|\*network\s)|((strict\s+)?(di)?graph(\s+\S+)?\s*\{))`)
 
 // The formats that are tables.
 const formatEdges, formatAdjacency, formatStations = "edges", "adjacency", "stations"
@@ -22,8 +22,9 @@ type graphTable struct {
 }
 
 func (f *file) openTable() (*graphTable, error) {
-	if pajekOrDOTStart.Match(f.Start()) {
-		return nil, fault.Invalid("", "the file is in Pajek's or Graphviz's format, which cannot be read; export it as GraphML, GML or an edge list")
+	if pajekOrDOT.Match(f.Start()) {
+		return nil, fault.Invalid("",
+			"the file is in Pajek's or Graphviz's format, which cannot be read; export it as GraphML, GML or an edge list")
 	}
 	if word := bytes.TrimSpace(f.Data); !bytes.ContainsAny(word, "\n,;|\t ") && f.o.format == "" {
 		return nil, fault.WithHint(fault.Invalid("", "the file holds only %s", fault.Quote(string(word))), fault.HintFileName)
@@ -52,7 +53,8 @@ func (t *graphTable) guessFormat() (string, error) {
 	}
 	switch {
 	case edges && stations:
-		return "", text.Ambiguous(header.Line, "format", "the headings name both the ends of edges and positions; set format=edges or format=stations")
+		return "", text.Ambiguous(header.Line, "format",
+			"the headings name both the ends of edges and positions; set format=edges or format=stations")
 	case edges:
 		return formatEdges, nil
 	case stations:
@@ -97,5 +99,6 @@ func (t *graphTable) narrowFormat(shape table.MatrixShape) (string, error) {
 	case shape.Top || shape.Left || !zeroDiagonal && (!symmetric || n == 2 && !constantDiagonal):
 		return formatEdges, nil
 	}
-	return "", text.Ambiguous(rows[0].Line, "format", "these %d rows could be an adjacency matrix or %d edges; set format=adjacency or format=edges", n, n)
+	return "", text.Ambiguous(rows[0].Line, "format",
+		"these %d rows could be an adjacency matrix or %d edges; set format=adjacency or format=edges", n, n)
 }

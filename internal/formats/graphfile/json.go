@@ -14,7 +14,8 @@ import (
 )
 
 var (
-	graphFields     = []string{"id", "nodes", "edges", "adjacency", "coordinates", "generate", "knn", "metric", "weights", "symmetrize"}
+	graphFields = []string{"id", "nodes", "edges", "adjacency", "coordinates", "generate",
+		"knn", "metric", "weights", "symmetrize"}
 	summaryFields   = []string{"num_nodes", "num_edges", "num_components"}
 	generatorFields = []string{"kind", "num_nodes", "seed"}
 )
@@ -26,8 +27,9 @@ func FromJSON(ctx context.Context, data []byte, l text.Limits) (*Source, error) 
 	source := &Source{Spec: &graph.Spec{}}
 	var given []string
 	counts := 0
+	const want = `a graph, such as {"edges": [["a", "b"]]} or {"id": "…"}`
 	err := jsonwalk.Read(ctx, data, "", func(r *jsonwalk.Reader) error {
-		return r.Object(`a graph, such as {"edges": [["a", "b"]]} or {"id": "…"}`, slices.Concat(graphFields, summaryFields), func(key string) error {
+		return r.Object(want, slices.Concat(graphFields, summaryFields), func(key string) error {
 			if slices.Contains(summaryFields, key) {
 				counts++
 				return r.Skip()
@@ -44,8 +46,9 @@ func FromJSON(ctx context.Context, data []byte, l text.Limits) (*Source, error) 
 	case counts == len(summaryFields) && source.Spec.Edges != nil:
 		source.ID = ""
 	case counts > 0:
-		return nil, fault.Invalid("", "the counts num_nodes, num_edges and num_components belong to a whole stored graph, with its edges; "+
-			"leave them out. List isolated nodes in nodes, and give a generated graph's size inside generate")
+		return nil, fault.Invalid("",
+			"the counts num_nodes, num_edges and num_components belong to a whole stored graph, with its edges; "+
+				"leave them out. List isolated nodes in nodes, and give a generated graph's size inside generate")
 	case source.ID != "" && len(given) > 0:
 		return nil, changesStoredGraph(given...)
 	case source.ID != "":
@@ -55,7 +58,8 @@ func FromJSON(ctx context.Context, data []byte, l text.Limits) (*Source, error) 
 }
 
 func changesStoredGraph(fields ...string) error {
-	return fault.Invalid(fields[0], "id names a graph that was sent before, which cannot be changed; leave out either id or %s", fault.List(fields))
+	return fault.Invalid(fields[0],
+		"id names a graph that was sent before, which cannot be changed; leave out either id or %s", fault.List(fields))
 }
 
 // graphReader reads the API's graph object.
@@ -172,7 +176,8 @@ func (r graphReader) coordinates() ([][]float64, error) {
 
 func (r graphReader) generator() (*graph.Generator, error) {
 	g := &graph.Generator{}
-	err := r.Object(`an object such as {"kind": "sensor", "num_nodes": 100}`, generatorFields, func(key string) (err error) {
+	const want = `an object such as {"kind": "sensor", "num_nodes": 100}`
+	err := r.Object(want, generatorFields, func(key string) (err error) {
 		switch key {
 		case "kind":
 			g.Kind, err = r.Text()

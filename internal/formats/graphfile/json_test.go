@@ -24,11 +24,13 @@ func TestGraphFromJSONReadsEveryForm(t *testing.T) {
 		`{"generate": {"kind": "ring", "num_nodes": 1e2, "seed": 18446744073709551615}}`: {
 			Generate: &graph.Generator{Kind: "ring", NumNodes: 100, Seed: math.MaxUint64}},
 	} {
-		if got := testkit.Must(graphfile.FromJSON(context.Background(), []byte(s), text.Limits{})).Spec; !reflect.DeepEqual(*got, want) {
+		if got := testkit.Must(graphfile.FromJSON(context.Background(), []byte(s),
+			text.Limits{})).Spec; !reflect.DeepEqual(*got, want) {
 			t.Errorf("%s: got %+v, want %+v", s, *got, want)
 		}
 	}
-	if got := testkit.Must(graphfile.FromJSON(context.Background(), []byte(`{"id": "abc"}`), text.Limits{})); got.ID != "abc" || got.Spec != nil {
+	if got := testkit.Must(graphfile.FromJSON(context.Background(), []byte(`{"id": "abc"}`),
+		text.Limits{})); got.ID != "abc" || got.Spec != nil {
 		t.Errorf("got %+v, want the id alone", got)
 	}
 }

@@ -51,8 +51,10 @@ func readMarketHeader(s *table.Scanner, l text.Limits) (h marketHeader, err erro
 	words := strings.Fields(strings.ToLower(r.Comment + strings.Join(r.Cells, " ")))
 	if len(words) < 5 || words[1] != "matrix" || words[2] != "coordinate" && words[2] != "array" ||
 		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "complex", "pattern"}, words[3]) ||
-		!slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, words[4]) || words[2] == "array" && words[3] == "pattern" {
-		return h, text.InvalidAt(max(r.Line, 1), "", "expected a banner such as %%%%MatrixMarket matrix coordinate real symmetric; correct it, or set another format")
+		!slices.Contains([]string{"general", "symmetric", "skew-symmetric", "hermitian"}, words[4]) ||
+		words[2] == "array" && words[3] == "pattern" {
+		return h, text.InvalidAt(max(r.Line, 1), "",
+			"expected a banner such as %%%%MatrixMarket matrix coordinate real symmetric; correct it, or set another format")
 	}
 	h = marketHeader{sparse: words[2] == "coordinate", field: words[3], symmetry: words[4]}
 	ok, err := nextData(s, &r)
@@ -63,13 +65,16 @@ func readMarketHeader(s *table.Scanner, l text.Limits) (h marketHeader, err erro
 	var sizes []int
 	for _, cell := range r.Cells {
 		n, err := strconv.Atoi(cell)
-		sizes, ok = append(sizes, n), ok && (err == nil || text.AllDigits(cell)) && n >= 0 // too many digits give the largest int
+		// Too many digits give the max int, which the limits then refuse.
+		sizes, ok = append(sizes, n), ok && (err == nil || text.AllDigits(cell)) && n >= 0
 	}
 	switch {
 	case !ok || h.sparse && len(sizes) != 3 || !h.sparse && len(sizes) != 2:
-		return h, text.InvalidAt(h.line, "", "expected the numbers of rows and columns and, in the coordinate format, of entries; add that line")
+		return h, text.InvalidAt(h.line, "",
+			"expected the numbers of rows and columns and, in the coordinate format, of entries; add that line")
 	case sizes[0] != sizes[1] || sizes[0] == 0:
-		return h, text.InvalidAt(h.line, "", "the matrix is %d by %d; a graph needs a square matrix with at least one row", sizes[0], sizes[1])
+		return h, text.InvalidAt(h.line, "", "the matrix is %d by %d; a graph needs a square matrix with at least one row",
+			sizes[0], sizes[1])
 	}
 	if err := l.CheckNodes(sizes[0]); err != nil {
 		return h, err
@@ -132,8 +137,10 @@ func (f *file) readMatrixMarket() (*graph.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	if (h.field == "complex" || h.symmetry == "skew-symmetric") && f.o.weights != graph.Absolute && f.o.weights != graph.Unweighted {
-		return nil, text.InvalidAt(1, "weights", "the entries of a %s %s matrix are no weights; set weights=absolute to use their magnitudes", h.field, h.symmetry)
+	if (h.field == "complex" || h.symmetry == "skew-symmetric") && f.o.weights != graph.Absolute &&
+		f.o.weights != graph.Unweighted {
+		return nil, text.InvalidAt(1, "weights",
+			"the entries of a %s %s matrix are no weights; set weights=absolute to use their magnitudes", h.field, h.symmetry)
 	}
 	list := &matrixEntries{EdgeList: sizedEdgeList(min(h.entries, bytes.Count(f.Data, []byte{'\n'}))), limits: f.Limits}
 	list.Matrix = h.symmetry == "general"
@@ -145,12 +152,14 @@ func (f *file) readMatrixMarket() (*graph.Spec, error) {
 		case err != nil:
 			return nil, err
 		case !ok && count < h.entries:
-			return nil, text.InvalidAt(h.line, "", "%d entries are declared, but the file ends after %d; check that all of it was sent", h.entries, count)
+			return nil, text.InvalidAt(h.line, "",
+				"%d entries are declared, but the file ends after %d; check that all of it was sent", h.entries, count)
 		case !ok:
 			f.NoteFirst("A %s %s matrix of %s, in Matrix Market format", h.field, h.symmetry, fault.Counted(h.size, "node"))
 			return f.unlabelledMatrix(list.EdgeList, h.size, 1)
 		case count == h.entries:
-			return nil, text.InvalidAt(r.Line, "", "there are more entries than the %d that line %d declares; correct that number", h.entries, h.line)
+			return nil, text.InvalidAt(r.Line, "",
+				"there are more entries than the %d that line %d declares; correct that number", h.entries, h.line)
 		}
 		w, err := h.entry(r, &i, &j)
 		if err == nil {
@@ -172,13 +181,15 @@ func (h marketHeader) entry(r table.Row, i, j *int) (float64, error) {
 		want += 2
 	}
 	if len(cells) != want {
-		return 0, text.InvalidAt(r.Line, "", "the banner calls for %s in an entry, but this has %d; correct one or the other", fault.Counted(want, "number"), len(cells))
+		return 0, text.InvalidAt(r.Line, "", "the banner calls for %s in an entry, but this has %d; correct one or the other",
+			fault.Counted(want, "number"), len(cells))
 	}
 	if h.sparse {
 		for k, index := range []*int{i, j} {
 			n, err := strconv.Atoi(table.CellName(cells[k]))
 			if err != nil || n < 1 || n > h.size {
-				return 0, text.InvalidAt(r.Line, "", "%q is not an index from 1 to %d; Matrix Market counts from 1", fault.Clip(cells[k]), h.size)
+				return 0, text.InvalidAt(r.Line, "", "%q is not an index from 1 to %d; Matrix Market counts from 1",
+					fault.Clip(cells[k]), h.size)
 			}
 			*index = n - 1
 		}
@@ -191,7 +202,8 @@ func (h marketHeader) entry(r table.Row, i, j *int) (float64, error) {
 			x, ok = table.PlainNumber(strings.Replace(strings.ToLower(cell), "d", "e", 1)) // Fortran's exponent
 		}
 		if !ok {
-			return 0, text.InvalidAt(r.Line, "", "%q is not a finite number; write a plain number such as -12.5", fault.Clip(cell))
+			return 0, text.InvalidAt(r.Line, "", "%q is not a finite number; write a plain number such as -12.5",
+				fault.Clip(cell))
 		}
 		if k == 1 {
 			x = math.Hypot(w, x)

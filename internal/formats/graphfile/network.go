@@ -79,7 +79,8 @@ func (n *network) addNode(id string, attributes []attribute, line int) error {
 		n.declared = text.Push(n.declared, 0)
 	}
 	if first := n.declared[node.index]; first != 0 {
-		return text.InvalidAt(line, "", "the id %q is also that of the node on line %d; give each node its own", fault.Clip(id), first)
+		return text.InvalidAt(line, "", "the id %q is also that of the node on line %d; give each node its own",
+			fault.Clip(id), first)
 	}
 	n.declared[node.index] = int32(line)
 	for _, a := range attributes {
@@ -110,9 +111,11 @@ func (n *network) spec(format string) (*graph.Spec, error) {
 	if len(n.list.Names) == 0 {
 		return nil, fault.Invalid("", "the file has no nodes; check the export, and that it is %s", format)
 	}
-	n.NoteFirst("%s with %s and %s", format, fault.Counted(len(n.list.Names), "node"), fault.Counted(len(n.list.From), "listed edge"))
+	n.NoteFirst("%s with %s and %s",
+		format, fault.Counted(len(n.list.Names), "node"), fault.Counted(len(n.list.From), "listed edge"))
 	if n.directed {
-		n.Warn("directed_graph", "The file's edges are directed. Their direction was dropped: an edge either way joins two nodes.")
+		n.Warn("directed_graph",
+			"The file's edges are directed. Their direction was dropped: an edge either way joins two nodes.")
 	}
 	spec := &graph.Spec{Edges: n.list}
 	if err := n.chooseWeights(); err != nil || len(n.nodes) == 0 {
@@ -121,7 +124,8 @@ func (n *network) spec(format string) (*graph.Spec, error) {
 	for e := range n.list.From {
 		for _, end := range []int32{n.list.From[e], n.list.To[e]} {
 			if int(end) >= len(n.declared) || n.declared[end] == 0 {
-				return nil, text.InvalidAt(int(n.list.Lines[e]), "", "an edge ends at %q, which is no node's id; add the node, or correct the edge", fault.Clip(n.list.Names[end]))
+				return nil, text.InvalidAt(int(n.list.Lines[e]), "",
+					"an edge ends at %q, which is no node's id; add the node, or correct the edge", fault.Clip(n.list.Names[end]))
 			}
 		}
 	}
@@ -157,7 +161,8 @@ func (n *network) useLabels() error {
 			cause = "another node's " + fault.Clip(key) + ", " + fault.Quote(label)
 		}
 		if n.o.id != "" {
-			return text.InvalidAt(int(n.declared[i]), "id_column", "this node has %s; give each node its own, or set id_column=id", cause)
+			return text.InvalidAt(int(n.declared[i]), "id_column",
+				"this node has %s; give each node its own, or set id_column=id", cause)
 		}
 		n.Note("names from the nodes' ids, since the node on line %d has %s", n.declared[i], cause)
 		return nil

@@ -34,7 +34,8 @@ func (n *network) addWeight(a attribute, line int) {
 	if x, ok := table.PlainNumber(s); ok {
 		w.values[edge] = x
 	} else if w.err == nil && s != "" {
-		w.err = text.InvalidAt(line, "weight_column", "the %s %q is not a finite number; correct it, or set weight_column to another attribute or to none", fault.Clip(a.key), fault.Clip(s))
+		w.err = text.InvalidAt(line, "weight_column", "the %s %q is not a finite number; "+
+			"correct it, or set weight_column to another attribute or to none", fault.Clip(a.key), fault.Clip(s))
 	}
 }
 
@@ -57,7 +58,8 @@ func (n *network) chooseWeights() error {
 			"Set weights=distance to weigh by it, or weights=unweighted to confirm this reading.", fault.Clip(keys[found[0]]))
 		return nil
 	case len(found) > 1:
-		return text.Ambiguous(int(n.list.Lines[0]), "weight_column", "the attributes %q and %q could each hold the weights; choose with weight_column",
+		return text.Ambiguous(int(n.list.Lines[0]), "weight_column",
+			"the attributes %q and %q could each hold the weights; choose with weight_column",
 			fault.Clip(keys[found[0]]), fault.Clip(keys[found[1]]))
 	default:
 		return n.useWeights(n.weights[found[0]])
@@ -73,11 +75,13 @@ func (n *network) useWeights(w *weightAttribute) error {
 		if e < len(w.values) && !math.IsNaN(w.values[e]) {
 			n.list.Weight[e] = w.values[e]
 		} else if absent++; n.o.weights == graph.Distance {
-			return text.InvalidAt(int(n.list.Lines[e]), "", "this edge has no %s; give every edge its distance", fault.Clip(w.key))
+			return text.InvalidAt(int(n.list.Lines[e]), "", "this edge has no %s; give every edge its distance",
+				fault.Clip(w.key))
 		}
 	}
 	if absent > 0 {
-		n.Warn("missing_weights", "Edges without the attribute %q were given the weight 1 (%d of %d).", fault.Clip(w.key), absent, len(n.list.Weight))
+		n.Warn("missing_weights", "Edges without the attribute %q were given the weight 1 (%d of %d).",
+			fault.Clip(w.key), absent, len(n.list.Weight))
 	}
 	n.Note("weights from the attribute %q", fault.Clip(w.key))
 	n.warnIfDistance(w.key)

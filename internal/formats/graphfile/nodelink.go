@@ -69,7 +69,8 @@ func (f *file) readNodeLink() (*graph.Spec, error) {
 		return nil, err
 	}
 	if edgeLists != 1 {
-		return nil, fault.Invalid("", "node-link JSON has one list of edges, named links or edges, but this has %d; write it with networkx.node_link_data", edgeLists)
+		return nil, fault.Invalid("", "node-link JSON has one list of edges, named links or edges, but this has %d; "+
+			"write it with networkx.node_link_data", edgeLists)
 	}
 	return n.spec("Node-link JSON")
 }

@@ -101,7 +101,8 @@ func (f *file) warnIfSimilar(names []string) {
 	for _, name := range names {
 		key := strings.TrimSuffix(table.LooseKey(name), ".")
 		if other, ok := seen[key]; ok {
-			f.Warn("similar_names", "%q and %q were read as two nodes. If they are one, spell it one way.", fault.Clip(other), fault.Clip(name))
+			f.Warn("similar_names", "%q and %q were read as two nodes. If they are one, spell it one way.",
+				fault.Clip(other), fault.Clip(name))
 			return
 		}
 		seen[key] = name

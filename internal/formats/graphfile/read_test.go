@@ -35,7 +35,8 @@ var readableGraphs = []formatstest.Reads{
 	// Names.
 	{"716328.00,7.16329e+05\n007,716328", "", "007 716328 716329 | 007-716328:1 716328-716329:1", ""},
 	{"from,to\n1.1,1.10\nNA,12E3", "", "1.1 1.10 12E3 NA | 1.1-1.10:1 12E3-NA:1", ""},
-	{"from,to\n\"a, \"\"b\"\"\",St Malo\n\"Big\" Lake,St Malo", "", `"Big" Lake St Malo a, "b" | "Big" Lake-St Malo:1 St Malo-a, "b":1`, ""},
+	{"from,to\n\"a, \"\"b\"\"\",St Malo\n\"Big\" Lake,St Malo", "",
+		`"Big" Lake St Malo a, "b" | "Big" Lake-St Malo:1 St Malo-a, "b":1`, ""},
 	{"a,b\n#c,a\nb,d", "", "a b d | a-b:1 b-d:1", "skipped_rows"},
 	{"a,b\n#c,a", "comments=false", "#c a b | #c-a:1 a-b:1", ""},
 	{"Brest,a\nbrest.,a", "", "Brest a brest. | Brest-a:1 a-brest.:1", "similar_names"},
@@ -91,21 +92,28 @@ var readableGraphs = []formatstest.Reads{
 	{formatstest.Market + "array real skew-symmetric\n3 3\n-1\n0\n2", "weights=absolute", "1 2 3 | 1-2:1 2-3:2", ""},
 	{formatstest.Market + "array integer general\n2 2\n0\n7\n7\n0", "delimiter=tab", "1 2 | 1-2:7", "ignored_option"},
 	{`{"edges": [[1, 2, -3]]}`, "weights=absolute&nodes=[2,1]", "2 1 | 2-1:3", ""},
-	{`{"nodes": [{"id": [0, 0]}, {"id": [0, 1]}], "edges": [{"source": [0, 0], "target": [0, 1]}]}`, "", "(0, 0) (0, 1) | (0, 0)-(0, 1):1", ""},
-	{`{"directed": true, "links": [{"source": 1, "target": 2, "weight": "3"}, {"source": 2, "target": 3}]}`, "", "1 2 3 | 1-2:3 2-3:1", "directed_graph missing_weights"},
+	{`{"nodes": [{"id": [0, 0]}, {"id": [0, 1]}], "edges": [{"source": [0, 0], "target": [0, 1]}]}`,
+		"", "(0, 0) (0, 1) | (0, 0)-(0, 1):1", ""},
+	{`{"directed": true, "links": [{"source": 1, "target": 2, "weight": "3"}, {"source": 2, "target": 3}]}`,
+		"", "1 2 3 | 1-2:3 2-3:1", "directed_graph missing_weights"},
 	{`{"graph": {"a": NaN, "b": -Infinity}, "links": [{"source": "\"NaN", "target": 2}]}`, "", `"NaN 2 | "NaN-2:1`, ""},
 	{`{"links": [{"source": 1, "target": 2, "length": 3}]}`, "", "1 2 | 1-2:1", "unused_distances"},
-	{`{"links": [{"source": 1, "target": 2, "length": 3}]}`, "weight_column=length", "1 2 | 1-2:3", "distance_as_affinity"},
-	{fmt.Sprintf(graphML, `<edge source="1" target="0"/><node id="0"><data key="n">a&amp;b</data></node><node id="1"><data key="n">c</data></node>`), "id_column=name", "a&b c | a&b-c:1", ""},
-	{fmt.Sprintf(graphML, `<node id="a"><graph><node id="b"/></graph></node><edge source="a" target="b" directed="true"/>`), "", "b a | b-a:1", "directed_graph"},
-	{`graph [ node [ id 1 label "a" ] node [ id 2 label "a" ] edge [ source 1 target 2 value 3 ] ]`, "", "1 2 | 1-2:3", ""},
+	{`{"links": [{"source": 1, "target": 2, "length": 3}]}`, "weight_column=length",
+		"1 2 | 1-2:3", "distance_as_affinity"},
+	{fmt.Sprintf(graphML, `<edge source="1" target="0"/><node id="0"><data key="n">a&amp;b</data></node><node `+
+		`id="1"><data key="n">c</data></node>`), "id_column=name", "a&b c | a&b-c:1", ""},
+	{fmt.Sprintf(graphML, `<node id="a"><graph><node id="b"/></graph></node><edge source="a" `+
+		`target="b" directed="true"/>`), "", "b a | b-a:1", "directed_graph"},
+	{`graph [ node [ id 1 label "a" ] node [ id 2 label "a" ] edge [ source 1 target 2 value 3 ] ]`,
+		"", "1 2 | 1-2:3", ""},
 	{`graph [ node [ id 1 label "a" ] node [ id 2 label "b" ] ]`, "id_column=id", "1 2 | ", ""},
 }
 
 func TestReadGraph(t *testing.T) {
 	for _, c := range readableGraphs {
 		t.Run(c.Text+"?"+c.Options, func(t *testing.T) {
-			if g, source := formatstest.MustLoad(t, []byte(c.Text), c.Options); describe(g) != c.Want || formatstest.Codes(source.Warnings) != c.Warnings {
+			if g, source := formatstest.MustLoad(t, []byte(c.Text), c.Options); describe(g) != c.Want ||
+				formatstest.Codes(source.Warnings) != c.Warnings {
 				t.Errorf("got %s, with %v\n%s", describe(g), source.Warnings, source.Report.Description)
 			}
 		})
@@ -215,7 +223,8 @@ func TestPositionsAreKept(t *testing.T) {
 		`graph [ node [ id 1 pos 3 pos 4 ] ]`:                                              "euclidean [[3 4]]",
 		fmt.Sprintf(graphML, `<node id="a"><data><y:Geometry x="3" y="4"/></data></node>`): "euclidean [[3 4]]",
 		"id,Lat (S),Lon (deg W)\na,3,4\nb,0°30'N,-0":                                       "haversine [[-3 -4] [0.5 0]]",
-		"id;lat;lon\na;48,855;-3,125\nb;-0 30 00;2":                                        "haversine [[48.855 -3.125] [-0.5 2]]",
+		"id;lat;lon\na;48,855;-3,125\nb;-0 30 00;2": "haversine [[48.855 " +
+			"-3.125] [-0.5 2]]",
 	} {
 		if g, _ := formatstest.MustLoad(t, []byte(text), ""); fmt.Sprint(g.Metric(), " ", g.Coordinates()) != want {
 			t.Errorf("%s: got %s %v, want %s", text, g.Metric(), g.Coordinates(), want)

@@ -24,7 +24,8 @@ func (o Options) planeRoles() (x, y table.Role) {
 func (o Options) positionRoles(cells []string) (first, second table.Role, onGlobe bool) {
 	lat, lon := o.globeRoles()
 	x, y := o.planeRoles()
-	plane := o.x+o.y != "" || x.In(cells) && y.In(cells) && (o.metric == graph.Euclidean || !lat.In(cells) || !lon.In(cells))
+	plane := o.x+o.y != "" ||
+		x.In(cells) && y.In(cells) && (o.metric == graph.Euclidean || !lat.In(cells) || !lon.In(cells))
 	if plane && o.lat+o.lon == "" {
 		return x, y, false
 	}
@@ -41,7 +42,8 @@ func (o Options) namesPosition(cells []string) bool {
 func (o Options) holdsPosition(headings, cells []string) bool {
 	first, _, _ := o.positionRoles(headings)
 	c := first.Candidates(headings)[0]
-	return c < len(cells) && strings.ContainsAny(cells[c], "0123456789") && (len(headings[c]) > 1 || table.IsNumber(cells[c]))
+	return c < len(cells) && strings.ContainsAny(cells[c], "0123456789") &&
+		(len(headings[c]) > 1 || table.IsNumber(cells[c]))
 }
 
 // stationColumns says where a table has its stations.
@@ -107,7 +109,8 @@ func (t *graphTable) readStations() (*graph.Spec, error) {
 // checkNamedOnce refuses a nodes option that contradicts the file's own names.
 func (f *file) checkNamedOnce(names []string) error {
 	if f.o.nodes != nil && !slices.Equal(names, f.o.nodes) {
-		return fault.Invalid("nodes", "the file names its nodes itself, and the nodes option gives other names or another order; leave the option out")
+		return fault.Invalid("nodes",
+			"the file names its nodes itself, and the nodes option gives other names or another order; leave the option out")
 	}
 	return nil
 }
@@ -123,7 +126,8 @@ func (t *graphTable) readPosition(point []float64, c stationColumns, cells []str
 			return err
 		}
 		if math.IsNaN(point[i]) {
-			return text.InvalidAt(line, "", "%s has no value, and a station without a position has no neighbours; fill it in, or remove the row", t.ColumnName(column))
+			return text.InvalidAt(line, "", "%s has no value, and a station without a position has no neighbours; "+
+				"fill it in, or remove the row", t.ColumnName(column))
 		}
 	}
 	return nil
@@ -138,13 +142,14 @@ func (t *graphTable) findStationColumns() (c stationColumns, err error) {
 	if onGlobe || t.o.metric == graph.Haversine {
 		z.Given = table.None
 	}
-	columns, err := t.Columns(first, second, z, table.NewRole("id", t.o.id, table.IdHeadings...))
+	columns, err := t.Columns(first, second, z, table.NewRole("id", t.o.id, table.IDHeadings...))
 	if err != nil {
 		return c, err
 	}
 	if columns[0] < 0 || columns[1] < 0 {
-		return c, text.InvalidAt(t.TopLine, "lat_column", "the stations' positions were not found%s; name their columns with lat_column and lon_column, "+
-			"or x_column and y_column, by heading or by number", t.ListHeadings())
+		return c, text.InvalidAt(t.TopLine, "lat_column",
+			"the stations' positions were not found%s; name their columns with lat_column and lon_column, "+
+				"or x_column and y_column, by heading or by number", t.ListHeadings())
 	}
 	a, b := columns[0], columns[1]
 	switch {
@@ -175,7 +180,8 @@ func (t *graphTable) findStationColumns() (c stationColumns, err error) {
 func (t *graphTable) idColumn(id int, axes []int) (int, error) {
 	if id < 0 && t.o.id != table.None && t.o.nodes == nil {
 		rest := slices.DeleteFunc(t.Others(axes...), func(c int) bool {
-			return t.HasHeading(c, table.ZHeadings, table.HeightHeadings, table.LatHeadings, table.LonHeadings, table.XHeadings, table.YHeadings)
+			return t.HasHeading(c, table.ZHeadings, table.HeightHeadings, table.LatHeadings,
+				table.LonHeadings, table.XHeadings, table.YHeadings)
 		})
 		likely := slices.DeleteFunc(slices.Clone(rest), func(c int) bool {
 			if t.Headings == nil || len(rest) == 1 && (c == 0 || !t.HoldsNumbers(c)) {
@@ -187,8 +193,9 @@ func (t *graphTable) idColumn(id int, axes []int) (int, error) {
 		case len(likely) == 1:
 			id = likely[0]
 		case len(rest) > 0:
-			return 0, text.Ambiguous(t.TopLine, "id_column", "it is not clear whether %s should name the stations; choose with id_column, "+
-				"or set id_column=none to number them from 0", t.ColumnNames(rest))
+			return 0, text.Ambiguous(t.TopLine, "id_column",
+				"it is not clear whether %s should name the stations; choose with id_column, "+
+					"or set id_column=none to number them from 0", t.ColumnNames(rest))
 		case t.IsIndex(0) && !slices.Contains(axes, 0):
 			id = 0
 		}

@@ -44,7 +44,8 @@ func Read(ctx context.Context, data []byte, field string, read func(*Reader) err
 	}
 	end := int(r.InputOffset())
 	if rest := bytes.TrimSpace(data[end:]); len(rest) > 0 {
-		return fault.Invalid(field, "line %d: text follows the end of the JSON value; send one value", text.LineAt(data, end+bytes.Index(data[end:], rest[:1])))
+		return fault.Invalid(field, "line %d: text follows the end of the JSON value; send one value",
+			text.LineAt(data, end+bytes.Index(data[end:], rest[:1])))
 	}
 	return nil
 }
@@ -60,7 +61,8 @@ func (r *Reader) within(err error, field string) error {
 	} else if syntactic {
 		offset := min(int(e.ByteOffset), len(r.data))
 		column := offset - bytes.LastIndexByte(r.data[:offset], '\n')
-		err = fault.Invalid("", "line %d, column %d is not valid JSON: %v; JSON has no comments, trailing commas or NaN (write null)", text.LineAt(r.data, offset), column, e.Err)
+		err = fault.Invalid("", "line %d, column %d is not valid JSON: %v; "+
+			"JSON has no comments, trailing commas or NaN (write null)", text.LineAt(r.data, offset), column, e.Err)
 	}
 	return fault.Within(err, field)
 }
@@ -259,7 +261,8 @@ func (r *Reader) Name() ([]byte, error) {
 	}
 	digits, ok := text.WholeNumber(string(data))
 	if !ok {
-		return nil, fault.Invalid("", "expected %s, but found %s; put it in quotes if it is a name", want, fault.Clip(string(data)))
+		return nil, fault.Invalid("", "expected %s, but found %s; put it in quotes if it is a name",
+			want, fault.Clip(string(data)))
 	}
 	return []byte(digits), nil
 }

@@ -14,7 +14,8 @@ import (
 )
 
 func TestMatrixFromJSON(t *testing.T) {
-	m := testkit.Must(jsonwalk.Matrix(context.Background(), []byte(`[[1, null], [-2.5, 3e2]]`), "snapshots", text.Limits{Cells: 4}))
+	m := testkit.Must(jsonwalk.Matrix(context.Background(), []byte(`[[1, null], [-2.5, 3e2]]`), "snapshots",
+		text.Limits{Cells: 4}))
 	if m.At(0, 0) != 1 || !math.IsNaN(m.At(0, 1)) || m.At(1, 0) != -2.5 || m.At(1, 1) != 300 {
 		t.Errorf("got %v", m.RawMatrix())
 	}

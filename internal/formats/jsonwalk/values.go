@@ -76,7 +76,8 @@ func (r *Reader) Matrix(l text.Limits, nulls bool) (*mat.Dense, error) {
 			columns = len(values)
 		}
 		if length := len(values) - i*columns; length != columns {
-			return fault.Invalid("", "this row has %d values, but the first has %d; give every row the same length", length, columns)
+			return fault.Invalid("", "this row has %d values, but the first has %d; give every row the same length",
+				length, columns)
 		}
 		return nil
 	})

@@ -52,7 +52,8 @@ func (r *reader) readCovariance() (*Result, error) {
 				x = rows[j][i] // one triangle may be blank
 			}
 			if math.IsNaN(x) {
-				return nil, text.InvalidAt(lines[i], "", "the covariance of %q and %q is missing; fill it in, leave one of them out of nodes, or send the snapshots",
+				return nil, text.InvalidAt(lines[i], "",
+					"the covariance of %q and %q is missing; fill it in, leave one of them out of nodes, or send the snapshots",
 					fault.Clip(result.Nodes[a]), fault.Clip(result.Nodes[b]))
 			}
 			result.Values.Set(a, b, x)

@@ -16,7 +16,8 @@ import (
 func TestEveryFileOfTheSameReadings(t *testing.T) {
 	for _, s := range formatstest.Samples("readings") {
 		t.Run(s.Name, func(t *testing.T) {
-			table, err := formatstest.LoadTable(readings.Snapshots, s.Data, s.Options, formatstest.GraphOf(formatstest.Towns...), text.Limits{})
+			table, err := formatstest.LoadTable(readings.Snapshots, s.Data, s.Options,
+				formatstest.GraphOf(formatstest.Towns...), text.Limits{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -28,7 +29,8 @@ func TestEveryFileOfTheSameReadings(t *testing.T) {
 			if strings.HasPrefix(s.Name, "untimed") {
 				times = nil
 			}
-			if got := describe(table); got != want || !slices.Equal(table.Times, times) || formatstest.Codes(table.Warnings) != s.Warnings {
+			if got := describe(table); got != want || !slices.Equal(table.Times, times) ||
+				formatstest.Codes(table.Warnings) != s.Warnings {
 				t.Errorf("got %s at %q, with %v\n%s", got, table.Times, table.Warnings, table.Report.Description)
 			}
 		})
@@ -38,7 +40,8 @@ func TestEveryFileOfTheSameReadings(t *testing.T) {
 func TestEveryFileOfOneCovariance(t *testing.T) {
 	for _, s := range formatstest.Samples("covariance") {
 		t.Run(s.Name, func(t *testing.T) {
-			table, err := formatstest.LoadTable(readings.Covariance, s.Data, s.Options, formatstest.GraphOf(formatstest.Towns...), text.Limits{})
+			table, err := formatstest.LoadTable(readings.Covariance, s.Data, s.Options,
+				formatstest.GraphOf(formatstest.Towns...), text.Limits{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -51,17 +54,23 @@ func TestEveryFileOfOneCovariance(t *testing.T) {
 }
 
 func TestReportOfReadingsSaysEveryChoice(t *testing.T) {
-	table := testkit.Must(formatstest.LoadTable(readings.Snapshots, testkit.Must(os.ReadFile("testdata/readings/utf16.tsv")), "nodes=Rennes,Lorient", formatstest.GraphOf(formatstest.Towns...), text.Limits{}))
-	want := text.Report{Field: "snapshots", Format: "wide", Description: `Readings of 2 nodes at 3 times, with a column for each node; UTF-16 text; tab-separated; header on line 1; 2 of its 4 nodes picked by nodes; times from column "time"; 1 value missing.`}
+	table := testkit.Must(formatstest.LoadTable(readings.Snapshots,
+		testkit.Must(os.ReadFile("testdata/readings/utf16.tsv")), "nodes=Rennes,Lorient",
+		formatstest.GraphOf(formatstest.Towns...), text.Limits{}))
+	want := text.Report{Field: "snapshots", Format: "wide", Description: `Readings of 2 nodes at 3 times, with a column ` +
+		`for each node; UTF-16 text; tab-separated; header on line 1; 2 of its 4 nodes picked by nodes; ` +
+		`times from column "time"; 1 value missing.`}
 	if table.Report != want {
 		t.Errorf("got %+v", table.Report)
 	}
 }
 
 func TestEveryLayoutKeepsTheLimits(t *testing.T) {
-	for folder, read := range map[string]formatstest.TableReader{"readings": readings.Snapshots, "covariance": readings.Covariance} {
+	for folder, read := range map[string]formatstest.TableReader{"readings": readings.Snapshots,
+		"covariance": readings.Covariance} {
 		for _, s := range formatstest.Samples(folder) {
-			_, err := formatstest.LoadTable(read, s.Data, s.Options, formatstest.GraphOf(formatstest.Towns...), text.Limits{Cells: 11})
+			_, err := formatstest.LoadTable(read, s.Data, s.Options, formatstest.GraphOf(formatstest.Towns...),
+				text.Limits{Cells: 11})
 			formatstest.WantFault(t, err, fault.KindTooLarge, "--max-cells")
 		}
 	}

@@ -13,7 +13,9 @@ import (
 )
 
 // checkTable reads a table, which must have a column for each of its distinct nodes, and no infinity.
-func checkTable(t *testing.T, read formatstest.TableReader, g *graph.Graph, data []byte, options string) *readings.Result {
+func checkTable(
+	t *testing.T, read formatstest.TableReader, g *graph.Graph, data []byte, options string,
+) *readings.Result {
 	t.Helper()
 	result, err := formatstest.LoadTable(read, data, options, g, formatstest.FuzzLimits)
 	if formatstest.Refused(t, err) {
@@ -21,7 +23,8 @@ func checkTable(t *testing.T, read formatstest.TableReader, g *graph.Graph, data
 	}
 	rows, columns := result.Values.Dims()
 	known := func(name string) bool { _, ok := g.Index(name); return ok }
-	if columns != len(result.Nodes) || !table.Distinct(result.Nodes) || !table.Every(result.Nodes, known) || result.Times != nil && len(result.Times) != rows ||
+	if columns != len(result.Nodes) || !table.Distinct(result.Nodes) || !table.Every(result.Nodes, known) ||
+		result.Times != nil && len(result.Times) != rows ||
 		slices.ContainsFunc(result.Values.RawMatrix().Data, func(x float64) bool { return math.IsInf(x, 0) }) {
 		t.Fatalf("got %s at %q", describe(result), result.Times)
 	}
@@ -30,18 +33,21 @@ func checkTable(t *testing.T, read formatstest.TableReader, g *graph.Graph, data
 
 func FuzzSnapshots(f *testing.F) {
 	g := formatstest.GraphOf(slices.Concat(formatstest.Towns, confusingNames)...)
-	formatstest.FuzzFiles(f, formatstest.Seeds(readableReadings, refusedReadings, "readings"), func(t *testing.T, data []byte, options string) {
-		checkTable(t, readings.Snapshots, g, data, options)
-	})
+	formatstest.FuzzFiles(f, formatstest.Seeds(readableReadings, refusedReadings, "readings"),
+		func(t *testing.T, data []byte, options string) {
+			checkTable(t, readings.Snapshots, g, data, options)
+		})
 }
 
 func FuzzCovariance(f *testing.F) {
 	g := formatstest.GraphOf(slices.Concat(formatstest.Towns, confusingNames)...)
-	formatstest.FuzzFiles(f, formatstest.Seeds(readableCovariances, refusedCovariances, "covariance"), func(t *testing.T, data []byte, options string) {
-		if table := checkTable(t, readings.Covariance, g, data, options); table != nil && table.Values.RawMatrix().Rows != len(table.Nodes) {
-			t.Fatalf("%s is not square", describe(table))
-		}
-	})
+	formatstest.FuzzFiles(f, formatstest.Seeds(readableCovariances, refusedCovariances, "covariance"),
+		func(t *testing.T, data []byte, options string) {
+			if table := checkTable(t, readings.Covariance, g, data, options); table != nil &&
+				table.Values.RawMatrix().Rows != len(table.Nodes) {
+				t.Fatalf("%s is not square", describe(table))
+			}
+		})
 }
 
 func FuzzSpectrum(f *testing.F) {
@@ -50,7 +56,8 @@ func FuzzSpectrum(f *testing.F) {
 	f.Add([]byte(`{"frequencies": [0, 1], "psd": [2, 3]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		frequencies, psd, err := readings.Spectrum(context.Background(), data, formatstest.FuzzLimits)
-		if !formatstest.Refused(t, err) && (len(psd) == 0 || len(psd) != len(frequencies) || slices.ContainsFunc(psd, math.IsNaN)) {
+		if !formatstest.Refused(t, err) &&
+			(len(psd) == 0 || len(psd) != len(frequencies) || slices.ContainsFunc(psd, math.IsNaN)) {
 			t.Fatalf("got %v and %v", frequencies, psd)
 		}
 	})

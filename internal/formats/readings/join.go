@@ -23,7 +23,8 @@ func newJoiner(f *text.File, g NodeSet, nodes []string) (*joiner, error) {
 		node := j.find(name)
 		switch {
 		case node < 0:
-			return nil, fault.Invalid("nodes", "lists %q, which is not in the graph; use the graph's names, such as %s", fault.Clip(name), j.examples())
+			return nil, fault.Invalid("nodes", "lists %q, which is not in the graph; use the graph's names, such as %s",
+				fault.Clip(name), j.examples())
 		case j.isWanted[node]:
 			return nil, fault.Invalid("nodes", "lists %q twice; list each node once", fault.Clip(name))
 		}
@@ -112,7 +113,8 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 			continue
 		}
 		if first, taken := at[node]; taken {
-			return nil, nil, text.InvalidAt(lineOf(i), "", "the %ss %q and %q both name node %q; keep one of them", what, fault.Clip(labels[first]), fault.Clip(label), fault.Clip(j.g.Name(node)))
+			return nil, nil, text.InvalidAt(lineOf(i), "", "the %ss %q and %q both name node %q; keep one of them",
+				what, fault.Clip(labels[first]), fault.Clip(label), fault.Clip(j.g.Name(node)))
 		}
 		at[node], picked, nodes = i, text.Push(picked, i), text.Push(nodes, node)
 	}
@@ -120,12 +122,15 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 		return nil, nil, j.noMatch(labels, lineOf(0))
 	}
 	if len(unmatched) == 1 && len(labels) == j.g.NumNodes() && len(labels) > 2 && table.IsSequence(labels) {
-		return nil, nil, text.Ambiguous(lineOf(0), "", "the %ss count from %s, but the graph's names start %s, so every one may be off by one; "+
-			"renumber them, or give the graph these names with its nodes option (graph.nodes)", what, labels[0], j.examples())
+		return nil, nil, text.Ambiguous(lineOf(0), "",
+			"the %ss count from %s, but the graph's names start %s, so every one may be off by one; "+
+				"renumber them, or give the graph these names with its nodes option (graph.nodes)", what, labels[0], j.examples())
 	}
 	if j.wanted != nil {
-		if absent := slices.DeleteFunc(slices.Clone(j.wanted), func(node int) bool { _, ok := at[node]; return ok }); len(absent) > 0 {
-			return nil, nil, text.InvalidAt(lineOf(0), "", "the file has no %s for %s; add them, or take them out of nodes", what, fault.QuotedList(j.names(absent)))
+		present := func(node int) bool { _, ok := at[node]; return ok }
+		if absent := slices.DeleteFunc(slices.Clone(j.wanted), present); len(absent) > 0 {
+			return nil, nil, text.InvalidAt(lineOf(0), "", "the file has no %s for %s; add them, or take them out of nodes",
+				what, fault.QuotedList(j.names(absent)))
 		}
 		picked, nodes = picked[:0], j.wanted
 		for _, node := range nodes {
@@ -134,7 +139,8 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 		j.Note("%d of its %s picked by nodes", len(nodes), fault.Counted(len(at), "node"))
 	}
 	if len(unmatched) > 0 {
-		j.Warn("unmatched_columns", "The %ss that match no node of the graph were left out (%d): %s.%s", what, len(unmatched), fault.QuotedList(unmatched), j.EncodingHint())
+		j.Warn("unmatched_columns", "The %ss that match no node of the graph were left out (%d): %s.%s",
+			what, len(unmatched), fault.QuotedList(unmatched), j.EncodingHint())
 	}
 	return picked, j.names(nodes), nil
 }
@@ -153,9 +159,11 @@ func (j *joiner) unlabelled(n, line int) ([]string, error) {
 	switch {
 	case j.wanted == nil:
 		return nil, text.InvalidAt(line, "", "the columns have no names that are nodes of the graph, whose names start %s; "+
-			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order", j.examples())
+			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order",
+			j.examples())
 	case len(j.wanted) != n:
-		return nil, text.InvalidAt(line, "", "there are %s without names, but nodes lists %d; list one node for each column, add a header, or mark a column of times with time_column", fault.Counted(n, "column"), len(j.wanted))
+		return nil, text.InvalidAt(line, "", "there are %s without names, but nodes lists %d; list one node for "+
+			"each column, add a header, or mark a column of times with time_column", fault.Counted(n, "column"), len(j.wanted))
 	}
 	j.Note("names from nodes")
 	return j.names(j.wanted), nil

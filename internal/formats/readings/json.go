@@ -34,18 +34,21 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 		return nil, err
 	}
 	if m == nil {
-		return nil, fault.Invalid("", "the JSON object has no field %s; send a list of rows, or an object with nodes and %[1]s", field)
+		return nil, fault.Invalid("",
+			"the JSON object has no field %s; send a list of rows, or an object with nodes and %[1]s", field)
 	}
 	rows, columns := m.Dims()
 	j.NoteFirst("JSON with %s of %s", fault.Counted(rows, "row"), fault.Counted(columns, "value"))
 	switch {
 	case field == "covariance" && rows != columns:
-		return nil, fault.Invalid("", "the matrix has %s and %s; make it square", fault.Counted(rows, "row"), fault.Counted(columns, "column"))
+		return nil, fault.Invalid("", "the matrix has %s and %s; make it square",
+			fault.Counted(rows, "row"), fault.Counted(columns, "column"))
 	case labels == nil:
 		names, err := j.unlabelled(columns, 1)
 		return &Result{Nodes: names, Values: m}, err
 	case len(labels) != columns:
-		return nil, fault.Invalid("", "the JSON has %s for %s; give one for each", fault.Counted(len(labels), "node"), fault.Counted(columns, "column"))
+		return nil, fault.Invalid("", "the JSON has %s for %s; give one for each",
+			fault.Counted(len(labels), "node"), fault.Counted(columns, "column"))
 	}
 	picked, names, err := j.pick(labels, "column", func(int) int { return 1 })
 	if err != nil {
@@ -56,4 +59,3 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 	}
 	return &Result{Nodes: names, Values: dense.PickColumns(m, picked)}, nil
 }
-

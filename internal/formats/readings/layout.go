@@ -56,7 +56,8 @@ func (r *reader) findLayout() (string, error) {
 	case r.o.time != nil || across && (isTimeHeading(cells[0]) || r.indexNameRow(header.Line) != nil):
 		return layoutWide, nil
 	}
-	if c := r.unnamedLongColumn(); c >= 0 && (!across || !table.IsValue(cells[min(c, len(cells)-1)]) && table.IsValue(cells[len(cells)-1])) {
+	if c := r.unnamedLongColumn(); c >= 0 &&
+		(!across || !table.IsValue(cells[min(c, len(cells)-1)]) && table.IsValue(cells[len(cells)-1])) {
 		return layoutLong, nil
 	}
 	column := 0
@@ -76,7 +77,8 @@ func (r *reader) findLayout() (string, error) {
 	case down.matches == 0:
 		return layoutWide, nil
 	}
-	return r.likelierLayout(header, down, named != nil && table.HeadingKey(cells[named[0]]) != "id") // an id may number the times
+	// A column headed id may number the times, so that heading is no evidence of nodes.
+	return r.likelierLayout(header, down, named != nil && table.HeadingKey(cells[named[0]]) != "id")
 }
 
 func (r *reader) layoutWithoutNodeHeader(top table.Row, down labelColumn, named bool) (string, error) {
@@ -86,22 +88,27 @@ func (r *reader) layoutWithoutNodeHeader(top table.Row, down labelColumn, named 
 		return layoutTransposed, nil
 	case down.matches == 0 && (len(down.labels) > 0 || numbers || !r.has(top.Cells[0])):
 		return layoutWide, nil
-	case !numbers && top.Cells[0] != "" && table.Every(down.labels, table.IsValue) && !table.Every(top.Cells[1:], table.StartsWithDigit):
+	case !numbers && top.Cells[0] != "" && table.Every(down.labels, table.IsValue) &&
+		!table.Every(top.Cells[1:], table.StartsWithDigit):
 		// Times and whole readings, such as counts, are also names in a numbered graph.
 		if isTimeHeading(top.Cells[0]) {
 			return layoutWide, nil
 		}
-		return "", text.Ambiguous(top.Line, "layout", "the header names no node of the graph, and the first column may name nodes or hold readings; "+
-			"set layout=transposed if each row is a node, or else give the graph the header's names with its nodes option")
+		return "", text.Ambiguous(top.Line, "layout",
+			"the header names no node of the graph, and the first column may name nodes or hold readings; "+
+				"set layout=transposed if each row is a node, or else give the graph the header's names with its nodes option")
 	case !numbers && (!table.IsSequence(down.labels) || table.Every(top.Cells[1:], table.StartsWithDigit)):
 		return layoutTransposed, nil
 	case !numbers || len(r.wanted) == r.Width || table.IsFraction(top.Cells[0]):
 		return layoutWide, nil
-	case down.matches == len(down.labels) && r.has(top.Cells[0]) && !table.IsSequence(slices.Concat(top.Cells[:1], down.labels)):
+	case down.matches == len(down.labels) && r.has(top.Cells[0]) &&
+		!table.IsSequence(slices.Concat(top.Cells[:1], down.labels)):
 		return layoutTransposed, nil
 	}
-	return "", text.Ambiguous(top.Line, "layout", "there is no header, and the first column may name nodes, count the times or hold readings; "+
-		"set layout=transposed if each row is a node, or else list the columns' nodes in nodes (with time_column=1 if the first is the time)")
+	return "", text.Ambiguous(top.Line, "layout",
+		"there is no header, and the first column may name nodes, count the times or hold readings; "+
+			"set layout=transposed if each row is a node, "+
+			"or else list the columns' nodes in nodes (with time_column=1 if the first is the time)")
 }
 
 // likelierLayout decides when both the header and the first column have names of nodes, as
@@ -138,7 +145,8 @@ func (r *reader) isLongHeader(cells []string) bool {
 		return false
 	}
 	node := r.o.nodeRole().Candidates(cells)
-	return node != nil && !r.has(cells[node[0]]) && slices.ContainsFunc(cells, isTimeHeading) && !slices.ContainsFunc(cells, table.StartsWithDigit)
+	return node != nil && !r.has(cells[node[0]]) && slices.ContainsFunc(cells, isTimeHeading) &&
+		!slices.ContainsFunc(cells, table.StartsWithDigit)
 }
 
 // unnamedLongColumn returns which of the first two columns of three names nodes, with

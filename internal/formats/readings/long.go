@@ -51,22 +51,27 @@ func (r *reader) findLongColumns() (c longColumns, err error) {
 		c.times = free()[:1]
 	}
 	if c.node < 0 || len(c.times) == 0 {
-		return c, text.InvalidAt(r.TopLine, "node_column", "the columns of the nodes and the times were not both found%s; name them with node_column and time_column", r.ListHeadings())
+		return c, text.InvalidAt(r.TopLine, "node_column", "the columns of the nodes and the times were not both found%s; "+
+			"name them with node_column and time_column", r.ListHeadings())
 	}
 	if c.value < 0 {
 		numeric := free()
 		if r.Width > 3 {
-			numeric = r.NumericColumns(numeric, slices.Concat(table.IdHeadings...), table.LatHeadings, table.LonHeadings, table.HeightHeadings)
+			numeric = r.NumericColumns(numeric, slices.Concat(table.IDHeadings...), table.LatHeadings,
+				table.LonHeadings, table.HeightHeadings)
 		}
 		switch {
 		case len(numeric) == 0:
-			return c, text.InvalidAt(r.TopLine, "value_column", "no column of readings was found%s; add it, or name it with value_column", r.ListHeadings())
+			return c, text.InvalidAt(r.TopLine, "value_column",
+				"no column of readings was found%s; add it, or name it with value_column", r.ListHeadings())
 		case len(numeric) > 1:
-			return c, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; choose with value_column", r.ColumnNames(numeric))
+			return c, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; choose with value_column",
+				r.ColumnNames(numeric))
 		}
 		c.value = numeric[0]
 	}
-	r.Note("times from %s, names from %s and values from %s", r.ColumnNames(c.times), r.ColumnName(c.node), r.ColumnName(c.value))
+	r.Note("times from %s, names from %s and values from %s",
+		r.ColumnNames(c.times), r.ColumnName(c.node), r.ColumnName(c.value))
 	return c, nil
 }
 
@@ -141,8 +146,9 @@ func (r *reader) pivot(all []reading, column []int, times, names []string) (*Res
 	// reading keeps the memory in proportion to the file; a small matrix does no harm.
 	const maxCellsPerReading, smallMatrix = 16, 1 << 16
 	if cells := rows * len(names); cells > smallMatrix && cells > maxCellsPerReading*len(all) {
-		return nil, fault.Invalid("time_column", "%s of %s fall on %d different times, so the nodes are hardly ever read together; "+
-			"round the times to a common step", fault.Counted(len(all), "reading"), fault.Counted(len(names), "node"), rows)
+		return nil, fault.Invalid("time_column",
+			"%s of %s fall on %d different times, so the nodes are hardly ever read together; "+
+				"round the times to a common step", fault.Counted(len(all), "reading"), fault.Counted(len(names), "node"), rows)
 	}
 	values := slices.Repeat([]float64{math.NaN()}, rows*len(names))
 	for _, x := range all {
@@ -150,9 +156,13 @@ func (r *reader) pivot(all []reading, column []int, times, names []string) (*Res
 		if math.IsNaN(*cell) {
 			*cell = x.value
 		} else if *cell != x.value && !math.IsNaN(x.value) {
-			first := all[slices.IndexFunc(all, func(y reading) bool { return y.time == x.time && y.label == x.label && y.value == *cell })]
-			return nil, text.InvalidAt(int(x.line), "time_column", "node %q has the reading %v at %q, but %v on line %d; keep one of them, "+
-				"or list in time_column all the columns that tell them apart", fault.Clip(names[column[x.label]]), x.value, fault.Clip(times[x.time]), first.value, first.line)
+			first := all[slices.IndexFunc(all, func(y reading) bool {
+				return y.time == x.time && y.label == x.label && y.value == *cell
+			})]
+			return nil, text.InvalidAt(int(x.line), "time_column",
+				"node %q has the reading %v at %q, but %v on line %d; keep one of them, "+
+					"or list in time_column all the columns that tell them apart",
+				fault.Clip(names[column[x.label]]), x.value, fault.Clip(times[x.time]), first.value, first.line)
 		}
 	}
 	result.Values = mat.NewDense(rows, len(names), values)

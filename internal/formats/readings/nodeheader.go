@@ -20,7 +20,7 @@ func (r *reader) findNamesInTitle() {
 	}
 }
 
-func (o Options) nodeRole() table.Role { return table.NewRole("node", o.node, table.IdHeadings...) }
+func (o Options) nodeRole() table.Role { return table.NewRole("node", o.node, table.IDHeadings...) }
 
 func isTimeHeading(cell string) bool { return table.IsHeading(cell, table.TimeHeadings) }
 
@@ -41,7 +41,8 @@ func (r *reader) top() table.Row {
 		cells := candidate.Used()
 		wide := len(cells) >= r.Width || len(cells) == r.Width-1 && !rows[i+1].AfterBlank
 		if matches := r.matches(cells); 2*matches > len(cells) ||
-			wide && (matches > 0 || slices.ContainsFunc(cells, table.IsNumber) || table.Distinct(cells) && !slices.Contains(cells[1:], "")) {
+			wide && (matches > 0 || slices.ContainsFunc(cells, table.IsNumber) ||
+				table.Distinct(cells) && !slices.Contains(cells[1:], "")) {
 			return candidate
 		}
 	}
@@ -55,7 +56,8 @@ func (r *reader) nodeHeader() (table.Row, bool) {
 	switch {
 	case r.NoHeader:
 		return top, false
-	case r.HeaderComment != nil && 2*r.matches(r.HeaderComment.Cells) >= r.Width && (table.Every(cells[1:], table.IsValue) && r.matches(r.HeaderComment.Cells) >= r.matches(cells)):
+	case r.HeaderComment != nil && 2*r.matches(r.HeaderComment.Cells) >= r.Width &&
+		(table.Every(cells[1:], table.IsValue) && r.matches(r.HeaderComment.Cells) >= r.matches(cells)):
 		return *r.HeaderComment, true
 	case r.Header || slices.ContainsFunc(cells[1:], func(cell string) bool { return !table.IsValue(cell) }):
 		return top, r.matches(cells) > 0
@@ -70,7 +72,8 @@ func (r *reader) nodeHeader() (table.Row, bool) {
 		return top, false
 	}
 	if len(r.wanted) == len(cells) { // nodes names the columns, unless this row does
-		return top, r.matches(cells) == len(cells) && table.Every(cells, func(cell string) bool { return r.isWanted[r.find(cell)] })
+		return top, r.matches(cells) == len(cells) &&
+			table.Every(cells, func(cell string) bool { return r.isWanted[r.find(cell)] })
 	}
 	return top, 2*r.matches(cells) > len(cells) || r.unlikeRowsBelow(top)
 }
@@ -85,7 +88,8 @@ func (r *reader) couldBeNames(cells []string) bool {
 // have fractions in nearly every row, or are far smaller.
 func (r *reader) unlikeRowsBelow(top table.Row) bool {
 	cells, rows := top.Used(), r.Below(top.Line)
-	if len(rows) == 0 || !table.Distinct(cells) || !table.Every(cells, func(cell string) bool { return text.AllDigits(table.CellName(cell)) }) {
+	if len(rows) == 0 || !table.Distinct(cells) ||
+		!table.Every(cells, func(cell string) bool { return text.AllDigits(table.CellName(cell)) }) {
 		return false
 	}
 	minTop, maxBelow, fractions := math.Inf(1), 0.0, 0
@@ -104,7 +108,9 @@ func (r *reader) unlikeRowsBelow(top table.Row) bool {
 	// If a share p of the cells below are fractions, a row of n readings has none with the chance (1 − p)ⁿ.
 	const maxChance, minRatio = 1e-3, 100 // one file in a thousand; ids such as 716328 above readings such as 60
 	chance := math.Pow(1-min(1, float64(fractions)/float64(len(rows)*len(cells)+1)), float64(len(cells)))
-	return chance < maxChance && len(cells) > 2 || len(cells) > 1 && table.IsSequence(cells) && (fractions > 0 || len(cells) > 3) || minTop > minRatio*maxBelow && maxBelow > 0
+	return chance < maxChance && len(cells) > 2 ||
+		len(cells) > 1 && table.IsSequence(cells) && (fractions > 0 || len(cells) > 3) ||
+		minTop > minRatio*maxBelow && maxBelow > 0
 }
 
 // indexNameRow returns the row below the header's line in which pandas names the index of a pivot table, or nil.

@@ -63,11 +63,15 @@ func Snapshots(ctx context.Context, data []byte, o Options, g NodeSet, nodes []s
 }
 
 // Covariance is Snapshots for a square matrix, with or without labels.
-func Covariance(ctx context.Context, data []byte, o Options, g NodeSet, nodes []string, l text.Limits) (*Result, error) {
+func Covariance(
+	ctx context.Context, data []byte, o Options, g NodeSet, nodes []string, l text.Limits,
+) (*Result, error) {
 	return readTable(ctx, data, "covariance", o, g, nodes, l)
 }
 
-func readTable(ctx context.Context, data []byte, field string, o Options, g NodeSet, nodes []string, l text.Limits) (*Result, error) {
+func readTable(
+	ctx context.Context, data []byte, field string, o Options, g NodeSet, nodes []string, l text.Limits,
+) (*Result, error) {
 	f, err := table.Open(ctx, data, o.Options, l)
 	if err != nil {
 		return nil, err
@@ -120,10 +124,8 @@ func (j *joiner) readRows(field string, o Options) (result *Result, layout strin
 		}
 	}
 	if result, err = layouts[layout].read(r); err == nil {
-		j.NoteFirst("Readings of %s at %s, with %s", fault.Counted(len(result.Nodes), "node"), fault.Counted(result.Values.RawMatrix().Rows, "time"), layouts[layout].description)
+		j.NoteFirst("Readings of %s at %s, with %s", fault.Counted(len(result.Nodes), "node"),
+			fault.Counted(result.Values.RawMatrix().Rows, "time"), layouts[layout].description)
 	}
 	return result, layout, err
 }
-
-
-

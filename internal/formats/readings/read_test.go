@@ -35,7 +35,8 @@ var readableReadings = []formatstest.Reads{
 	{"when,a,b\nMon,1,2\nTue,3,4", "", "[a b] [[1 2] [3 4]]", ""},
 	{"\"a\" \"b\"\n\"1\" 5 6\n\"2\" 7 8", "", "[a b] [[5 6] [7 8]]", ""},
 	{"a b\n1,5 2,5\n3,5 4,5", "", "[a b] [[1.5 2.5] [3.5 4.5]]", ""},
-	{"TOA5,mast,CR1000\nTIMESTAMP,RECORD,a,b\nTS,RN,C,C\n,,Avg,Avg\n2020-01-01,0,1.5,2\n2020-01-02,1,3,4", "", "[a b] [[1.5 2] [3 4]]", "unmatched_columns skipped_rows skipped_rows"},
+	{"TOA5,mast,CR1000\nTIMESTAMP,RECORD,a,b\nTS,RN,C,C\n,,Avg,Avg\n2020-01-01,0,1.5,2\n2020-01-02,1,3,4",
+		"", "[a b] [[1.5 2] [3 4]]", "unmatched_columns skipped_rows skipped_rows"},
 	// Integer names.
 	{",value,value\nnode,1,2\ntime,,\n0,1.5,2.5\n1,3,4", "", "[1 2] [[1.5 2.5] [3 4]]", ""},
 	{"716328,716329\n1.5,2\n716328,716329\n3,4", "", "[716328 716329] [[1.5 2] [3 4]]", ""},
@@ -84,7 +85,8 @@ func TestReadTables(t *testing.T) {
 			if i >= len(readableReadings) {
 				read = readings.Covariance
 			}
-			table, err := formatstest.LoadTable(read, []byte(c.Text), c.Options, formatstest.GraphOf(confusingNames...), text.Limits{})
+			table, err := formatstest.LoadTable(read, []byte(c.Text), c.Options,
+				formatstest.GraphOf(confusingNames...), text.Limits{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -140,14 +142,16 @@ func TestReadTablesRefuses(t *testing.T) {
 			if i >= len(refusedReadings) {
 				read = readings.Covariance
 			}
-			_, err := formatstest.LoadTable(read, []byte(c.Text), c.Options, formatstest.GraphOf(confusingNames...), text.Limits{})
+			_, err := formatstest.LoadTable(read, []byte(c.Text), c.Options, formatstest.GraphOf(confusingNames...),
+				text.Limits{})
 			formatstest.CheckRefusal(t, c, err)
 		})
 	}
 }
 
 func TestColumnsThatCountFromOneAgainstNodesFromZeroAreRefused(t *testing.T) {
-	_, err := readings.Snapshots(context.Background(), []byte("1,2,3\n0.5,1.5,2.5"), readings.Options{}, formatstest.NumberedNodes(3), nil, text.Limits{})
+	_, err := readings.Snapshots(context.Background(), []byte("1,2,3\n0.5,1.5,2.5"),
+		readings.Options{}, formatstest.NumberedNodes(3), nil, text.Limits{})
 	formatstest.CheckRefusal(t, formatstest.Refusal{Start: "line 1", Part: "off by one"}, err)
 }
 
@@ -171,10 +175,13 @@ func sheetText(header []string, rows [][]float64) []byte {
 }
 
 func TestOwnSnapshotsReadBack(t *testing.T) {
-	awkward := []string{"=SUM(A1)", "+a", "-b", "@c", "-7", "'=d", "'e", "#f", "% g", "h,i", `j"k`, "l;m", "n o", "p\nq", " r ", "s|t", "u\tv",
-		"time", "id", "value", "index", "Total", "NA", "0", "1", "2", "3", "007", "1.0", "2.5", "w:", "{x", "[[y", "<z>", "Sète", "sète"}
+	awkward := []string{"=SUM(A1)", "+a", "-b", "@c", "-7", "'=d", "'e", "#f", "% g", "h,i",
+		`j"k`, "l;m", "n o", "p\nq", " r ", "s|t", "u\tv",
+		"time", "id", "value", "index", "Total", "NA", "0", "1", "2", "3", "007", "1.0", "2.5",
+		"w:", "{x", "[[y", "<z>", "Sète", "sète"}
 	g := formatstest.GraphOf(awkward...)
-	value := rapid.OneOf(rapid.Float64Range(-1e3, 1e3), rapid.Float64Range(-1e300, 1e300), rapid.SampledFrom([]float64{0, 1, 2, 1.234}))
+	value := rapid.OneOf(rapid.Float64Range(-1e3, 1e3), rapid.Float64Range(-1e300, 1e300),
+		rapid.SampledFrom([]float64{0, 1, 2, 1.234}))
 	testkit.Check(t, func(t *rapid.T) {
 		names := rapid.SliceOfNDistinct(rapid.SampledFrom(awkward), 1, 6, rapid.ID).Draw(t, "names")
 		rows := rapid.SliceOfN(rapid.SliceOfN(value, len(names), len(names)), 1, 5).Draw(t, "rows")
@@ -195,7 +202,8 @@ func TestOwnSnapshotsReadBack(t *testing.T) {
 func TestReadSpectrum(t *testing.T) {
 	nan := math.NaN()
 	for _, s := range []string{
-		string(sheetText([]string{"frequency", "psd", "lower", "upper"}, [][]float64{{-1e-17, 2.125, nan, nan}, {1.5, 0, nan, nan}})),
+		string(sheetText([]string{"frequency", "psd", "lower", "upper"},
+			[][]float64{{-1e-17, 2.125, nan, nan}, {1.5, 0, nan, nan}})),
 		"PSD;Frequency\n2,125;-1e-17\n0;1,5",
 		`{"method": "ls", "frequencies": [-1e-17, 1.5], "psd": [2.125, 0], "lower": null}`,
 	} {

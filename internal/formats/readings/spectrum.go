@@ -24,13 +24,15 @@ func Spectrum(ctx context.Context, data []byte, l text.Limits) (frequencies, psd
 	if err != nil {
 		return nil, nil, err
 	}
-	frequency := table.Role{Usual: [][]string{{"frequency", "frequencies"}, {"eigenvalue", "eigenvalues", "lambda", "freq"}}}
+	frequency := table.Role{Usual: [][]string{{"frequency", "frequencies"},
+		{"eigenvalue", "eigenvalues", "lambda", "freq"}}}
 	power := table.Role{Usual: [][]string{{"psd"}, {"power", "spectrum"}}}
 	header, ok := t.FindHeader(func(cells []string) bool {
 		return len(frequency.Candidates(cells)) == 1 && len(power.Candidates(cells)) == 1
 	})
 	if !ok {
-		return nil, nil, text.InvalidAt(t.Head[0].Line, "", "expected a header with one column named frequency and one named psd; add it")
+		return nil, nil, text.InvalidAt(t.Head[0].Line, "",
+			"expected a header with one column named frequency and one named psd; add it")
 	}
 	if err := t.UseHeader(header); err != nil {
 		return nil, nil, err
@@ -65,7 +67,8 @@ func readJSONSpectrum(f *text.File) (frequencies, psd []float64, err error) {
 		})
 	})
 	if err == nil && (len(psd) == 0 || len(psd) != len(frequencies)) {
-		err = fault.Invalid("", "the JSON has %d frequencies and %d values of psd; give both lists, of one length", len(frequencies), len(psd))
+		err = fault.Invalid("", "the JSON has %d frequencies and %d values of psd; give both lists, of one length",
+			len(frequencies), len(psd))
 	}
 	return frequencies, psd, err
 }

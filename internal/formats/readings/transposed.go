@@ -13,9 +13,10 @@ import (
 // readTransposed reads a row for each node.
 func (r *reader) readTransposed() (*Result, error) {
 	top := r.top()
-	isHeader := r.Header || !r.NoHeader && (!r.has(top.Cells[0]) && (!table.Every(top.Cells[1:], table.IsValue) || top.Cells[0] == "" ||
-		table.IsHeading(top.Cells[0], table.IdHeadings...) || isTimeHeading(top.Cells[0]) || r.o.nodeRole().In(top.Cells)))
-	if !isHeader {
+	corner := top.Cells[0]
+	looksLikeHeader := !table.Every(top.Cells[1:], table.IsValue) || corner == "" ||
+		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells)
+	if isHeader := r.Header || !r.NoHeader && !r.has(corner) && looksLikeHeader; !isHeader {
 		r.UseNoHeader()
 	} else if err := r.UseHeader(top); err != nil {
 		return nil, err
@@ -27,7 +28,8 @@ func (r *reader) readTransposed() (*Result, error) {
 	node = max(node, 0)
 	columns := r.readingColumns(node)
 	if len(columns) == 0 {
-		return nil, text.InvalidAt(r.TopLine, "", "there are no columns of readings beside the nodes in %s; check the delimiter and the layout", r.ColumnName(node))
+		return nil, text.InvalidAt(r.TopLine, "",
+			"there are no columns of readings beside the nodes in %s; check the delimiter and the layout", r.ColumnName(node))
 	}
 	r.Note("names from %s", r.ColumnName(node))
 	r.SkipTotals(r.has)
@@ -70,7 +72,7 @@ func (r *reader) nodeColumn() (int, error) {
 	rows, tried := r.Below(r.TopLine), 0
 	best, maxCount := -1, 0
 	for c, heading := range r.Headings {
-		if r.o.node != "" || tried == maxTried || !table.IsHeading(heading, table.IdHeadings...) {
+		if r.o.node != "" || tried == maxTried || !table.IsHeading(heading, table.IDHeadings...) {
 			continue
 		}
 		tried++
@@ -81,7 +83,8 @@ func (r *reader) nodeColumn() (int, error) {
 			}
 		}
 		if count == maxCount && count > 0 && r.find(r.FirstCells(c)[0]) != r.find(r.FirstCells(best)[0]) {
-			return 0, text.Ambiguous(r.TopLine, "node_column", "%s both have names of nodes; choose with node_column", r.ColumnNames([]int{best, c}))
+			return 0, text.Ambiguous(r.TopLine, "node_column", "%s both have names of nodes; choose with node_column",
+				r.ColumnNames([]int{best, c}))
 		}
 		if count > maxCount {
 			best, maxCount = c, count
@@ -104,8 +107,10 @@ func (r *reader) readingColumns(node int) (columns []int) {
 	}
 	var left []int
 	for _, c := range r.Others(node) {
-		if 2*dated > r.Width && !strings.ContainsFunc(r.Headings[c], unicode.IsDigit) || r.HasHeading(c, table.IdHeadings...) ||
-			r.HasHeading(c, table.LatHeadings, table.LonHeadings, table.XHeadings, table.YHeadings, table.HeightHeadings, table.TotalHeadings) {
+		if 2*dated > r.Width && !strings.ContainsFunc(r.Headings[c], unicode.IsDigit) ||
+			r.HasHeading(c, table.IDHeadings...) ||
+			r.HasHeading(c, table.LatHeadings, table.LonHeadings, table.XHeadings, table.YHeadings,
+				table.HeightHeadings, table.TotalHeadings) {
 			left = append(left, c)
 		} else {
 			columns = append(columns, c)

@@ -97,7 +97,8 @@ func (r *reader) findWideHeader() error {
 	case r.NoHeader:
 	case named && !r.Header && table.Every(cells, table.IsNumber) && r.wanted == nil && r.rowsLookLikeNames(header):
 		r.Warn("assumed_header", "Line %d was taken as the names of nodes, but the first column has such names too. "+
-			"If each row is a node, set layout=transposed; if there is no header, list the columns' nodes in nodes; header=true confirms this reading.", header.Line)
+			"If each row is a node, set layout=transposed; if there is no header, list the columns' nodes in nodes; "+
+			"header=true confirms this reading.", header.Line)
 		return r.UseHeader(header)
 	case named || r.Header || words || isTimeHeading(cells[0]):
 		return r.UseHeader(header)

@@ -15,8 +15,10 @@ import (
 
 // The usual headings, as HeadingKey gives them.
 var (
-	LatHeadings    = WithEndings("lat latitude breite breitengrad geobreite latitud decimallatitude stationlatitude stoplat gpslat", "deg degrees dd dms n wgs84")
-	LonHeadings    = WithEndings("lon long lng longitude lange laenge langengrad geolaenge longitud decimallongitude stationlongitude stoplon gpslon", "deg degrees dd dms e wgs84")
+	LatHeadings = WithEndings("lat latitude breite breitengrad geobreite latitud decimallatitude "+
+		"stationlatitude stoplat gpslat", "deg degrees dd dms n wgs84")
+	LonHeadings = WithEndings("lon long lng longitude lange laenge langengrad geolaenge "+
+		"longitud decimallongitude stationlongitude stoplon gpslon", "deg degrees dd dms e wgs84")
 	XHeadings      = WithEndings("x posx coordx easting utmx", "m km coord coordinate pos")
 	YHeadings      = WithEndings("y posy coordy northing utmy", "m km coord coordinate pos")
 	ZHeadings      = WithEndings("z posz coordz", "m km coord coordinate pos")
@@ -25,11 +27,11 @@ var (
 	nodeWords   = "node station sensor site vertex detector det device stop bus location"
 	nodeIDs     = Joined(nodeWords+" stations", "id code no number")
 	nodeNames   = append(Joined(nodeWords, "name"), "name", "nom", "label")
-	IdHeadings  = [][]string{{"id"}, nodeIDs, strings.Fields(nodeWords + " code"), nodeNames} // the likeliest first
+	IDHeadings  = [][]string{{"id"}, nodeIDs, strings.Fields(nodeWords + " code"), nodeNames} // the likeliest first
 	rowHeadings = []string{"", "unnamed0", "index", "row"}
 
-	TimeHeadings = WithEndings("time date datetime timestamp t ts epoch year month day hour minute second step timestep snapshot sample "+
-		"period datum zeit heure fecha hora", "utc gmt local s ms")
+	TimeHeadings = WithEndings("time date datetime timestamp t ts epoch year month day hour minute second "+
+		"step timestep snapshot sample period datum zeit heure fecha hora", "utc gmt local s ms")
 	ValueHeadings = strings.Fields("value values val reading measurement observation")
 	TotalHeadings = strings.Fields("total totals grandtotal sum mean average")
 )
@@ -130,9 +132,11 @@ func (t *Table) Column(r Role) (int, error) {
 	case len(columns) == 1:
 		return columns[0], nil
 	case len(columns) > 1:
-		return 0, text.Ambiguous(t.TopLine, r.option, "%s could each be the one meant; choose with %s, by heading or by number", t.ColumnNames(columns), r.option)
+		return 0, text.Ambiguous(t.TopLine, r.option,
+			"%s could each be the one meant; choose with %s, by heading or by number", t.ColumnNames(columns), r.option)
 	case r.Given != "" && r.Given != None:
-		return 0, text.InvalidAt(t.TopLine, r.option, "there is no column %q; give a heading or a number from 1 to %d%s", fault.Clip(r.Given), t.Width, t.ListHeadings())
+		return 0, text.InvalidAt(t.TopLine, r.option, "there is no column %q; give a heading or a number from 1 to %d%s",
+			fault.Clip(r.Given), t.Width, t.ListHeadings())
 	}
 	return -1, nil
 }
@@ -152,7 +156,8 @@ func (t *Table) Columns(roles ...Role) ([]int, error) {
 			case roles[j].Given == "":
 				columns[j] = -1
 			default:
-				return nil, fault.Invalid(r.option, "%s and %s are both %s; give each its own column", roles[j].option, r.option, t.ColumnName(c))
+				return nil, fault.Invalid(r.option, "%s and %s are both %s; give each its own column",
+					roles[j].option, r.option, t.ColumnName(c))
 			}
 		}
 		columns[i] = c
@@ -178,7 +183,9 @@ func (t *Table) IsIndex(c int) bool {
 
 // HoldsNumbers reports whether a column of the head has a number below the header.
 func (t *Table) HoldsNumbers(c int) bool {
-	return slices.ContainsFunc(t.Below(t.Body.Line-1), func(r Row) bool { return c < len(r.Cells) && IsNumber(r.Cells[c]) })
+	return slices.ContainsFunc(t.Below(t.Body.Line-1), func(r Row) bool {
+		return c < len(r.Cells) && IsNumber(r.Cells[c])
+	})
 }
 
 // ColumnName names a column in a message.

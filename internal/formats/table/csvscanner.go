@@ -20,7 +20,8 @@ type Scanner struct {
 
 // NewScanner returns a scanner at the start of a file.
 func NewScanner(f *text.File, delimiter byte) *Scanner {
-	return &Scanner{text: string(f.Data), at: Place{0, 1}, delimiter: delimiter, comments: true, limits: f.Limits, progress: text.NewProgress(f.Ctx, f.Data)}
+	return &Scanner{text: string(f.Data), at: Place{0, 1}, delimiter: delimiter, comments: true,
+		limits: f.Limits, progress: text.NewProgress(f.Ctx, f.Data)}
 }
 
 // AtEnd reports whether all of the text has been read.
@@ -151,7 +152,8 @@ func (s *Scanner) quotedCell() (string, error) {
 		return strings.ReplaceAll(cell, `""`, `"`), nil
 	}
 	if s.at.Line > start.Line || strings.IndexByte(cell, s.delimiter) >= 0 {
-		return "", text.InvalidAt(start.Line, "", "text follows a cell's closing quote; put the whole cell in double quotes, and write each quote in it twice")
+		return "", text.InvalidAt(start.Line, "",
+			"text follows a cell's closing quote; put the whole cell in double quotes, and write each quote in it twice")
 	}
 	s.at = start // the quotes are part of the text, as in "Big" Lake
 	return s.plainCell(), nil

@@ -26,7 +26,8 @@ func (t *Table) useShape(shape MatrixShape) error {
 		return err
 	}
 	if t.Width != shape.Size+shape.LabelColumns() {
-		return text.InvalidAt(header.Line, "", "there are %s above %s; give each column one label", fault.Counted(t.Width-shape.LabelColumns(), "label"), fault.Counted(shape.Size, "column"))
+		return text.InvalidAt(header.Line, "", "there are %s above %s; give each column one label",
+			fault.Counted(t.Width-shape.LabelColumns(), "label"), fault.Counted(shape.Size, "column"))
 	}
 	return nil
 }
@@ -90,7 +91,8 @@ func (t *Table) ReadMatrix(shape MatrixShape, visit func(i int, values []float64
 		return nil, err
 	}
 	// A data frame may number its rows, and name only its columns.
-	numbered := shape.Top && shape.Left && !shape.SameLabels && t.IsIndex(0) && IsSequence(t.FirstCells(0)) && labels.find(t.FirstCells(0)[0]) < 0
+	numbered := shape.Top && shape.Left && !shape.SameLabels && t.IsIndex(0) &&
+		IsSequence(t.FirstCells(0)) && labels.find(t.FirstCells(0)[0]) < 0
 	values, lines, count := make([]float64, shape.Size), make([]int, shape.Size), 0
 	err = t.Rows(func(cells []string, line int) (err error) {
 		i := count
@@ -106,9 +108,11 @@ func (t *Table) ReadMatrix(shape MatrixShape, visit func(i int, values []float64
 		}
 		switch {
 		case i < 0 || i >= shape.Size:
-			return text.InvalidAt(line, "", "the row %q has no column of that name; give rows and columns the same labels", fault.Clip(cells[0]))
+			return text.InvalidAt(line, "", "the row %q has no column of that name; give rows and columns the same labels",
+				fault.Clip(cells[0]))
 		case lines[i] != 0:
-			return text.InvalidAt(line, "", "the row %q is also on line %d; give each node one row", fault.Clip(cells[0]), lines[i])
+			return text.InvalidAt(line, "", "the row %q is also on line %d; give each node one row",
+				fault.Clip(cells[0]), lines[i])
 		}
 		lines[i] = line
 		for j := range values {
@@ -119,7 +123,8 @@ func (t *Table) ReadMatrix(shape MatrixShape, visit func(i int, values []float64
 		return visit(i, values, line)
 	})
 	if err == nil && count != shape.Size {
-		err = text.InvalidAt(t.TopLine, "", "the matrix has %s but %s; make it square", fault.Counted(shape.Size, "column"), fault.Counted(count, "row"))
+		err = text.InvalidAt(t.TopLine, "", "the matrix has %s but %s; make it square",
+			fault.Counted(shape.Size, "column"), fault.Counted(count, "row"))
 	}
 	if shape.Left && !numbered {
 		t.file.Note("labels in the first column")

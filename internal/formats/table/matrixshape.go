@@ -41,8 +41,10 @@ func (t *Table) MatrixShape() (MatrixShape, error) {
 	}
 	top := first.Cells[:min(width, len(first.Cells))]
 	switch {
-	case rows == width && UsedWidth(top) == width-1 && AreLabels(top[:width-1]) && SameNames(top[:width-1], side[1:]) && !t.NoHeader:
-		return MatrixShape{Size: width - 1, Top: true, Left: true, SameLabels: t.HoldsMatrix(MatrixShape{Left: true})}, nil // no corner
+	case rows == width && UsedWidth(top) == width-1 && AreLabels(top[:width-1]) &&
+		SameNames(top[:width-1], side[1:]) && !t.NoHeader:
+		// The header has no cell above the row labels.
+		return MatrixShape{Size: width - 1, Top: true, Left: true, SameLabels: t.HoldsMatrix(MatrixShape{Left: true})}, nil
 	case rows == width && len(top) == width:
 		return t.squareShape(top, side)
 	case rows == width+1 && AreLabels(top) && !t.NoHeader:
@@ -56,7 +58,8 @@ func (t *Table) MatrixShape() (MatrixShape, error) {
 	if rows > width+1 {
 		count = "more rows than that"
 	}
-	return MatrixShape{}, text.InvalidAt(first.Line, "", "the matrix has %s and %s; make it square, with or without a row and a column of distinct labels",
+	return MatrixShape{}, text.InvalidAt(first.Line, "",
+		"the matrix has %s and %s; make it square, with or without a row and a column of distinct labels",
 		fault.Counted(width, "column"), count)
 }
 
@@ -69,11 +72,13 @@ func (t *Table) squareShape(top, side []string) (MatrixShape, error) {
 	}
 	sameLabels := SameNames(top[1:], side[1:])
 	switch {
-	case t.Header || !IsNumber(top[0]) && (sameLabels || !Every(top[1:], IsValue) || !Every(side[1:], IsValue) || !IsMissing(top[0])):
+	case t.Header || !IsNumber(top[0]) &&
+		(sameLabels || !Every(top[1:], IsValue) || !Every(side[1:], IsValue) || !IsMissing(top[0])):
 		labelled.SameLabels = sameLabels && t.HoldsMatrix(labelled) && (n > 2 || top[0] == "")
 		return labelled, nil
 	case sameLabels && n > 3 && top[0] == "0" && IsSequence(top[1:]):
-		return MatrixShape{}, text.Ambiguous(t.TopRow().Line, "header", "the first row and column count upwards, so they may be labels or values; set header=true or header=false")
+		return MatrixShape{}, text.Ambiguous(t.TopRow().Line, "header",
+			"the first row and column count upwards, so they may be labels or values; set header=true or header=false")
 	}
 	return MatrixShape{Size: n}, nil
 }

@@ -65,11 +65,14 @@ func (t *Table) Name(cells []string, column, line int) (string, error) {
 	case text.AllDigits(cell):
 		return cell, nil
 	case cell == "":
-		return "", text.InvalidAt(line, "", "%s is empty, but should name a node; fill it in, or remove the row", t.ColumnName(column))
+		return "", text.InvalidAt(line, "", "%s is empty, but should name a node; fill it in, or remove the row",
+			t.ColumnName(column))
 	case cell[0] == '#' && !isComment(cell), cell == "NaN", cell == "nan", cell == "<NA>":
-		return "", text.InvalidAt(line, "", "%s has %s, but should name a node; fill it in, or remove the row", t.ColumnName(column), fault.Clip(cell))
+		return "", text.InvalidAt(line, "", "%s has %s, but should name a node; fill it in, or remove the row",
+			t.ColumnName(column), fault.Clip(cell))
 	case isDigit(cell[0]) && strings.Contains(cell, "E+") && roundedID.MatchString(cell):
-		return "", text.InvalidAt(line, "", "a spreadsheet has rounded the name %s, so nodes may have merged; export the column as text", cell)
+		return "", text.InvalidAt(line, "",
+			"a spreadsheet has rounded the name %s, so nodes may have merged; export the column as text", cell)
 	default:
 		return CellName(cell), nil
 	}

@@ -164,13 +164,15 @@ func (t *Table) decimalMark(cell string, mark byte, line int) (byte, error) {
 	case !m.comma && m.semicolons:
 		if !m.warned {
 			m.warned = true
-			t.file.Warn("assumed_decimal", "Line %d: the mark in %s was read as a decimal mark. If it sets off thousands, set the decimal option.", line, cell)
+			t.file.Warn("assumed_decimal", "Line %d: the mark in %s was read as a decimal mark. "+
+				"If it sets off thousands, set the decimal option.", line, cell)
 		}
 		return mark, nil
 	case !m.comma && mark == '.':
 		return '.', nil
 	}
-	return 0, text.Ambiguous(line, "decimal", "the mark in %s may set off decimals or thousands; set decimal=point or decimal=comma", cell)
+	return 0, text.Ambiguous(line, "decimal",
+		"the mark in %s may set off decimals or thousands; set decimal=point or decimal=comma", cell)
 }
 
 // IsMissing also knows the signs that an option adds.
@@ -209,7 +211,8 @@ func (t *Table) Number(cells []string, column, line int) (x float64, err error) 
 
 // NoteDecimalComma reports the first number that was read with one.
 func (t *Table) NoteDecimalComma(text string) {
-	if !t.sawComma && strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') && strings.Count(text, ",") == 1 {
+	if !t.sawComma && strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') &&
+		strings.Count(text, ",") == 1 {
 		t.sawComma = true
 		t.file.Note("decimal commas")
 	}

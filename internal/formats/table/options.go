@@ -29,7 +29,8 @@ func (o *Options) AddSetters(others option.Setters) option.Setters {
 	maps.Copy(others, option.Setters{
 		"encoding": func(value string) error {
 			if _, ok := text.CharsetNamed(value); !ok {
-				return fault.Invalid("", "%q is not a known encoding; use a name such as utf-8, utf-16le, windows-1252 or shift_jis", fault.Clip(value))
+				return fault.Invalid("",
+					"%q is not a known encoding; use a name such as utf-8, utf-16le, windows-1252 or shift_jis", fault.Clip(value))
 			}
 			o.encoding = value
 			return nil

@@ -102,7 +102,8 @@ func (t *Table) warnIfData(r *Row) bool {
 	if len(text) < 2 || strings.ContainsAny(text[1:2], " \t#%") || UsedWidth(r.Cells) != t.Width {
 		return false
 	}
-	t.file.Warn("skipped_rows", "Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
+	t.file.Warn("skipped_rows",
+		"Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
 		r.Line, fault.Clip(text))
 	return true
 }
@@ -113,7 +114,8 @@ func (t *Table) wrongWidth(r *Row) error {
 	case r.Line == t.TopLine:
 		remedy = "if it is a title or a count, pass over it with skip_lines, and otherwise " + remedy
 	case len(r.Cells) > t.Width:
-		remedy = "put double quotes around a cell that holds the delimiter, give every column a heading, or set the delimiter option"
+		remedy = "put double quotes around a cell that holds the delimiter, give every column a heading, " +
+			"or set the delimiter option"
 	}
 	return text.InvalidAt(r.Line, "", "the row that starts with %q has %s, but the table has %s; %s",
 		fault.Clip(r.Cells[0]), fault.Counted(len(r.Cells), "cell"), fault.Counted(t.Width, "column"), remedy)

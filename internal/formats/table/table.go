@@ -40,7 +40,8 @@ func New(f *text.File, o Options) (*Table, error) {
 		return nil, err
 	}
 	if len(t.Head) == 0 {
-		return nil, fault.Invalid("", "the file has no rows, only blank, skipped or comment lines; if its rows start with # or %%, set comments=false")
+		return nil, fault.Invalid("",
+			"the file has no rows, only blank, skipped or comment lines; if its rows start with # or %%, set comments=false")
 	}
 	t.measure()
 	if t.HeaderComment != nil && UsedWidth(t.HeaderComment.Cells) != t.Width {
@@ -129,7 +130,8 @@ func (t *Table) UseHeader(header Row) error {
 		return nil
 	}
 	t.file.Note("the lines above it skipped as a title")
-	if r := above[len(above)-2]; len(above)-2 >= t.First && !header.AfterBlank && sameKinds(r.Cells, rows[0].Cells) && Distinct(r.Used()) {
+	if r := above[len(above)-2]; len(above)-2 >= t.First && !header.AfterBlank &&
+		sameKinds(r.Cells, rows[0].Cells) && Distinct(r.Used()) {
 		return text.Ambiguous(header.Line, "skip_lines", "this looks like the header, but line %d above it looks like data; "+
 			"set skip_lines=%d if all above is a title, or header=false if there is no header", r.Line, header.Line-1)
 	}
@@ -147,7 +149,8 @@ func (t *Table) UseNoHeader() {
 	t.file.Note("no header")
 	if t.First > 0 {
 		t.Body = t.TopRow().Place
-		t.file.Warn("skipped_rows", "The text above line %d was skipped as a title, starting with %q. Set skip_lines=%d to confirm it.",
+		t.file.Warn("skipped_rows",
+			"The text above line %d was skipped as a title, starting with %q. Set skip_lines=%d to confirm it.",
 			t.TopLine, fault.Clip(t.Head[0].Cells[0]), t.TopLine-1)
 	}
 }

@@ -66,5 +66,6 @@ func Count(data []byte, l Limits) *Census {
 		start = start[fenced:]
 	}
 	head := &File{Ctx: context.Background(), Data: bytes.TrimLeft(withPlainLineEnds(start), "\ufeff"), Limits: l}
-	return &Census{float64(c.size), float64(c.lines), float64(c.cells), float64(c.widest), head, c.size > int64(len(c.start))}
+	return &Census{float64(c.size), float64(c.lines), float64(c.cells), float64(c.widest),
+		head, c.size > int64(len(c.start))}
 }

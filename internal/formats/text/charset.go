@@ -142,7 +142,8 @@ func (f *File) toUTF8(data []byte, encoding string) ([]byte, error) {
 	case utf8.Valid(data):
 		return data, nil
 	case bytes.IndexByte(data[:min(len(data), sniffSize)], 0) >= 0:
-		return nil, fault.Invalid("", "the file is not text; export it as CSV, or give its encoding option, such as encoding=utf-16le")
+		return nil, fault.Invalid("",
+			"the file is not text; export it as CSV, or give its encoding option, such as encoding=utf-16le")
 	}
 	f.guessed = true
 	f.Note("not UTF-8, so read as windows-1252")
@@ -180,14 +181,16 @@ func (f *File) CheckGuess(names []string) error {
 				example = name
 			}
 			if run > maxAccents || r == utf8.RuneError {
-				return fault.Invalid("encoding", "line %d: the file is not UTF-8, and as windows-1252 a name reads %q; save it as UTF-8, "+
-					"or name its code page, such as encoding=windows-1251, gbk, shift_jis or euc-kr",
+				return fault.Invalid("encoding",
+					"line %d: the file is not UTF-8, and as windows-1252 a name reads %q; save it as UTF-8, "+
+						"or name its code page, such as encoding=windows-1251, gbk, shift_jis or euc-kr",
 					LineAt(f.Data, max(0, bytes.Index(f.Data, []byte(name)))), fault.Clip(name))
 			}
 		}
 	}
 	if example != "" {
-		f.Warn("guessed_encoding", "The file is not UTF-8, and was read as windows-1252. If the name %q looks wrong, set the encoding option.", fault.Clip(example))
+		f.Warn("guessed_encoding", "The file is not UTF-8, and was read as windows-1252. "+
+			"If the name %q looks wrong, set the encoding option.", fault.Clip(example))
 	}
 	return nil
 }
@@ -206,7 +209,8 @@ func (c charset) toUTF8(data []byte) ([]byte, error) {
 		bad = bytes.Index(data, []byte(string(utf8.RuneError)))
 	}
 	if bad >= 0 {
-		return nil, fault.Invalid("", "line %d is not valid %s; save the text as UTF-8, or give a file's encoding option, such as encoding=windows-1252", LineAt(data, bad), c.name)
+		return nil, fault.Invalid("", "line %d is not valid %s; "+
+			"save the text as UTF-8, or give a file's encoding option, such as encoding=windows-1252", LineAt(data, bad), c.name)
 	}
 	return bytes.TrimLeft(data, "\ufeff"), nil
 }

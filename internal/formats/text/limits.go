@@ -28,7 +28,8 @@ func Limit[T int | int64](limit T) int64 {
 
 func (l Limits) checkBytes(n int64) error {
 	if n > Limit(l.Bytes) {
-		return fault.TooLarge("", "the file holds more than %d bytes once decompressed; send a smaller file, or raise --max-body-bytes", Limit(l.Bytes))
+		return fault.TooLarge("", "the file holds more than %d bytes once decompressed; "+
+			"send a smaller file, or raise --max-body-bytes", Limit(l.Bytes))
 	}
 	return nil
 }
@@ -52,7 +53,8 @@ func (l Limits) CheckEdges(n int) error {
 // CheckCells refuses too large a table.
 func (l Limits) CheckCells(rows, columns int) error {
 	if float64(rows)*float64(columns) > float64(Limit(l.Cells)) {
-		return fault.TooLarge("", "the table has more than %d cells; send fewer rows or columns (a graph as a list of edges), or raise --max-cells", Limit(l.Cells))
+		return fault.TooLarge("", "the table has more than %d cells; "+
+			"send fewer rows or columns (a graph as a list of edges), or raise --max-cells", Limit(l.Cells))
 	}
 	return nil
 }
@@ -64,5 +66,6 @@ func (l Limits) CheckEdgeList(nodes, edges int) error {
 
 // TooDeep refuses nesting past MaxDepth.
 func TooDeep(line int) error {
-	return fault.TooLarge("", "line %d: the file nests more than %d levels deep, which no graph needs; remove the nested attributes", line, MaxDepth)
+	return fault.TooLarge("", "line %d: the file nests more than %d levels deep, which no graph needs; "+
+		"remove the nested attributes", line, MaxDepth)
 }

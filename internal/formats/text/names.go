@@ -109,5 +109,7 @@ func Trim(cell string) string {
 	if cell == "" || visible(cell[0]) && visible(cell[len(cell)-1]) {
 		return cell
 	}
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b' })
+	return strings.TrimFunc(cell, func(r rune) bool {
+		return unicode.IsSpace(r) || r == 0 || r == '\ufeff' || r == '\u200b'
+	})
 }

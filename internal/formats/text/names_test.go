@@ -6,7 +6,8 @@ import (
 )
 
 func TestSplitList(t *testing.T) {
-	for list, want := range map[string][]string{" ": nil, `a , "b, c",d`: {"a", "b, c", "d"}, "1,2\r\n3\n": {"1", "2", "3"}} {
+	for list, want := range map[string][]string{" ": nil, `a , "b, c",d`: {"a", "b, c", "d"},
+		"1,2\r\n3\n": {"1", "2", "3"}} {
 		if got := SplitList(list); !slices.Equal(got, want) {
 			t.Errorf("SplitList(%q) = %q, want %q", list, got, want)
 		}
