@@ -78,12 +78,17 @@ func (t *graphTable) narrowFormat(shape table.MatrixShape) (string, error) {
 	if n < 2 || n > len(rows) || (shape.Top || shape.Left) && table.IsNumber(rows[0].Cells[0]) {
 		return formatEdges, nil
 	}
+	ambiguous := text.Ambiguous(rows[0].Line, "format",
+		"these %d rows could be an adjacency matrix or %d edges; set format=adjacency or format=edges", n, n)
 	var a [3][3]float64
 	fractions := false
 	for i, r := range rows[len(rows)-n:] {
 		cells := r.Cells[shape.LabelColumns():]
 		if len(cells) < n || !table.Every(cells, table.IsValue) {
 			return formatEdges, nil
+		}
+		if n > len(a) { // a blank triangle, or separators at the ends of edges
+			return "", ambiguous
 		}
 		for j := range n {
 			a[i][j], _ = table.AnyNumber(cells[j])
@@ -99,6 +104,5 @@ func (t *graphTable) narrowFormat(shape table.MatrixShape) (string, error) {
 	case shape.Top || shape.Left || !zeroDiagonal && (!symmetric || n == 2 && !constantDiagonal):
 		return formatEdges, nil
 	}
-	return "", text.Ambiguous(rows[0].Line, "format",
-		"these %d rows could be an adjacency matrix or %d edges; set format=adjacency or format=edges", n, n)
+	return "", ambiguous
 }
