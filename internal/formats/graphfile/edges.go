@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -58,9 +57,12 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	}
 	list := sizedEdgeList(t.Capacity(1, int64(t.Limits.Edges)))
 	err = t.Rows(func(cells []string, line int) error {
-		from, fromErr := t.Name(cells, source, line)
-		to, toErr := t.Name(cells, target, line)
-		w, err := 1.0, cmp.Or(fromErr, toErr)
+		from, err := t.Name(cells, source, line)
+		if err != nil {
+			return err
+		}
+		to, err := t.Name(cells, target, line)
+		w := 1.0
 		if err == nil && weight >= 0 {
 			if w, err = t.Number(cells, weight, line); math.IsNaN(w) {
 				err = text.InvalidAt(line, "", "the weight in %s is missing; fill it in, remove the row, or set weight_column=none",

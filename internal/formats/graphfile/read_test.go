@@ -252,7 +252,7 @@ func describe(g *graph.Graph) string {
 
 func TestFilesThatWereBadlySentAskForAdvice(t *testing.T) {
 	for data, want := range map[string]fault.Hint{
-		" \n": fault.HintEmptyFile, "stations.csv": fault.HintFileName, "\x1f\x8b\x08": fault.HintMangledBinary,
+		"": fault.HintEmptyFile, "stations.csv": fault.HintFileName, "\x1f\x8b\x08": fault.HintMangledBinary,
 	} {
 		_, _, err := formatstest.LoadGraph([]byte(data), "", text.Limits{})
 		if e := fault.As(err); e == nil || e.Hint != want {

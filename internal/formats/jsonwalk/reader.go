@@ -139,20 +139,24 @@ func (r *Reader) unexpected(want string) error {
 	return fault.Invalid("", "expected %s, but found %s", want, got)
 }
 
-// Array calls element for each item of a list, and returns their number.
+// Array calls element for each item of a list, and returns their number. It has its own loop, since
+// a second call for every item slows down a list of edges measurably.
 func (r *Reader) Array(want string, element func(i int) error) (n int, err error) {
 	if r.PeekKind() != '[' {
 		return 0, r.unexpected(want)
 	}
-	err = r.items(func(string) error {
-		err := element(n)
-		if err != nil && !fault.Is(err, fault.KindTooLarge) { // a limit is passed by the whole list
-			return r.within(err, fmt.Sprintf("[%d]", n))
+	if err := r.Token(); err != nil {
+		return 0, err
+	}
+	for ; r.PeekKind() != ']'; n++ {
+		if err := element(n); err != nil {
+			if fault.Is(err, fault.KindTooLarge) { // a limit is passed by the whole list
+				return 0, err
+			}
+			return 0, r.within(err, fmt.Sprintf("[%d]", n))
 		}
-		n++
-		return err
-	})
-	return n, err
+	}
+	return n, r.Token()
 }
 
 // Object calls member for each field that is not null. With a list of known

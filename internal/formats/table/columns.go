@@ -46,6 +46,7 @@ func Joined(words, endings string) (all []string) {
 	return all
 }
 
+// WithEndings returns the words, alone and with each ending.
 func WithEndings(words, endings string) []string {
 	return append(strings.Fields(words), Joined(words, endings)...)
 }

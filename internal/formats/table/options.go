@@ -3,7 +3,6 @@ package table
 import (
 	"maps"
 
-	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/option"
 	"graphpsd/internal/formats/text"
 )
@@ -28,12 +27,8 @@ type Options struct {
 func (o *Options) AddSetters(others option.Setters) option.Setters {
 	maps.Copy(others, option.Setters{
 		"encoding": func(value string) error {
-			if _, ok := text.CharsetNamed(value); !ok {
-				return fault.Invalid("",
-					"%q is not a known encoding; use a name such as utf-8, utf-16le, windows-1252 or shift_jis", fault.Clip(value))
-			}
 			o.encoding = value
-			return nil
+			return text.CheckEncoding(value)
 		},
 		"delimiter":  option.Mark(&o.delimiter, delimiters),
 		"decimal":    option.Mark(&o.decimal, map[string]byte{"point": '.', "comma": ','}),

@@ -34,8 +34,8 @@ var (
 	xmlDeclaration = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)`)
 )
 
-// CharsetNamed knows the names of the WHATWG standard, and Windows' numbers.
-func CharsetNamed(name string) (charset, bool) {
+// charsetNamed knows the names of the WHATWG standard, and Windows' numbers.
+func charsetNamed(name string) (charset, bool) {
 	name = strings.ReplaceAll(strings.ToLower(name), "_", "-")
 	aliases := map[string]string{
 		"cp932": "sjis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "cp874": "windows-874",
@@ -53,6 +53,15 @@ func CharsetNamed(name string) (charset, bool) {
 	}
 	name, err = htmlindex.Name(e)
 	return charset{name, e}, err == nil
+}
+
+// CheckEncoding refuses an unknown value of the encoding option.
+func CheckEncoding(name string) error {
+	if _, ok := charsetNamed(name); ok {
+		return nil
+	}
+	return fault.Invalid("", "%q is not a known encoding; use a name such as utf-8, utf-16le, windows-1252 or shift_jis",
+		fault.Clip(name))
 }
 
 // markedCharset finds the encoding from a byte-order mark, or from the zero bytes
@@ -94,7 +103,7 @@ func declaredCharset(data []byte) (charset, bool) {
 	if match == nil {
 		return charset{}, false
 	}
-	c, ok := CharsetNamed(string(match[1]))
+	c, ok := charsetNamed(string(match[1]))
 	return c, ok && !strings.HasPrefix(c.name, "utf-16")
 }
 
@@ -130,7 +139,7 @@ func Decode(data []byte, l Limits) ([]byte, error) {
 func (f *File) toUTF8(data []byte, encoding string) ([]byte, error) {
 	c, known := markedCharset(data)
 	if !known {
-		c, known = CharsetNamed(encoding)
+		c, known = charsetNamed(encoding)
 	}
 	if !known {
 		c, known = declaredCharset(data)

@@ -1,7 +1,6 @@
 package text
 
 import (
-	"cmp"
 	"math"
 
 	"graphpsd/internal/fault"
@@ -61,7 +60,10 @@ func (l Limits) CheckCells(rows, columns int) error {
 
 // CheckEdgeList is CheckNodes and CheckEdges.
 func (l Limits) CheckEdgeList(nodes, edges int) error {
-	return cmp.Or(l.CheckNodes(nodes), l.CheckEdges(edges))
+	if err := l.CheckNodes(nodes); err != nil {
+		return err
+	}
+	return l.CheckEdges(edges)
 }
 
 // TooDeep refuses nesting past MaxDepth.
