@@ -148,7 +148,7 @@ func CheckRefusal(t *testing.T, c Refusal, err error) {
 func WantFault(t *testing.T, err error, kind fault.Kind, parts ...string) {
 	t.Helper()
 	if !fault.Is(err, kind) {
-		t.Fatalf("got error %v, want a fault of kind %d with %q", err, kind, parts)
+		t.Fatalf("got error %v, want a fault of kind %v with %q", err, kind, parts)
 	}
 	for _, part := range parts {
 		if !strings.Contains(err.Error(), part) {
