@@ -10,7 +10,7 @@ import (
 	"graphpsd/internal/testkit/signals"
 )
 
-func requests(n signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
+func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
 	all := map[string]signals.Request{}
 	for _, method := range methodsOf(m) {
 		o := Options{Method: method}

@@ -13,13 +13,17 @@ import (
 	"graphpsd/internal/testkit/signals"
 )
 
-func methodsOf(m model.Model) []string {
-	methods := []string{"smooth", "ls", "nnls", "ml"}
-	if m.Spec().Domain == model.SpectralDomain {
-		return append(methods, "l1")
+// methodsOf returns the table's methods that work in the model's domain, so that a new one is tested with the rest.
+func methodsOf(m model.Model) (names []string) {
+	for _, method := range methods {
+		if method.Check == nil || !invalid(method.Check(m.Spec(), sample.Data{}, Options{})) {
+			names = append(names, method.Name)
+		}
 	}
-	return methods
+	return names
 }
+
+func invalid(err error) bool { return err != nil && fault.As(err).Kind == fault.KindInvalid }
 
 func TestExtremeEstimatesAreSoundOrSaySo(t *testing.T) {
 	signals.EachExtreme(func(name string, n signals.Network, p []float64, d sample.Data) {

@@ -30,8 +30,6 @@ type (
 	Options = estimator.Options
 	// Result is an estimated spectrum.
 	Result = estimator.Result
-	// Polynomial is a spectrum in the vertex domain.
-	Polynomial = estimator.Polynomial
 )
 
 func lookUp(name string) (estimator.Method, error) {
@@ -57,6 +55,7 @@ func Plan(ctx context.Context, spec model.Spec, d sample.Data, o Options) (work.
 		return work.Cost{}, err
 	}
 	z := sample.NewDims(spec, d)
+	// A dozen values for each frequency, and two rows of the polynomial's basis.
 	replies := work.Cost{Bytes: 8 * (12 + 2*z.Order) * float64(max(len(o.Frequencies), estimator.DefaultPoints))}
 	cost := z.Cost().Plus(replies)
 	if z.HasGaps() && !method.RefillsGaps {

@@ -51,14 +51,13 @@ func scenarios() map[string]scenario {
 		floats.AddScaled(slow.Snapshots.RawRowView(at), 0.7, slow.Snapshots.RawRowView(at-1))
 	}
 	hubs := signals.NewNetwork(graphtest.Preferential(80), graph.Laplacian)
-	path := signals.NewNetwork(graphtest.Generate("path", 400, 1), graph.Laplacian)
+	path := signals.NewNetwork(graphtest.Generate("path", 100, 1), graph.Laplacian)
 	all := map[string]scenario{
 		"hubs":           {model: hubs.Spectral, data: commonMode(hubs, 1, linalg.Sequence(16))},
 		"long path":      {model: path.Vertex, data: commonMode(path, 1000, linalg.Sequence(6))},
 		"few, uncounted": {model: n.Spectral, data: uncounted(n.Observe(p, d.Nodes[:7], 300, 1))},
 		"uncounted":      {model: n.Spectral, data: uncounted(d)},
-		"some gaps":      {model: n.Spectral, data: gaps(d, 0.2)},
-		"many gaps":      {model: n.Spectral, data: gaps(n.Observe(spectrum(0), d.Nodes, 300, 1), 0.8)},
+
 		"not stationary": {model: n.Spectral, data: loud},
 		"autocorrelated": {model: n.Spectral, data: slow},
 		"exact": {model: n.Spectral,
@@ -67,6 +66,19 @@ func scenarios() map[string]scenario {
 		"l1, short":   {n.Spectral, n.Observe(p, d.Nodes, 4, 1), Options{Method: "l1"}},
 		"ml":          {n.Spectral, loud, Options{Method: "ml"}},
 		"vertex nnls": {n.Vertex, n.Observe(spectrum(0), d.Nodes[:6], 30, 1), Options{Method: "nnls"}},
+	}
+	for _, share := range []float64{0.2, 0.4, 0.5, 0.6, 0.8} {
+		all[fmt.Sprint("gaps ", share)] = scenario{model: n.Spectral,
+			data: gaps(n.Observe(spectrum(0), d.Nodes, 300, 1), share)}
+	}
+	spec, leaky := n.Spectral.Spec(), slices.Concat(slices.Repeat([]float64{1}, 12), slices.Repeat([]float64{0.08}, 12))
+	spec.Bands = [][2]float64{{0, n.Spectral.Frequencies()[11]}}
+	all["leak"] = scenario{
+		model: testkit.Must(model.NewSpectral(spec, n.Spectral.Eigen)), data: n.Observe(leaky, d.Nodes, 1000, 1),
+	}
+	for _, swing := range []float64{3, 8} {
+		wavy := n.Spectrum(func(x float64) float64 { return math.Exp(swing * math.Sin(25*x)) })
+		all[fmt.Sprint("waves of ", swing)] = scenario{model: n.Spectral, data: n.Observe(wavy, d.Nodes, 1000, 1)}
 	}
 	for i, shape := range signals.Shapes {
 		all[shape.Name] = scenario{model: n.Spectral, data: n.Observe(spectrum(i), d.Nodes, 1000, 1)}

@@ -11,9 +11,11 @@ import (
 )
 
 const (
-	// maxImputations limits the rounds of filling gaps under one prior, and MaxRefills the priors after the first. Each
-	// round multiplies the error by about the share of the readings that is missing.
-	maxImputations, MaxRefills = 15, 5
+	// maxImputations limits the rounds of filling gaps under one prior. Each round multiplies the error by about the
+	// share of the readings that is missing.
+	maxImputations = 15
+	// MaxRefills limits the priors after the first. Each costs a whole fit.
+	MaxRefills = 5
 	// The changes that end those two loops, as shares of the sampling error. A prior needs less precision, since it
 	// counts as only K snapshots.
 	imputationTolerance, priorTolerance = 0.02, 0.2

@@ -58,8 +58,8 @@ func checkVariance(field string, variance float64) error {
 		return nil
 	}
 	return fault.Uncomputable("no_signal", field,
-		"the readings do not vary (or by less than %g), so they have no spectrum; check the sensors, or use smaller "+
-			"units", 1/MaxReading)
+		"the readings do not vary (or by less than %g), so they have no spectrum; "+
+			"check the sensors, or use smaller units", 1/MaxReading)
 }
 
 // Summarise fills the sample from centred readings, which it rescales.

@@ -11,6 +11,7 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
+// The limits of valid data.
 const (
 	// MaxReading keeps squares, and sums of them, well inside float64.
 	MaxReading  = 1e100

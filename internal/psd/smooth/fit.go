@@ -71,7 +71,7 @@ func RefillGaps(ctx context.Context, m model.Model, s *sample.Sample) (*Measure,
 	})
 }
 
-// fit fits the trend, and then the spline. A step costs O(nK² + K³) for n points.
+// fit fits the trend, and then the spline. A step costs O(K²) for each of the measure's points, plus O(K³).
 func (ms *Measure) fit(ctx context.Context, s *sample.Sample) (*Fit, error) {
 	f := &Fit{Measure: ms, sample: s, trend: fitTrend(ctx, ms, s), penalty: splinePenalty(),
 		smoothing: initialSmoothing}

@@ -12,7 +12,7 @@ import (
 type Shape func(points []point) []float64
 
 // Family returns trends from sharp to nearly white. A sharp decay of order 1 under a strong common mode is harmonic
-// interpolation.
+// interpolation. The steps are wide, since the error of a prediction changes slowly with each parameter.
 func (ms *Measure) Family() []Shape {
 	var shapes []Shape
 	for _, order := range []float64{1, 2} {

@@ -4,11 +4,12 @@
 //
 //	p(x) = trend(x) · exp(Σ θ_j B_j(x))
 //
-// where x is the frequency scaled to [0, 1] (axis.go), the trend is a decay over a floor with a line at x = 0
-// (trend.go), and the B-splines B_j correct it (spline.go). An estimate takes four steps.
+// where the roughness x is the frequency scaled to [0, 1] (axis.go), and the B-splines B_j (spline.go) correct the
+// trend. The trend (trend.go) is a decay over a floor, with extra power at x = 0 for the common mode, in which all
+// nodes rise and fall together. An estimate takes four steps.
 //
-//  1. measure.go finds points x_n and vectors v_n such that p gives the K observed nodes the covariance
-//     R = Σ p(x_n) v_n v_nᵀ. They are the eigenpairs, or in the vertex domain the Ritz pairs of block Lanczos. The
+//  1. measure.go finds points x_i and vectors v_i such that p gives the K observed nodes the covariance
+//     R = Σ p(x_i) v_i v_iᵀ. They are the eigenpairs, or in the vertex domain the Ritz pairs of block Lanczos. The
 //     later steps fit the same way in both domains.
 //  2. trendfit.go fits the trend, with θ = 0, to the sample covariance S of n snapshots. It minimises n/2 times the
 //     Gaussian deviance, log det R + tr R⁻¹S, under a vague prior. The method is Fisher scoring: Newton's, with the

@@ -37,7 +37,7 @@ type trend struct {
 	trendParameters
 	knee, order float64
 	powers      trendParameters // the factors of the parts
-	// The derivatives of log Σ weight · decay, which newTrend divides by.
+	// The derivatives of log Σ weight · decay in log κ and log ν; newTrend divides by that sum.
 	meanByKnee, meanByOrder float64
 	decays                  []decay // at the measure's points
 	peak                    decay   // the highest of them

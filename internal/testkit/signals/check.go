@@ -101,7 +101,7 @@ func Doubtful(warnings fault.Warnings) bool {
 func WantError(t *testing.T, err error, kind fault.Kind, field, phrase string) {
 	t.Helper()
 	if e := fault.As(err); e == nil || e.Kind != kind || e.Field != field || !strings.Contains(e.Detail, phrase) {
-		t.Errorf("got error %v, want one of kind %d in %s that says %q", err, kind, field, phrase)
+		t.Errorf("got error %v, want one of kind %v in %s that says %q", err, kind, field, phrase)
 	}
 }
 

@@ -22,3 +22,11 @@ func TestBothRoutesToTheErrorCovarianceAgree(t *testing.T) {
 	}
 	testkit.Close(t, "deviations", deviations(eigenspaces{n.Spectral}), deviations(polynomial{}), 1e-8)
 }
+
+func TestAQuarterOfTheFrequenciesAreFewLines(t *testing.T) {
+	n := signals.Sensor100()
+	s := testkit.Must(sample.New(t.Context(), n.Observe(n.Spectrum(signals.Cubic), signals.SomeNodes(100, 30), 100, 1)))
+	if sys := testkit.Must(newSystem(t.Context(), n.Spectral, s)); !sys.areFew(25) || sys.areFew(26) {
+		t.Error("want 25 of 100 lines to be few, and 26 not")
+	}
+}
