@@ -8,6 +8,7 @@ import (
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/greedy"
+	"graphpsd/internal/greedy/criterion"
 	"graphpsd/internal/model"
 )
 
@@ -52,7 +53,7 @@ func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design],
 	if err != nil {
 		return nil, err
 	}
-	cost := greedy.Cost(r.Graph.NumNodes(), r.Graph.NumEdges(), p.order, options)
+	cost := criterion.Cost(p.spec, options)
 	if err := e.check(ctx, p, cost, "ask for fewer nodes"); err != nil {
 		return nil, err
 	}
@@ -62,28 +63,31 @@ func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design],
 			return nil, err
 		}
 		defer e.Stages.Start("design")()
-		found, err := greedy.Design(ctx, m, options)
+		found, err := criterion.Design(ctx, m, options)
 		if err != nil {
 			return nil, err
 		}
 		p.warn(found.Warnings)
 		return &Design{
-			Outcome: p.Outcome, Criterion: cmp.Or(r.Criterion, greedy.LogDet), Nodes: found.Nodes, Objective: found.Objective,
+			Outcome: p.Outcome, Criterion: found.Criterion, Nodes: found.Nodes, Objective: found.Objective,
 			Gains: found.Gains, Cost: spending(options, found.Nodes), Diagnostics: found.Diagnostics,
 		}, nil
 	}, nil
 }
 
-func (r DesignRequest) options(p *plan) (o greedy.Options, err error) {
-	// To greedy, 0 is a field left out.
-	err = cmp.Or(notZero("k", r.K), notZero("epsilon", r.Epsilon), notZero("budget", r.Budget), notZero("max_condition", r.MaxCondition))
+func (r DesignRequest) options(p *plan) (o criterion.Options, err error) {
+	// In the options, 0 is a field left out.
+	err = cmp.Or(notZero("k", r.K), notZero("epsilon", r.Epsilon),
+		notZero("budget", r.Budget), notZero("max_condition", r.MaxCondition))
 	if err != nil {
 		return o, err
 	}
-	o = greedy.Options{
-		K: valueOf(r.K), Criterion: r.Criterion, Epsilon: valueOf(r.Epsilon), Refine: r.Refine,
-		Budget: valueOf(r.Budget), MaxCondition: valueOf(r.MaxCondition), NoiseVariance: valueOf(r.NoiseVariance),
-		Shift: p.Shift, Seed: r.Seed, Name: r.Graph.Name,
+	o = criterion.Options{
+		Constraints: greedy.Constraints{
+			K: valueOf(r.K), Budget: valueOf(r.Budget), MaxCondition: valueOf(r.MaxCondition), Name: r.Graph.Name,
+		},
+		Criterion: r.Criterion, Epsilon: valueOf(r.Epsilon), Refine: r.Refine, Seed: r.Seed,
+		NoiseVariance: valueOf(r.NoiseVariance),
 	}
 	if o.Include, err = indices(r.Graph, "include", r.Include); err != nil {
 		return o, err
@@ -97,7 +101,7 @@ func (r DesignRequest) options(p *plan) (o greedy.Options, err error) {
 	if o.Spectrum, err = p.curve(r.Spectrum); err != nil {
 		return o, err
 	}
-	return o, o.Validate(r.Graph.NumNodes())
+	return o, o.Validate(p.spec)
 }
 
 func notZero[T int | float64](field string, value *T) error {
@@ -127,9 +131,9 @@ func costsByNode(g *graph.Graph, listed []NodeCost) ([]float64, error) {
 	return costs, nil
 }
 
-func spending(o greedy.Options, nodes []int) *float64 {
+func spending(o criterion.Options, nodes []int) *float64 {
 	if o.Costs == nil && o.Budget == 0 {
 		return nil
 	}
-	return new(o.Spending(nodes))
+	return new(o.TotalCost(nodes))
 }

@@ -1,155 +1,60 @@
+// Package greedy searches for the best set of nodes under constraints: by Algorithm 1 of Chepuri and Leus,
+// "Subsampling for graph power spectrum estimation" (2016), by swaps, or at random.
+//
+// A [Search] needs only a [Criterion] and a number of nodes, so every constraint holds under every criterion.
+// Package criterion has the criteria. To a Criterion and its scorers, a node is an index into [Search.Candidates].
 package greedy
 
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"graphpsd/internal/work"
 )
 
-// additive is a criterion whose value is the sum of each node's gain over those before it.
-type additive interface {
-	criterion
-	gains(ctx context.Context, set []int) ([]float64, error)
+// A Criterion ranks sets of nodes.
+type Criterion interface {
+	// Start returns a scorer that holds the set.
+	Start(ctx context.Context, set []int) (Scorer, error)
+	// Value returns the set's merit: the higher, the better.
+	Value(ctx context.Context, set []int) (float64, error)
+	// Ops counts the operations of a greedy search up to maxSize nodes, and of scoring every swap of one node of a
+	// set of the given size. They limit the search by swaps (see SwapOps), so a change to them can change its picks.
+	Ops(maxSize, size int) (greedy, swapStep float64)
 }
 
-// starter makes a scorer that holds a set.
-type starter func(ctx context.Context, set []int) (scorer, error)
-
-func starterOf(c criterion) starter {
-	return func(ctx context.Context, set []int) (scorer, error) { return c.start(ctx, set) }
+// Additive is a criterion whose value is the sum of each node's gain over the nodes before it.
+type Additive interface {
+	Criterion
+	Gains(ctx context.Context, set []int) ([]float64, error)
 }
 
-// plan is a set on its way to being the answer.
-type plan struct {
-	set     []int
-	gains   []float64 // one for each node, until swaps change the set
-	reached bool      // the condition number is at most MaxCondition
-	pinched bool      // the budget ruled a node out at some step
+// A Scorer holds a set, and tells what each further node would gain.
+type Scorer interface {
+	// Estimate sets gains[s], quickly and approximately, for every eligible s.
+	Estimate(ctx context.Context, eligible []bool, gains []float64) (Accuracy, error)
+	// Gain returns one node's gain, exact to rounding.
+	Gain(ctx context.Context, s int) (float64, error)
+	Add(ctx context.Context, s int) error
+	// Without returns a scorer for the set without s, and the gain of putting s back. The two may share memory:
+	// another call to Without invalidates that scorer, and adding to it invalidates this one.
+	Without(ctx context.Context, s int) (Scorer, float64, error)
 }
 
-// costExponents are the powers of a node's cost by which its gain is divided.
-var costExponents = []float64{0.5, 1}
-
-// greedy runs Algorithm 1 from the included nodes.
-//
-// Under a budget that binds, neither the gain nor the gain per cost is safe
-// alone: one spends all on a few nodes, and the other passes over a dear node
-// that is worth it (Khuller, Moss and Naor, 1999, for coverage). So it runs
-// with both, and with their geometric mean, and keeps the best set.
-func (d *designer) greedy(ctx context.Context, c additive) (plan, error) {
-	gains, err := c.gains(ctx, d.limits.include)
-	if err != nil {
-		return plan{}, err
-	}
-	seed := plan{set: d.limits.include, gains: gains}
-	best, err := d.grow(ctx, starterOf(c), seed, nil)
-	if err != nil || !best.pinched || !d.limits.uneven() {
-		return best, err
-	}
-	for _, exponent := range costExponents {
-		p, err := d.grow(ctx, starterOf(c), seed, d.limits.weights(exponent))
-		if err != nil {
-			return plan{}, err
-		}
-		if d.prefers(p, best) {
-			best = p
-		}
-	}
-	return best, nil
+// Accuracy says how far a scorer's estimates can be trusted.
+type Accuracy struct {
+	Slack       float64 // the error to allow for in an estimate
+	UpperBounds bool    // the estimates are upper bounds, and may be loose
+	Checks      int     // how many exact gains are worth their cost; 0 for defaultChecks
+	Noise       float64 // the absolute rounding error of an exact gain
 }
 
-// prefers reports whether p is better than q: it reaches the condition number
-// for less, or, if neither reaches it, has the higher value.
-func (d *designer) prefers(p, q plan) bool {
-	switch {
-	case p.reached != q.reached:
-		return p.reached
-	case p.reached:
-		return beats(d.limits.spending(q.set), d.limits.spending(p.set))
-	}
-	return beats(floats.Sum(p.gains), floats.Sum(q.gains))
-}
+// tieTolerance is the relative difference within which two gains tie: above rounding, and far below what matters.
+const tieTolerance = 1e-9
 
 // beats reports whether a exceeds b by more than a tie.
 func beats(a, b float64) bool { return a > b+tieTolerance*math.Abs(b) }
 
-// grow adds the node with the best weighted gain until the set is full, the
-// money is spent or the condition number is low enough.
-func (d *designer) grow(ctx context.Context, start starter, p plan, weights []float64) (plan, error) {
-	p.set, p.gains = slices.Clone(p.set), slices.Clone(p.gains)
-	watch := newWatch(d.source, d.options.MaxCondition)
-	var (
-		sc  scorer
-		err error
-	)
-	for {
-		if err = work.Report(ctx, "design", len(p.set), d.limits.most); err != nil {
-			return p, err
-		}
-		if p.reached, err = watch.reached(ctx, p.set); err != nil || p.reached || len(p.set) == d.limits.most {
-			return p, err
-		}
-		count := d.limits.mark(d.chooser.open, p.set)
-		p.pinched = p.pinched || count < len(d.candidates)-len(p.set)
-		if count == 0 {
-			return p, nil
-		}
-		// The scorer learns of a pick only now, which spares the last and dearest update.
-		if sc == nil {
-			sc, err = start(ctx, p.set)
-		} else {
-			err = sc.add(ctx, p.set[len(p.set)-1])
-		}
-		if err != nil {
-			return p, err
-		}
-		next, err := d.chooser.choose(ctx, sc, weights, math.Inf(-1))
-		if err != nil {
-			return p, err
-		}
-		p.set, p.gains = append(p.set, next.node), append(p.gains, next.gain)
-	}
-}
-
-// draw completes a set with nodes drawn at random, within the constraints.
-func (d *designer) draw(ctx context.Context, set []int) (plan, error) {
-	p, err := d.grow(ctx, func(context.Context, []int) (scorer, error) {
-		return newLottery(d.random(), len(d.candidates)), nil
-	}, plan{set: set}, nil)
-	p.gains = nil
-	return p, err
-}
-
-// lottery scores each candidate by a ticket, whatever the set.
-type lottery []float64
-
-func newLottery(random *rand.Rand, candidates int) lottery {
-	tickets := make(lottery, candidates)
-	for s := range tickets {
-		tickets[s] = random.Float64()
-	}
-	return tickets
-}
-
-func (l lottery) estimate(_ context.Context, _ []bool, gains []float64) (accuracy, error) {
-	copy(gains, l)
-	return accuracy{checks: 1}, nil
-}
-
-func (l lottery) gain(_ context.Context, s int) (float64, error) { return l[s], nil }
-
-func (l lottery) add(context.Context, int) error { return nil }
-
-func shuffle(random *rand.Rand, nodes []int) {
-	random.Shuffle(len(nodes), func(i, j int) { nodes[i], nodes[j] = nodes[j], nodes[i] })
-}
-
-// silently hides the progress of a step within a stage that reports its own.
-func silently(ctx context.Context) context.Context {
-	return work.WithListener(ctx, func(work.Progress) {})
+// Remove returns a copy of the set without s.
+func Remove(set []int, s int) []int {
+	return slices.DeleteFunc(slices.Clone(set), func(t int) bool { return t == s })
 }

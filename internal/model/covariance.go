@@ -19,12 +19,13 @@ type Covariance interface {
 	Block(ctx context.Context, rows, columns []int) (*mat.Dense, error)
 	// Diagonal returns the variances of the nodes.
 	Diagonal(ctx context.Context, nodes []int) ([]float64, error)
-	// SquareFactor returns R, with a row for each of the nodes X, such that R Rᵀ = C²[X,X].
+	// SquareFactor returns C[X,X] for the nodes X, and R, with a row for each, such that R Rᵀ = C²[X,X].
 	// So R's rows have the lengths and angles of those of C, which tell how much of the
 	// whole signal a node explains. Unlike C², it keeps weak components from rounding.
-	SquareFactor(ctx context.Context, nodes []int) (*mat.Dense, error)
-	// Trace returns the total variance, and whether it is exact or estimated from random probes.
-	Trace(ctx context.Context) (total float64, exact bool, err error)
+	SquareFactor(ctx context.Context, nodes []int) (block, factor *mat.Dense, err error)
+	// Trace returns the total variance. Where the exact one would take more than
+	// maxColumns columns, it is estimated from probes drawn with random().
+	Trace(ctx context.Context, maxColumns int, random func() *rand.Rand) (total float64, exact bool, err error)
 }
 
 // Filtered is a Covariance whose every column takes a pass over the graph, so
@@ -33,6 +34,9 @@ type Filtered interface {
 	Covariance
 	// ColumnWork bounds the multiply-adds of one column.
 	ColumnWork() float64
+	// Shortened returns a covariance whose columns take about half the work, if there is one whose
+	// spectrum is within 1% of the mean power. Only Block, SquareFactor and Trace follow that spectrum.
+	Shortened() (Filtered, bool)
 	// AffordsDiagonal reports whether Diagonal costs less than drawing so many signals.
 	AffordsDiagonal(nodes []int, signals int) bool
 	// Draw returns Gaussian signals with this covariance, as the columns of an N × count matrix.
@@ -43,6 +47,7 @@ type Filtered interface {
 type eigenCovariance struct {
 	vectors *mat.Dense
 	p       []float64
+	spaces  []Space // outside which p is 0
 }
 
 // Covariance is exact, and has no power outside the bands.
@@ -51,23 +56,42 @@ func (s *Spectral) Covariance(p func(frequency float64) float64, _ float64) (Cov
 	for i, space := range s.Spaces {
 		powers[i] = p(frequencies[space.Start])
 	}
-	return eigenCovariance{vectors: s.Eigen.Vectors, p: s.Expand(powers)}, nil
+	return eigenCovariance{vectors: s.Eigen.Vectors, p: s.Expand(powers), spaces: s.Spaces}, nil
 }
 
-// SquareFactor returns U[X,:] diag(p).
-func (c eigenCovariance) SquareFactor(ctx context.Context, nodes []int) (*mat.Dense, error) {
+// weighted returns U[X,:] diag(p).
+func (c eigenCovariance) weighted(nodes []int) *mat.Dense {
 	weighted := dense.PickRows(c.vectors, nodes)
 	for i := range nodes {
 		floats.Mul(weighted.RawRowView(i), c.p)
 	}
-	return weighted, ctx.Err()
+	return weighted
+}
+
+// SquareFactor's R is the columns of U[X,:] diag(p) that are inside the bands.
+func (c eigenCovariance) SquareFactor(ctx context.Context, nodes []int) (block, factor *mat.Dense, err error) {
+	factor = c.weighted(nodes)
+	block, err = c.block(ctx, nodes, factor)
+	var inside []int
+	for _, space := range c.spaces {
+		for n := space.Start; n < space.End; n++ {
+			inside = append(inside, n)
+		}
+	}
+	if len(inside) < len(c.p) {
+		factor = dense.PickColumns(factor, inside)
+	}
+	return block, factor, err
 }
 
 // Block takes 2N flops for each entry.
 func (c eigenCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
+	return c.block(ctx, rows, c.weighted(columns))
+}
+
+func (c eigenCovariance) block(ctx context.Context, rows []int, weighted *mat.Dense) (_ *mat.Dense, err error) {
 	const batch = 256 // rows of U copied at a time
-	weighted, err := c.SquareFactor(ctx, columns)
-	block := dense.Zeros(len(rows), len(columns))
+	block := dense.Zeros(len(rows), dense.NumRows(weighted))
 	for lo := 0; lo < len(rows) && err == nil; lo += batch {
 		hi := min(lo+batch, len(rows))
 		dense.RowRange(block, lo, hi).Mul(dense.PickRows(c.vectors, rows[lo:hi]), weighted.T())
@@ -86,6 +110,6 @@ func (c eigenCovariance) Diagonal(ctx context.Context, nodes []int) ([]float64, 
 	return variances, ctx.Err()
 }
 
-func (c eigenCovariance) Trace(context.Context) (float64, bool, error) {
+func (c eigenCovariance) Trace(context.Context, int, func() *rand.Rand) (float64, bool, error) {
 	return floats.Sum(c.p), true, nil
 }

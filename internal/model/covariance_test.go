@@ -35,11 +35,13 @@ func TestCovarianceEqualsTheDenseOneInBothDomains(t *testing.T) {
 			rows := dense.PickRows(c, nodes)
 			for _, m := range bothDomains(g, shift) {
 				got, warnings := m.Covariance(p, 1e9)
-				total, isExact, err := got.Trace(t.Context())
+				total, isExact, err := got.Trace(t.Context(), 50, nil)
 				if err != nil || !isExact || warnings != nil {
 					t.Fatalf("error %v, exact %v, warnings %v", err, isExact, warnings)
 				}
-				factor := testkit.Must(got.SquareFactor(t.Context(), nodes))
+				block, factor, err := got.SquareFactor(t.Context(), nodes)
+				testkit.NoError(t, err)
+				testkit.Close(t, "own block", entries(block), entries(dense.PickColumns(rows, nodes)), 1e-7)
 				testkit.Close(t, "block", entries(testkit.Must(got.Block(t.Context(), all, nodes))), entries(rows.T()), 1e-7)
 				testkit.Close(t, "diagonal", testkit.Must(got.Diagonal(t.Context(), all)), dense.RowDots(c, dense.Identity(50)), 1e-7)
 				testkit.Close(t, "square", entries(dense.Product(factor, factor.T())), entries(dense.Product(rows, rows.T())), 1e-6)
@@ -67,7 +69,8 @@ func TestAnUnaffordableTraceIsEstimated(t *testing.T) {
 	for i := range n {
 		want += decay(2 - 2*math.Cos(2*math.Pi*float64(i)/n))
 	}
-	got, exact, err := c.Trace(t.Context())
+	random := rand.New(rand.NewPCG(0, 0))
+	got, exact, err := c.Trace(t.Context(), 1000, func() *rand.Rand { return random })
 	if err != nil || exact {
 		t.Fatalf("error %v, exact %v", err, exact)
 	}

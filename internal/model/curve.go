@@ -83,6 +83,21 @@ func (c *Curve) RangeWarnings(m Model) (warnings fault.Warnings) {
 	return warnings
 }
 
+// Peak returns the largest power in the interval, or if there are bands, in their parts of it.
+func (c *Curve) Peak(interval [2]float64, bands [][2]float64) (peak float64) {
+	if len(bands) == 0 {
+		bands = [][2]float64{interval}
+	}
+	for _, band := range bands {
+		low, high := min(max(band[0], interval[0]), interval[1]), max(min(band[1], interval[1]), interval[0])
+		peak = max(peak, c.At(low), c.At(high))
+		for i := sort.SearchFloat64s(c.Frequencies, low); i < len(c.PSD) && c.Frequencies[i] <= high; i++ {
+			peak = max(peak, c.PSD[i])
+		}
+	}
+	return peak
+}
+
 // At interpolates linearly, and is flat beyond the ends. A frequency given with
 // different powers is a step, and at the step itself the larger side counts.
 func (c *Curve) At(frequency float64) float64 {

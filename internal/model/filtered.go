@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
@@ -34,6 +33,7 @@ const (
 // semidefinite however rough g is, so results are exact for one spectrum close to p.
 type filterCovariance struct {
 	model   *Vertex
+	p       func(frequency float64) float64
 	filter  []float64 // g, in Chebyshev polynomials
 	squared []float64 // g²
 	modes   CommonModes
@@ -43,7 +43,7 @@ type filterCovariance struct {
 
 // Covariance returns a Filtered covariance.
 func (v *Vertex) Covariance(p func(frequency float64) float64, columnWork float64) (Covariance, fault.Warnings) {
-	c, lowest := &filterCovariance{model: v, modes: v.spec.CommonModes()}, v.Interval[0]
+	c, lowest := &filterCovariance{model: v, p: p, modes: v.spec.CommonModes()}, v.Interval[0]
 	if c.modes.Count > 0 {
 		lowest = PastCommonMode(v.Interval)
 	}
@@ -104,51 +104,86 @@ func (c *filterCovariance) ColumnWork() float64 {
 	return float64(len(c.squared)) * float64(len(c.model.Scaled.Col))
 }
 
-func (c *filterCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
-	return c.block(ctx, c.squared, c.line(1), rows, columns)
+// Shortened expands p itself, not its root, and adds more than the error to keep it positive. That lift
+// acts as white noise, so it must stay small against the mean power, which it does not where p has a
+// strong common mode or a sharp edge.
+func (c *filterCovariance) Shortened() (Filtered, bool) {
+	const (
+		tolerance = 1e-7 // of the peak, which is about 1
+		growth    = 1.5  // by which dropping terms may raise an error that is larger anyway
+		margin    = 1.1  // the error is known only on a grid
+		maxLift   = 0.01 // of the mean power, series[0]
+	)
+	expansion := c.model.Expand(c.p)
+	series, misfit := expansion.Coefficients, expansion.Error
+	for len(series) > 1 && misfit+math.Abs(series[len(series)-1]) < max(tolerance, growth*expansion.Error) {
+		misfit += math.Abs(series[len(series)-1])
+		series = series[:len(series)-1]
+	}
+	lift := margin*misfit + tolerance
+	if lift > maxLift*series[0] {
+		return nil, false
+	}
+	series[0] += lift
+	return &filterCovariance{model: c.model, p: c.p, filter: c.filter, squared: series}, true
 }
 
-// block returns a part of series(S) + line · Π, by filtering an impulse at each column's node.
-func (c *filterCovariance) block(ctx context.Context, series []float64, line float64, rows, columns []int) (*mat.Dense, error) {
-	block := dense.Zeros(len(rows), len(columns))
+func (c *filterCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
+	blocks, err := c.powers(ctx, rows, columns, c.line(1))
+	return blocks[0], err
+}
+
+// powers returns a block of g(S)² + lines[0] Π, one of g(S)⁴ + lines[1] Π and so on, by filtering
+// an impulse at each column's node again and again.
+func (c *filterCovariance) powers(ctx context.Context, rows, columns []int, lines ...float64) ([]*mat.Dense, error) {
+	var blocks []*mat.Dense
+	for range lines {
+		blocks = append(blocks, dense.Zeros(len(rows), len(columns)))
+	}
 	impulses := dense.Zeros(c.model.NumNodes(), min(FilterBatch, len(columns)))
 	for lo := 0; lo < len(columns); lo += FilterBatch {
 		batch := columns[lo:min(lo+FilterBatch, len(columns))]
 		for i, node := range batch {
 			impulses.Set(node, i, 1)
 		}
-		_ = work.Report(ctx, "covariance", lo, len(columns)) // ApplySeries returns the context's error
-		responses, err := c.model.ApplySeries(work.Silent(ctx), series, impulses)
+		x, err := impulses, work.Report(ctx, "covariance", lo, len(columns))
+		for power := 0; power < len(lines) && err == nil; power++ {
+			x, err = c.model.ApplySeries(work.Silent(ctx), c.squared, x)
+			for at, other := range rows {
+				dst, src := blocks[power].RawRowView(at)[lo:], x.RawRowView(other)
+				for i, node := range batch {
+					dst[i] = src[i] + lines[power]*c.modes.projector(other, node)
+				}
+			}
+		}
 		if err != nil {
-			return nil, err
+			return blocks, err
 		}
 		for i, node := range batch {
 			impulses.Set(node, i, 0)
-			for at, other := range rows {
-				block.Set(at, lo+i, responses.At(other, i)+line*c.modes.projector(other, node))
-			}
 		}
 	}
-	return block, nil
+	return blocks, nil
 }
 
 // SquareFactor factorizes C² = g(S)⁴ + (p(0)² − g(0)⁴) Π. Strong common modes get columns of their
 // own: inside the Cholesky factor, their rounding would drown the rest of the spectrum.
-func (c *filterCovariance) SquareFactor(ctx context.Context, nodes []int) (*mat.Dense, error) {
+func (c *filterCovariance) SquareFactor(ctx context.Context, nodes []int) (block, factor *mat.Dense, err error) {
+	const rounding = 1e-16 // of g(S)⁴, relative to its norm
 	line := c.line(2)
-	block, err := c.block(ctx, square(c.squared), min(line, 0), nodes, nodes)
+	blocks, err := c.powers(ctx, nodes, nodes, c.line(1), min(line, 0))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	factor := dense.RidgedCholesky(block, 0)
+	block, factor = blocks[0], dense.RidgedCholesky(blocks[1], rounding*math.Pow(floats.Norm(c.filter, 1), 4))
 	if c.modes.Count == 0 || line <= 0 {
-		return factor, nil
+		return block, factor, nil
 	}
 	var both mat.Dense
 	modes := c.modes.At(nodes)
 	modes.Scale(math.Sqrt(line), modes)
 	both.Augment(factor, modes.T())
-	return &both, nil
+	return block, &both, nil
 }
 
 // Diagonal takes a node's variance, ‖g(S)e‖², from the ball that g reaches around it.
@@ -166,21 +201,28 @@ func (c *filterCovariance) AffordsDiagonal(nodes []int, signals int) bool {
 	return c.model.FilterWork(degree, nodes) <= max(ExactDiagonalWork, drawing)
 }
 
-// Trace sums the diagonal if that is affordable. Otherwise it takes tr g(S)² ≈ Σ ‖g(S) z‖²,
-// over seeded probes z that share out the nodes with random signs (Hutchinson, 1990).
-func (c *filterCovariance) Trace(ctx context.Context) (float64, bool, error) {
-	n := c.model.NumNodes()
-	if all := linalg.Sequence(n); c.AffordsDiagonal(all, FilterBatch) {
-		variances, err := c.Diagonal(ctx, all)
-		return floats.Sum(variances), true, err
+// Trace takes tr g(S)² as Σ zᵀ g(S)² z, over probes z that share out the nodes with random signs
+// (Hutchinson, 1990). With a probe for each node, that is exact.
+func (c *filterCovariance) Trace(ctx context.Context, maxColumns int, random func() *rand.Rand) (float64, bool, error) {
+	n, total := c.model.NumNodes(), c.line(1)*float64(c.modes.Count)
+	probes, sign := n, func() float64 { return 1 }
+	if n > maxColumns {
+		probes, sign = FilterBatch, func() float64 { return float64(2*random().IntN(2) - 1) }
 	}
-	probes, random := dense.Zeros(n, FilterBatch), rand.New(rand.NewPCG(0, 0))
-	for node := range n {
-		probes.Set(node, node%FilterBatch, float64(2*random.IntN(2)-1))
+	for lo := 0; lo < probes; lo += FilterBatch {
+		z := dense.Zeros(n, FilterBatch)
+		for node := range n {
+			if column := node%probes - lo; column >= 0 && column < FilterBatch {
+				z.Set(node, column, sign())
+			}
+		}
+		filtered, err := c.model.ApplySeries(work.Silent(ctx), c.squared, z)
+		if err != nil {
+			return 0, false, err
+		}
+		total += dense.Dot(dense.Entries(z), dense.Entries(filtered))
 	}
-	filtered, err := c.model.ApplySeries(ctx, c.filter, probes)
-	flat := dense.Entries(filtered)
-	return dense.Dot(flat, flat) + c.line(1)*float64(c.modes.Count), false, err
+	return total, n <= maxColumns, nil
 }
 
 // Draw returns (g(S) + (√p(0) − g(0)) Π) n for white noise n.

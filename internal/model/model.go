@@ -8,6 +8,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
@@ -39,6 +40,22 @@ func (s Spec) NumNodes() int { return s.Graph.NumNodes() }
 // ShiftEntries bounds the non-zeros of the shift, and so the multiply-adds of a product with it.
 func (s Spec) ShiftEntries() float64 { return 2*float64(s.Graph.NumEdges()) + float64(s.NumNodes()) }
 
+// Bounds returns an interval that holds every frequency, by Gershgorin's theorem.
+func (s Spec) Bounds() [2]float64 {
+	var degree float64
+	for node := range s.NumNodes() {
+		_, weights := s.Graph.Adjacency().Row(node)
+		degree = max(degree, floats.Sum(weights))
+	}
+	switch s.Shift {
+	case graph.Adjacency:
+		return [2]float64{-degree, degree}
+	case graph.NormalizedLaplacian:
+		return [2]float64{0, 2}
+	}
+	return [2]float64{0, 2 * degree}
+}
+
 // Model describes the stationary signals on one graph under one shift S. It is safe for concurrent use.
 type Model interface {
 	Spec() Spec
@@ -54,6 +71,9 @@ type Model interface {
 	// are ψ_ij for i ≤ j, with j running fastest. Those with i < j are times √2,
 	// which gives the same least squares as all K² rows.
 	Matrix(ctx context.Context, nodes []int) (*mat.Dense, error)
+
+	// DiagonalWork estimates the multiply-adds of passes over the graph that one node's ψ_ss takes.
+	DiagonalWork() float64
 
 	// Covariance returns p(S) for a spectrum p whose values are finite, not negative and at
 	// most about 1. A model that must approximate p refines it while one column of the

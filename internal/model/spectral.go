@@ -130,6 +130,9 @@ func (s *Spectral) MeanFrequency() float64 {
 	return floats.Sum(s.Frequencies()) / float64(s.NumNodes())
 }
 
+// DiagonalWork is 0, since the eigenvectors are at hand.
+func (s *Spectral) DiagonalWork() float64 { return 0 }
+
 // NumNodes returns N.
 func (s *Spectral) NumNodes() int { return len(s.Eigen.Values) }
 

@@ -1,0 +1,145 @@
+package criterion
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/graph"
+	"graphpsd/internal/greedy"
+	"graphpsd/internal/model"
+	"graphpsd/internal/work"
+)
+
+// This file gives Reconstruction the covariance of a spectrum on the model's graph.
+
+const (
+	// The default spectrum is (1 + r/defaultKnee)⁻² + defaultFloor: a graph Matérn spectrum over white noise. The
+	// roughness r is the distance from the smoothest frequency, scaled to mean 1 over the eigenvalues.
+	defaultKnee, defaultFloor = 0.1, 1e-3
+
+	// In the vertex domain each candidate takes two passes of a filter over the graph, and a row of dense matrices.
+	// filterWork allows some seconds of multiply-adds for the passes, and maxPriorPool 72 MB for each matrix.
+	filterWork, minPriorPool, maxPriorPool = 2e10, 64, 3000
+)
+
+// runReconstruction's objective is the mean squared error over the graph.
+func runReconstruction(ctx context.Context, p problem) (found greedy.Selection, _ float64, _ error) {
+	c, unit, err := p.reconstruction(ctx)
+	if err != nil {
+		return found, 0, err
+	}
+	found, err = p.search.Greedy(ctx, c)
+	explained, n := floats.Sum(found.Gains), float64(p.model.NumNodes())
+	if err == nil && p.Refine {
+		found, explained, err = p.search.Refine(ctx, c, c, found, true)
+	}
+	for i, gain := range found.Gains {
+		found.Gains[i] = gain / n * unit
+	}
+	return found, max(c.total-explained, 0) / n * unit, err
+}
+
+// reconstruction settles the candidates, and returns the criterion with its unit of power in the client's terms.
+func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit float64, err error) {
+	spec, n, interval := p.model.Spec(), p.model.NumNodes(), p.model.Range()
+	spectrum, unit := p.spectrum()
+	if unit == 0 {
+		return c, 0, errNoSignal(interval)
+	}
+	cov, warnings := p.model.Covariance(func(f float64) float64 { return spectrum(f) / unit }, maxColumnWork(spec))
+	poolSize := n
+	if filtered, ok := cov.(model.Filtered); ok {
+		if short, ok := filtered.Shortened(); ok {
+			filtered, cov, warnings = short, short, nil
+		}
+		poolSize = int(min(max(filterWork/(2*filtered.ColumnWork()), minPriorPool), maxPriorPool))
+	}
+	p.search.Warnings = append(p.search.Warnings, warnings...)
+	p.pool(poolSize)
+	if err = p.limitCondition(ctx); err != nil {
+		return c, 0, err
+	}
+	block, factor, err := cov.SquareFactor(ctx, p.search.Candidates)
+	if err != nil {
+		return c, 0, err
+	}
+	total, exact := mat.Trace(block), true
+	if len(p.search.Candidates) < n {
+		total, exact, err = cov.Trace(ctx, greedy.PoolSize(poolSize, p.search.MaxSize()), p.search.Random)
+	}
+	switch {
+	case err != nil:
+		return c, 0, err
+	case total == 0:
+		return c, 0, errNoSignal(interval)
+	case !exact:
+		p.search.Warnings.Add("objective_estimated", "The signal's total variance, from which the objective counts "+
+			"down, was estimated from %d random probes. The choice of nodes does not depend on it, unless "+
+			"noise_variance is set against the default spectrum.", model.FilterBatch)
+	}
+	if p.Spectrum == nil {
+		unit = float64(n) / total // the default signal has mean variance 1
+	} else {
+		p.search.Warnings = append(p.search.Warnings, p.Spectrum.Warnings()...)
+	}
+	return NewReconstruction(block, factor, n, total, p.NoiseVariance/unit), unit, nil
+}
+
+// spectrum returns the power as a function of the frequency, and its peak over the model's frequencies.
+func (p problem) spectrum() (func(frequency float64) float64, float64) {
+	spec, interval, mean := p.model.Spec(), p.model.Range(), p.model.MeanFrequency()
+	if p.Spectrum != nil {
+		return p.Spectrum.At, p.Spectrum.Peak(interval, spec.Bands)
+	}
+	smoothest := 0.0
+	if spec.Shift == graph.Adjacency {
+		smoothest = interval[1]
+	}
+	power := func(frequency float64) float64 {
+		var roughness float64
+		if mean != smoothest {
+			roughness = max((frequency-smoothest)/(mean-smoothest), 0)
+		}
+		return math.Pow(1+roughness/defaultKnee, -2) + defaultFloor
+	}
+	return power, max(power(interval[0]), power(interval[1]))
+}
+
+// checkPrior refuses a spectrum that is 0 wherever the graph could have a frequency.
+func checkPrior(spec model.Spec, o Options) error {
+	if o.Spectrum != nil && o.Spectrum.Peak(spec.Bounds(), spec.Bands) == 0 {
+		return errNoSignal(spec.Bounds())
+	}
+	return nil
+}
+
+func errNoSignal(interval [2]float64) error {
+	return fault.Invalid("spectrum", "is 0 at every frequency of the model, which lie between %.6g and %.6g, so there "+
+		"is no signal to reconstruct; give a spectrum for this graph, shift and bands, or leave it out",
+		interval[0], interval[1])
+}
+
+func maxColumnWork(spec model.Spec) float64 {
+	return spec.ShiftEntries() * float64(model.MaxDegree(spec.NumNodes(), spec.Graph.NumEdges()))
+}
+
+func reconstructionCost(s *sizes) (setup, search work.Cost) {
+	n, k, c := float64(s.spec.NumNodes()), float64(s.Picks), s.Candidates
+	columns := n // of the factor
+	setup = work.Cost{Bytes: s.DiagonalBytes(n), Flops: 2 * c * c * n}
+	if !s.Spectral() {
+		pool, passes := min(float64(greedy.PoolSize(maxPriorPool, s.Picks))+2*k, n), 2*maxColumnWork(s.spec)
+		filtering := min(pool*passes, max(filterWork, float64(greedy.PoolSize(minPriorPool, s.Picks))*passes))
+		c = min(c, pool)
+		s.Candidates, columns = c, c
+		setup.Bytes = 8*4*model.FilterBatch*n + 1<<20 + 8*c*c // C² outlives its factor until a collection
+		setup.Flops = 1.5*work.ScalarFlops*filtering + pool*pool*pool
+	}
+	search.Bytes = 8 * (c*c + 3*c*columns + 6*k*(c+columns))
+	search.Flops = s.searchFlops(k*wienerStepOps(c, columns)) + work.ScalarFlops*k*k*(c+columns)/4
+	return setup, search
+}

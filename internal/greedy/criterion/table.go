@@ -1,0 +1,100 @@
+// Package criterion picks the nodes to observe under a model. Each criterion is one file and one entry in the table
+// below, and runs the searches of package greedy.
+package criterion
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"strings"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/greedy"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+	"graphpsd/internal/work"
+)
+
+// table lists the criteria. The first is the default.
+var table = []entry{
+	{name: "logdet", cost: logDetCost, run: runLogDet},
+	{name: "min_eigenvalue", cost: swapsCost, run: runMinEigenvalue},
+	{name: "frame_potential", cost: swapsCost, run: runFramePotential},
+	{name: "reconstruction", takesPrior: true, check: checkPrior, cost: reconstructionCost, run: runReconstruction},
+	{name: "random", check: checkRandom, cost: randomCost, run: runRandom},
+}
+
+type entry struct {
+	name string
+	// takesPrior says that the criterion reads Spectrum and NoiseVariance, and not Epsilon.
+	takesPrior bool
+	// check, unless nil, refuses at planning what the criterion cannot serve.
+	check func(model.Spec, Options) error
+	// cost bounds what run holds to the end of the design, and what it needs only while it searches.
+	cost func(*sizes) (setup, search work.Cost)
+	// run constructs the criterion and searches under it. It returns the set and its objective.
+	run func(context.Context, problem) (greedy.Selection, float64, error)
+}
+
+// names lists the criteria that pass a test.
+func names(test func(entry) bool) (list []string) {
+	for _, e := range table {
+		if test(e) {
+			list = append(list, e.name)
+		}
+	}
+	return list
+}
+
+// No entry of a model matrix exceeds 1. An ε far below that is lost in their rounding, and with one far above, the
+// objective no longer tells rank from size.
+const minEpsilon, defaultEpsilon, maxEpsilon = 1e-14, 1e-8, 1e2
+
+// Options says which set to look for. Zero values stand for the defaults.
+type Options struct {
+	greedy.Constraints
+	Criterion string
+	Epsilon   float64
+	Refine    bool
+	Seed      uint64
+
+	Spectrum      *model.Curve // of the signal to reconstruct
+	NoiseVariance float64
+}
+
+// entry returns the criterion's entry, or the zero one.
+func (o Options) entry() entry {
+	for _, e := range table {
+		if e.name == o.Criterion || o.Criterion == "" {
+			return e
+		}
+	}
+	return entry{}
+}
+
+func (o Options) epsilon() float64 { return cmp.Or(o.Epsilon, defaultEpsilon) }
+
+// Validate makes every check that needs no model.
+func (o Options) Validate(spec model.Spec) error {
+	const needsPrior = "applies only to the criterion %q, not to %q; change the criterion, or leave this out"
+	e, withPrior := o.entry(), strings.Join(names(func(e entry) bool { return e.takesPrior }), " or ")
+	switch {
+	case !dense.Within(o.epsilon(), minEpsilon, maxEpsilon):
+		return fault.Invalid("epsilon", "is %g, but must be from %g to %g: a smaller one is lost in rounding, "+
+			"and a larger one swamps the model; leave it out for %g", o.Epsilon, minEpsilon, maxEpsilon, defaultEpsilon)
+	case !dense.Within(o.NoiseVariance, 0, math.MaxFloat64):
+		return fault.Invalid("noise_variance", "is %g; give 0 or a positive number", o.NoiseVariance)
+	case e.name == "":
+		return fault.Invalid("criterion", "%q is not a criterion; use one of %s",
+			o.Criterion, strings.Join(names(func(entry) bool { return true }), ", "))
+	case !e.takesPrior && o.Spectrum != nil:
+		return fault.Invalid("spectrum", needsPrior, withPrior, e.name)
+	case !e.takesPrior && o.NoiseVariance != 0:
+		return fault.Invalid("noise_variance", needsPrior, withPrior, e.name)
+	case e.check != nil:
+		if err := e.check(spec, o); err != nil {
+			return err
+		}
+	}
+	return o.Constraints.Validate(spec.NumNodes())
+}
