@@ -3,13 +3,9 @@ package contract
 import (
 	"bytes"
 	"context"
-	"errors"
-	"io"
 	"maps"
 	"slices"
 	"strings"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
@@ -67,11 +63,7 @@ func (f *Form) AddJSON(ctx context.Context, data []byte) error {
 		if !bytes.HasPrefix(bytes.TrimSpace(object), []byte("{")) {
 			return 0, ErrNotObject
 		}
-		err = value{data: object, form: f}.eachMember(f.add)
-		if e, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-			return 0, malformed(object, e)
-		}
-		return len(object), err
+		return len(object), value{data: object, form: f}.eachMember(f.add)
 	})
 }
 
@@ -98,21 +90,6 @@ func (f *Form) withReadCost(ctx context.Context, data []byte, read func() (kept 
 	kept, err := read()
 	work.Free(ctx, work.Cost{Bytes: max(0, cost.Bytes-float64(kept)), Flops: cost.Flops})
 	return err
-}
-
-// malformed says where JSON goes wrong, and recognises the usual causes.
-func malformed(text []byte, e *jsontext.SyntacticError) error {
-	at := min(int(e.ByteOffset), len(text))
-	remedy, rest := "correct it", bytes.TrimPrefix(text[at:], []byte("-"))
-	switch {
-	case errors.Is(e, io.ErrUnexpectedEOF):
-		remedy = "send all of it"
-	case bytes.HasPrefix(rest, []byte("NaN")), bytes.HasPrefix(rest, []byte("Inf")):
-		remedy = "JSON has no NaN or Infinity, so write null for a missing reading"
-	}
-	field, _, _ := strings.Cut(strings.TrimPrefix(string(e.JSONPointer), "/"), "/")
-	return fault.Invalid(fault.Clip(field), "the JSON is malformed at line %d, column %d (%v); %s",
-		1+bytes.Count(text[:at], []byte("\n")), at-bytes.LastIndexByte(text[:at], '\n'), e.Err, remedy)
 }
 
 // bind refuses unknown fields, then decodes the plain ones. The reader of a file checks its options.

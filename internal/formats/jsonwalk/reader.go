@@ -44,7 +44,7 @@ func Read(ctx context.Context, data []byte, field string, read func(*Reader) err
 	}
 	end := int(r.InputOffset())
 	if rest := bytes.TrimSpace(data[end:]); len(rest) > 0 {
-		return fault.Invalid(field, "line %d: text follows the end of the JSON value; send one value",
+		return fault.Invalid(field, "line %d: text follows the end of the JSON; send one object or list",
 			text.LineAt(data, end+bytes.Index(data[end:], rest[:1])))
 	}
 	return nil
@@ -55,34 +55,30 @@ func (r *Reader) within(err error, field string) error {
 	if err == nil {
 		return nil
 	}
-	e, syntactic := errors.AsType[*jsontext.SyntacticError](err)
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		err = fault.Invalid("", "the JSON ends too soon; check that all of it was sent")
-	} else if syntactic {
-		offset := min(int(e.ByteOffset), len(r.data))
-		column := offset - bytes.LastIndexByte(r.data[:offset], '\n')
-		err = fault.Invalid("", "line %d, column %d is not valid JSON: %v; "+
-			"JSON has no comments, trailing commas or NaN (write null)", text.LineAt(r.data, offset), column, e.Err)
+		err = fault.Invalid("", "the JSON ends too soon; send all of it")
+	} else if e, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		at := min(int(e.ByteOffset), len(r.data))
+		err = fault.Invalid("", "the JSON is malformed at line %d, column %d (%v); "+
+			"JSON has no comments, trailing commas, NaN or Infinity, so write null for a missing reading",
+			text.LineAt(r.data, at), at-bytes.LastIndexByte(r.data[:at], '\n'), e.Err)
 	}
 	return fault.Within(err, field)
 }
 
 // Each visits the members of the object that data holds, or the unnamed items of its list, without copying
-// them. It leaves nulls and repeated names to visit, and returns jsontext's errors as they are.
+// them. It leaves nulls and repeated names to visit.
 func Each(data []byte, visit func(name string, value []byte) error) error {
-	r := NewReader(context.Background(), data)
-	err := r.items(func(name string) error {
-		value, err := r.ReadValue()
-		if err != nil {
-			return err
-		}
-		end := int(r.InputOffset())
-		return visit(name, data[end-len(value):end:end])
+	return Read(context.Background(), data, "", func(r *Reader) error {
+		return r.items(func(name string) error {
+			value, err := r.ReadValue()
+			if err != nil {
+				return r.within(err, fault.Clip(name))
+			}
+			end := int(r.InputOffset())
+			return visit(name, data[end-len(value):end:end])
+		})
 	})
-	if err == nil && r.Token() != io.EOF { //nolint:errorlint // a wrapped EOF is a second value, cut short
-		return fault.Invalid("", "text follows the end of the JSON, at byte %d; send one object", r.InputOffset())
-	}
-	return err
 }
 
 // items calls visit before each value of the list or object that comes next. In a list the key is "".

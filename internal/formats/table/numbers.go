@@ -70,7 +70,7 @@ func numberWith(mark byte, cell string) (float64, bool) {
 	return PlainNumber(plain.Replace(cell))
 }
 
-// AnyNumber reads a number with whichever mark fits, the point first.
+// AnyNumber reads a number with whichever decimal mark fits, trying first the one that comes last in it.
 func AnyNumber(text string) (float64, bool) {
 	first, second := byte('.'), byte(',')
 	if strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') {

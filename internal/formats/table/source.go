@@ -12,17 +12,17 @@ import (
 
 // Source is a sequence of rows of cells. Table logic sees a file only through it.
 type Source interface {
-	// start returns the place of the first row.
+	// Start returns the place of the first row.
 	Start() Place
-	// rowsFrom yields the rows that are not blank, and stops after an error. It reuses the Row and its Cells;
+	// RowsFrom yields the rows that are not blank, and stops after an error. It reuses the Row and its Cells;
 	// set Cells to nil to keep them. Passes share no state, so several may run at once. Width is the number
 	// of cells that the caller expects, or 0; a source may use it to complete a short row.
 	RowsFrom(from Place, width int) iter.Seq2[*Row, error]
-	// lastRow returns the last row, if it can be had without a pass over the others. Its Line is not set.
+	// LastRow returns the last row, if it can be had without a pass over the others. Its Line is not set.
 	LastRow() (Row, bool)
-	// maxRows bounds the number of rows of a width from a place on, for sizing slices.
+	// MaxRows bounds the number of rows of a width from a place on, for sizing slices.
 	MaxRows(from Place, width int) int
-	// dialect says how the cells were written, which is evidence of their decimal mark.
+	// Dialect says how the cells were written, which is evidence of their decimal mark.
 	Dialect() Dialect
 }
 
