@@ -66,5 +66,5 @@ func listen(o *options, log zerolog.Logger) (net.Listener, handlers.Access, erro
 	// A container listens beyond loopback even if its port is published there alone.
 	hosts := text.SplitList(o.allowedHosts)
 	checkHost := loopback && token == "" || len(hosts) > 0
-	return listener, handlers.Access{Token: token, LocalOnly: checkHost, Hosts: hosts}, nil
+	return listener, handlers.Access{Token: token, CheckHost: checkHost, Hosts: hosts}, nil
 }

@@ -15,9 +15,9 @@ import (
 // Access says who may use the service. The zero value lets in all but other sites' pages.
 type Access struct {
 	Token string // if not empty, /v1 requires it
-	// LocalOnly refuses Host headers other than loopback's and Hosts. Without a token,
+	// CheckHost refuses Host headers other than loopback's and Hosts. Without a token,
 	// that stops a web page from reaching the service by rebinding its own DNS name.
-	LocalOnly bool
+	CheckHost bool
 	Hosts     []string
 }
 
@@ -26,7 +26,7 @@ func (a Access) allowsHost(header string) bool {
 	if address, err := netip.ParseAddr(host); err == nil && address.IsLoopback() {
 		return true
 	}
-	return !a.LocalOnly || host == "localhost" || strings.HasSuffix(host, ".localhost") ||
+	return !a.CheckHost || host == "localhost" || strings.HasSuffix(host, ".localhost") ||
 		slices.ContainsFunc(a.Hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) })
 }
 

@@ -30,7 +30,7 @@ func TestOtherSitesCannotWrite(t *testing.T) {
 }
 
 func TestLocalListenerRefusesForeignHosts(t *testing.T) {
-	s := start(t, func(c *settings) { c.Access = Access{LocalOnly: true, Hosts: []string{"PSD.example"}} })
+	s := start(t, func(c *settings) { c.Access = Access{CheckHost: true, Hosts: []string{"PSD.example"}} })
 	for _, host := range []string{"localhost:80", "LOCALHOST.", "app.localhost", "127.0.0.2", "[::1]:8080",
 		"psd.example:443"} {
 		s.get("/v1/graphs", "Host", host).ok()

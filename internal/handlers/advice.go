@@ -31,14 +31,12 @@ func advise(err error) error {
 	return err
 }
 
-// maxFileName is the longest that file systems allow. It spares a large field the search.
-const maxFileName = 255
-
+// fileName is anchored and bounded, so a large field costs no more than a short one.
 var fileName = regexp.MustCompile(`^[^\n{\[<]{1,200}\.[A-Za-z]{2,7}$`)
 
 // refuseFileName refuses a file's name where its content belongs, which curl -F sends if the @ is missing.
 func refuseFileName(field string, text []byte) error {
-	if len(text) <= maxFileName && fileName.Match(text) {
+	if fileName.Match(text) {
 		return fault.Invalid("", "is the text %q, not a file; with curl, write -F %s=@%s", text, field, text)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"regexp"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"time"
 
@@ -24,7 +25,7 @@ import (
 type exchange struct {
 	id       string
 	control  *http.ResponseController
-	bodyRead bool
+	bodyRead bool   // to its end
 	code     string // of the problem, if it failed
 	defect   error  // for the log alone
 }
@@ -97,8 +98,7 @@ func (s *Server) record(w middleware.WrapResponseWriter, r *http.Request, took t
 	x, status := exchangeOf(r), cmp.Or(w.Status(), http.StatusOK)
 	// Labels take their values from fixed sets, whatever clients send.
 	route, method := cmp.Or(chi.RouteContext(r.Context()).RoutePattern(), "unmatched"), "other"
-	switch r.Method {
-	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete:
+	if slices.Contains(methods, r.Method) {
 		method = r.Method
 	}
 	s.metrics.requests.WithLabelValues(route, method, strconv.Itoa(status)).Inc()

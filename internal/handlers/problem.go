@@ -59,6 +59,7 @@ func newProblem(e *fault.Error) *problem {
 func (s *Server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	x := exchangeOf(r)
 	e := fault.As(advise(err))
+	// A cancelled request was either cut short by a shutdown, whose cause is a fault, or left by its client.
 	if cause := context.Cause(r.Context()); e == nil && cause != nil {
 		if e = fault.As(cause); e == nil {
 			w.WriteHeader(statusClientLeft)

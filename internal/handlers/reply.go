@@ -26,10 +26,11 @@ type reply struct {
 // jsonReply returns a reply that has no table.
 func jsonReply(body any) *contract.Reply { return &contract.Reply{Body: body} }
 
-// endpoint answers a request. One adapter, serve, writes what any of them returns.
+// endpoint answers a request, and serve writes the answer. The reply is ignored if there is an error.
 type endpoint func(r *http.Request) (*reply, error)
 
-// admitted runs an endpoint under a ticket, which lasts until the reply is sent.
+// admitted serves an endpoint once the admission gate lets it in. The memory that it reserves
+// stays reserved until the reply is sent.
 func (s *Server) admitted(e endpoint) http.HandlerFunc {
 	next := s.serve(e)
 	return func(w http.ResponseWriter, r *http.Request) {
@@ -47,7 +48,8 @@ func (s *Server) admitted(e endpoint) http.HandlerFunc {
 	}
 }
 
-// serve encodes an endpoint's whole reply before it sends the status.
+// serve encodes an endpoint's whole reply before it sends the status, so that a failure to
+// encode is still an error and not a truncated 200.
 func (s *Server) serve(e endpoint) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var contentType string

@@ -66,10 +66,9 @@ func New(c Config) *Server {
 	s.Get("/healthz", s.serve(health))
 	s.Get("/readyz", s.serve(s.readiness))
 	s.Get("/openapi.yaml", s.openAPI)
-	s.With(s.limitWriting).Get("/metrics", promhttp.HandlerFor(c.Registry, promhttp.HandlerOpts{}).ServeHTTP)
-	page := s.With(s.limitWriting)
+	s.Get("/metrics", s.withWriteDeadline(promhttp.HandlerFor(c.Registry, promhttp.HandlerOpts{})))
 	for _, route := range web.Routes {
-		page.Get(route, web.Handler(s.serve(unknownRoute)))
+		s.Get(route, s.withWriteDeadline(web.Handler(s.serve(unknownRoute))))
 	}
 
 	v1 := s.With(s.authenticate)

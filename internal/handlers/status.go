@@ -37,9 +37,12 @@ func unknownRoute(r *http.Request) (*reply, error) {
 		"there is no route %.100q; GET /openapi.yaml lists them", r.URL.Path)
 }
 
+// methods lists those that any route takes.
+var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete}
+
 func (s *Server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
-	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
+	for _, method := range methods {
 		if s.Match(chi.NewRouteContext(), method, r.URL.Path) {
 			allowed = append(allowed, method)
 		}

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// Bodies move in chunks, each with a deadline of its own. So a large one may take
-	// long, but a client that stalls or trickles is dropped.
+	// chunkBytes is the part of a body that has a deadline of its own. So a large body
+	// may take long, but a client that stalls or trickles is dropped.
 	chunkBytes = 64 << 10
 	// firstBuffer bounds what is allocated before any data arrive, since Content-Length may be false.
 	firstBuffer = 1 << 20
@@ -92,12 +92,12 @@ func (s *Server) renewWriteDeadline(w http.ResponseWriter) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.config.ClientTimeout))
 }
 
-// limitWriting sets one deadline for a handler that writes a short reply by itself.
-func (s *Server) limitWriting(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+// withWriteDeadline sets one deadline for a handler that writes a short reply by itself.
+func (s *Server) withWriteDeadline(next http.Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
 		s.renewWriteDeadline(w)
 		next.ServeHTTP(w, r)
-	})
+	}
 }
 
 func (s *Server) send(w http.ResponseWriter, status int, contentType string, body []byte) {
