@@ -44,8 +44,7 @@ func TestSmallFilesThatClaimMuchAreRefusedCheaply(t *testing.T) {
 	} {
 		var err error
 		if used := testkit.Allocated(func() {
-			_,
-				err = graphfile.Read(context.Background(), []byte(c.text), graphfile.Options{}, l)
+			_, err = graphfile.Read(context.Background(), []byte(c.text), graphfile.Options{}, l)
 		}); used > 1<<20 {
 			t.Errorf("%q took %.0f bytes", fault.Clip(c.text), used)
 		}

@@ -159,6 +159,15 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 	return weight, nil
 }
 
+// warnIfDistance warns of weights that are taken as affinities against their heading.
+func (f *file) warnIfDistance(heading string) {
+	if f.o.weights == "" && table.IsHeading(heading, distanceHeadings) {
+		f.Warn("distance_as_affinity", "%q was taken as an affinity, so a larger value ties two nodes more closely. "+
+			"If it is a distance, set weights=distance; weights=affinity confirms this reading.", fault.Clip(heading))
+	}
+}
+
+// checkNoDistances refuses weights=distance for edges that have no numbers.
 func (f *file) checkNoDistances() error {
 	if f.o.weights == graph.Distance && f.o.weight != table.None {
 		return text.InvalidAt(1, "weight_column",

@@ -29,14 +29,6 @@ func (o Options) weightRole() table.Role {
 	return table.NewRole("weight", o.weight, weightHeadings, strengthHeadings, distanceHeadings)
 }
 
-// warnIfDistance warns of weights that are taken as affinities against their heading.
-func (f *file) warnIfDistance(heading string) {
-	if f.o.weights == "" && table.IsHeading(heading, distanceHeadings) {
-		f.Warn("distance_as_affinity", "%q was taken as an affinity, so a larger value ties two nodes more closely. "+
-			"If it is a distance, set weights=distance; weights=affinity confirms this reading.", fault.Clip(heading))
-	}
-}
-
 func (t *graphTable) readEdges() (*graph.Spec, error) {
 	if err := t.findEdgeHeader(); err != nil {
 		return nil, err
@@ -135,9 +127,9 @@ func (t *graphTable) warnIfCounts(list *graph.EdgeList) {
 }
 
 // appendDictionary reads the items of {'kind': 'road', 'weight': np.float64(2.5)}.
-func appendDictionary(attributes []attribute, text string) []attribute {
+func appendDictionary(attributes []attribute, rest string) []attribute {
 	for {
-		before, after, found := strings.Cut(text, "': ")
+		before, after, found := strings.Cut(rest, "': ")
 		if !found {
 			return attributes
 		}
@@ -145,7 +137,7 @@ func appendDictionary(attributes []attribute, text string) []attribute {
 		if end := strings.IndexAny(after, ",)}"); end >= 0 {
 			value = after[:end]
 		}
-		text = after[len(value):]
+		rest = after[len(value):]
 		if strings.HasPrefix(value, "np.") {
 			_, value, _ = strings.Cut(value, "(")
 		}

@@ -132,7 +132,7 @@ func (n *network) spec(format string) (*graph.Spec, error) {
 	if err := n.useLabels(); err != nil {
 		return nil, err
 	}
-	spec.Edges, spec.Nodes = n.list, make([]string, len(n.nodes))
+	spec.Edges, spec.Nodes = n.list, make([]string, len(n.nodes)) // useLabels may have replaced the list
 	for i, node := range n.nodes {
 		spec.Nodes[i] = n.list.Names[node.index]
 	}

@@ -226,8 +226,8 @@ func TestPositionsAreKept(t *testing.T) {
 		`graph [ node [ id 1 pos 3 pos 4 ] ]`:                                              "euclidean [[3 4]]",
 		fmt.Sprintf(graphML, `<node id="a"><data><y:Geometry x="3" y="4"/></data></node>`): "euclidean [[3 4]]",
 		"id,Lat (S),Lon (deg W)\na,3,4\nb,0°30'N,-0":                                       "haversine [[-3 -4] [0.5 0]]",
-		"id;lat;lon\na;48,855;-3,125\nb;-0 30 00;2": "haversine [[48.855 " +
-			"-3.125] [-0.5 2]]",
+
+		"id;lat;lon\na;48,855;-3,125\nb;-0 30 00;2": "haversine [[48.855 -3.125] [-0.5 2]]",
 	} {
 		if g, _ := formatstest.MustLoad(t, []byte(text), ""); fmt.Sprint(g.Metric(), " ", g.Coordinates()) != want {
 			t.Errorf("%s: got %s %v, want %s", text, g.Metric(), g.Coordinates(), want)
