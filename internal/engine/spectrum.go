@@ -18,11 +18,12 @@ func (p *plan) curve(s *Spectrum) (_ *model.Curve, err error) {
 		return nil, nil
 	}
 	if s.Shift != "" && s.Shift != string(p.Shift) {
-		return nil, fault.Invalid("shift", "the spectrum's frequencies are those of the shift %.40q, and mean something else under %q; "+
-			"set shift to the spectrum's", s.Shift, p.Shift)
+		return nil, fault.Invalid("shift", "the spectrum's frequencies are those of the shift %.40q, "+
+			"and mean something else under %q; set shift to the spectrum's", s.Shift, p.Shift)
 	}
 	if s.GraphID != "" && s.GraphID != p.Graph.ID() {
-		p.Warnings.Add("other_graph", "The spectrum comes from another graph (%.12s…). It suits this one only if their weights have the same scale.", s.GraphID)
+		p.Warnings.Add("other_graph", "The spectrum comes from another graph (%.12s…). "+
+			"It suits this one only if their weights have the same scale.", s.GraphID)
 	}
 	p.given, err = model.NewCurve(s.Frequencies, s.PSD)
 	return p.given, err

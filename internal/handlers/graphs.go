@@ -19,7 +19,7 @@ func (s *Server) registerGraph(r *http.Request) (*reply, error) {
 	if err != nil {
 		return nil, err
 	}
-	created, err := s.config.Store.Register(r.Context(), g)
+	created, err := s.config.Store.RegisterGraph(r.Context(), g)
 	answer := &reply{Reply: contract.PresentRegistered(g, f.Notes)}
 	answer.header = http.Header{"Location": {"/v1/graphs/" + g.ID()}}
 	if created {
@@ -75,7 +75,7 @@ func (s *Server) listGraphs(r *http.Request) (*reply, error) {
 	if after := query["after"]; after != "" && !graph.IsID(after) {
 		return nil, fault.Invalid("after", "%.80q is not a graph id; give the previous page's next", after)
 	}
-	page, next, err := s.config.Store.List(r.Context(), query["after"], limit)
+	page, next, err := s.config.Store.ListGraphs(r.Context(), query["after"], limit)
 	return &reply{Reply: contract.PresentGraphs(page, next)}, err
 }
 
@@ -92,7 +92,7 @@ func (s *Server) deleteGraph(r *http.Request) (*reply, error) {
 	if _, err := queryOf(r); err != nil { // ?shift= must not delete more than it seems to
 		return nil, err
 	}
-	return &reply{status: http.StatusNoContent}, s.config.Store.Delete(r.Context(), chi.URLParam(r, "id"))
+	return &reply{status: http.StatusNoContent}, s.config.Store.DeleteGraph(r.Context(), chi.URLParam(r, "id"))
 }
 
 func (s *Server) getEigenvalues(r *http.Request) (*reply, error) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"graphpsd/internal/store"
+	"graphpsd/internal/store/blob"
 	"graphpsd/internal/store/storetest"
 	"graphpsd/internal/testkit"
 )
@@ -42,7 +43,7 @@ func TestStoredResultIsNotComputedAgain(t *testing.T) {
 	eachBackend(t, func(t *testing.T, where store.Config) {
 		m := open(t, where, Config{})
 		id := m.submit("a")
-		testkit.NoError(t, m.bucket.PutBytes(t.Context(), id+resultSuffix, nil, []byte("from before the crash")))
+		testkit.NoError(t, m.bucket.Put(t.Context(), id+resultSuffix, nil, blob.Bytes([]byte("from before the crash"))))
 		m.Start(func(context.Context, []byte) ([]byte, error) { return nil, errors.New("ran again") })
 		m.wantResult(id, "from before the crash")
 	})
@@ -59,7 +60,7 @@ func TestNewerJobIsRefusedByNameAndLeftAlone(t *testing.T) {
 			records := testkit.Must(storetest.Connect(t, where).KeyValue(t.Context(), shared.bucket.Bucket()))
 			stored = func() []byte { return testkit.Must(records.Get(t.Context(), id)).Value() }
 		} else {
-			testkit.NoError(t, m.bucket.PutBytes(t.Context(), id+recordSuffix, nil, newer))
+			testkit.NoError(t, m.bucket.Put(t.Context(), id+recordSuffix, nil, blob.Bytes(newer)))
 			stored = func() []byte { return testkit.Must(m.bucket.GetBytes(t.Context(), id+recordSuffix)) }
 		}
 		m.shutDown()

@@ -99,7 +99,7 @@ func (l *localLedger) put(ctx context.Context, r record) error {
 		return blob.ErrConflict
 	}
 	if old.Progress = r.Progress; old != r {
-		err := l.bucket.PutBytes(ctx, r.ID+recordSuffix, nil, r.encode())
+		err := l.bucket.Put(ctx, r.ID+recordSuffix, nil, blob.Bytes(r.encode()))
 		if r.State.ended() && fault.Is(err, fault.KindStorageFull) {
 			l.log.Warn().Err(err).Str("job", r.ID).Msg("cannot record a job's end on disk")
 		} else if err != nil {

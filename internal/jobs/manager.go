@@ -115,7 +115,7 @@ func (m *Manager) Submit(ctx context.Context, request []byte) (Job, error) {
 		return Job{}, err
 	}
 	r := record{ID: newID(), State: Queued, Created: time.Now().UTC()}
-	err := m.bucket.PutBytes(ctx, r.ID+requestSuffix, nil, request)
+	err := m.bucket.Put(ctx, r.ID+requestSuffix, nil, blob.Bytes(request))
 	if err == nil {
 		err = m.ledger.put(ctx, r)
 	}

@@ -14,6 +14,7 @@ import (
 	"graphpsd/internal/admission"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/store"
+	"graphpsd/internal/store/blob"
 	"graphpsd/internal/store/storetest"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/work"
@@ -258,7 +259,7 @@ func TestTidyMendsAnInterruptedSubmit(t *testing.T) {
 	eachBackend(t, func(t *testing.T, where store.Config) {
 		m := open(t, where, Config{QueueLength: 3})
 		orphan, unqueued, whole := newID(), m.submit("unqueued"), m.submit("whole")
-		testkit.NoError(t, m.bucket.PutBytes(t.Context(), orphan+requestSuffix, nil, []byte("orphan")))
+		testkit.NoError(t, m.bucket.Put(t.Context(), orphan+requestSuffix, nil, blob.Bytes([]byte("orphan"))))
 		testkit.NoError(t, m.queue.drop(t.Context(), unqueued))
 		for _, c := range []struct {
 			before time.Duration

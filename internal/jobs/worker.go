@@ -213,7 +213,7 @@ func (r *run) compute(ctx context.Context, runner Runner) (err error) {
 	}
 	held := ticket.Held() // of which only the result is still needed
 	ticket.Shrink(work.Cost{Bytes: max(0, held.Bytes-float64(cap(result))), Flops: held.Flops})
-	return retry(ctx, func() error { return r.bucket.PutBytes(ctx, id+resultSuffix, nil, result) })
+	return retry(ctx, func() error { return r.bucket.Put(ctx, id+resultSuffix, nil, blob.Bytes(result)) })
 }
 
 // conclude records the job's end, which is a failure if cause is not nil.

@@ -61,13 +61,13 @@ func TestDamagedGraphIsReportedUntilSentAgain(t *testing.T) {
 			stored.Rewrite(damage)
 			_, err := s.Graph(t.Context(), g.ID())
 			testkit.WantCode(t, err, "graph_damaged")
-			_, _, err = s.List(t.Context(), "", 10)
+			_, _, err = s.ListGraphs(t.Context(), "", 10)
 			testkit.NoError(t, err)
 			s.register(g, false)
 			s.wantGraph(g)
 		}
 		stored.Rewrite(damages["zeroed"])
-		testkit.NoError(t, s.Delete(t.Context(), g.ID()))
+		testkit.NoError(t, s.DeleteGraph(t.Context(), g.ID()))
 		s.wantNoGraph(g.ID())
 
 		s.Remember(t.Context(), g)
@@ -89,8 +89,8 @@ func TestNewerObjectsAreRefusedByNameAndLeftAlone(t *testing.T) {
 		newerGraph, newerEigen := graphFile.Rewrite(storetest.NextVersion), eigenFile.Rewrite(storetest.NextVersion)
 
 		_, readErr := s.Graph(t.Context(), g.ID())
-		_, writeErr := s.Register(t.Context(), g)
-		for _, err := range []error{readErr, writeErr, s.Delete(t.Context(), g.ID())} {
+		_, writeErr := s.RegisterGraph(t.Context(), g)
+		for _, err := range []error{readErr, writeErr, s.DeleteGraph(t.Context(), g.ID())} {
 			if testkit.WantCode(t, err, "newer_format"); !strings.Contains(err.Error(),
 				g.ID()+".graph has storage format version 2") {
 				t.Errorf("%q does not name the object and its version", err)
@@ -102,7 +102,7 @@ func TestNewerObjectsAreRefusedByNameAndLeftAlone(t *testing.T) {
 		for n := 41; n < 46; n++ { // these evict all that may be evicted
 			s.wantPathEigen(path(n))
 		}
-		if page, _, err := s.List(t.Context(), "", 10); err != nil || len(page) != 0 {
+		if page, _, err := s.ListGraphs(t.Context(), "", 10); err != nil || len(page) != 0 {
 			t.Errorf("List = %v, %v", page, err)
 		}
 		if !bytes.Equal(graphFile.Bytes(), newerGraph) || !bytes.Equal(eigenFile.Bytes(), newerEigen) {

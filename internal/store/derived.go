@@ -19,7 +19,7 @@ type derived[T any] struct {
 	bytes   int64     // in memory
 	cost    work.Cost // of compute, with the result
 	compute func(context.Context) (T, error)
-	encode  func(T) (size int64, write func(io.Writer) error)
+	encode  func(T) blob.Content
 	decode  func(r io.Reader, size int64) (T, error) // fails with blob.ErrDamaged on content that does not fit
 }
 
@@ -103,8 +103,7 @@ func (d derived[T]) make(ctx context.Context, s *Store) lookup {
 		return lookup{err: err}
 	}
 	s.memory.put(d.name, value, d.bytes)
-	size, write := d.encode(value)
-	if err := s.disk.put(ctx, d.name, nil, size, write); err != nil && ctx.Err() == nil {
+	if err := s.disk.put(ctx, d.name, nil, d.encode(value)); err != nil && ctx.Err() == nil {
 		s.warnNotCached(&out.warnings,
 			"the "+d.noun+" was not saved, so a later request may have to compute it again", err)
 	}

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 	"time"
 
@@ -30,7 +29,8 @@ type diskCache struct {
 	writer chan struct{} // one write at a time, so that two cannot claim the same room
 }
 
-func (c *diskCache) put(ctx context.Context, name string, label []byte, size int64, write func(io.Writer) error) error {
+func (c *diskCache) put(ctx context.Context, name string, label []byte, content blob.Content) error {
+	size := content.Size
 	if size+envelopeAllowance > c.limit {
 		return noRoom("its %d bytes exceed the bound of the cache (--disk-cache-bytes is %d)", size, c.limit)
 	}
@@ -42,7 +42,7 @@ func (c *diskCache) put(ctx context.Context, name string, label []byte, size int
 	if err := c.makeRoom(ctx, size+envelopeAllowance); err != nil {
 		return err
 	}
-	return c.bucket.Put(ctx, name, label, size, write)
+	return c.bucket.Put(ctx, name, label, content)
 }
 
 // touch records a use. Failing to costs at most an early eviction.

@@ -38,8 +38,8 @@ func (s *Store) Eigen(ctx context.Context, g *graph.Graph, shift graph.Shift) (*
 			}
 			return e, err
 		},
-		encode: func(e *linalg.Eigen) (int64, func(io.Writer) error) {
-			return linalg.EigenBytes(n), func(w io.Writer) error { return writeEigen(w, e) }
+		encode: func(e *linalg.Eigen) blob.Content {
+			return blob.Content{Size: linalg.EigenBytes(n), Write: func(w io.Writer) error { return writeEigen(w, e) }}
 		},
 		decode: func(r io.Reader, size int64) (*linalg.Eigen, error) { return readEigen(r, size, n) },
 	}.fetch(ctx, s)

@@ -17,12 +17,12 @@ func TestFullStoreRefusesGraphsAndOnlyWarnsOfTheCache(t *testing.T) {
 		s.register(kept, true)
 		before := testkit.Must(s.Backend().Graphs.Usage(t.Context()))
 
-		_, err := s.Register(t.Context(), tooLarge)
+		_, err := s.RegisterGraph(t.Context(), tooLarge)
 		if testkit.WantCode(t, err, "storage_full"); !strings.Contains(err.Error(), "no space left") {
 			t.Errorf("%q does not name the cause", err)
 		}
 		s.wantNoGraph(tooLarge.ID())
-		_, err = s.Register(t.Context(), path(20_000, make([]float64, 20_000)...)) // would replace kept
+		_, err = s.RegisterGraph(t.Context(), path(20_000, make([]float64, 20_000)...)) // would replace kept
 		testkit.WantCode(t, err, "storage_full")
 		if warnings := s.wantPathEigen(path(250)); !warnings.Has("not_cached") {
 			t.Errorf("warnings = %v", warnings)
@@ -34,7 +34,7 @@ func TestFullStoreRefusesGraphsAndOnlyWarnsOfTheCache(t *testing.T) {
 
 		s = s.restart()
 		s.wantGraph(kept)
-		testkit.NoError(t, s.Delete(t.Context(), kept.ID()))
+		testkit.NoError(t, s.DeleteGraph(t.Context(), kept.ID()))
 		s.register(path(20_001), true)
 	})
 }

@@ -23,9 +23,9 @@ type cachedGraph struct {
 	label graphLabel
 }
 
-// Register stores a graph durably, and reports whether it is new. A known graph
+// RegisterGraph stores a graph durably, and reports whether it is new. A known graph
 // keeps its coordinates unless g has some. A damaged copy is replaced.
-func (s *Store) Register(ctx context.Context, g *graph.Graph) (created bool, err error) {
+func (s *Store) RegisterGraph(ctx context.Context, g *graph.Graph) (created bool, err error) {
 	content, label, err := encodeGraph(ctx, g)
 	if err != nil {
 		return false, err
@@ -53,7 +53,7 @@ func (s *Store) Register(ctx context.Context, g *graph.Graph) (created bool, err
 	case err != nil:
 		return false, err
 	}
-	if err := s.backend.Graphs.PutBytes(ctx, name, label.encode(), content); err != nil {
+	if err := s.backend.Graphs.Put(ctx, name, label.encode(), blob.Bytes(content)); err != nil {
 		return false, err
 	}
 	s.memory.put(name, cachedGraph{g, label}, g.Bytes())
@@ -91,10 +91,7 @@ func (s *Store) remember(ctx context.Context, g *graph.Graph) error {
 		return nil
 	}
 	s.memory.put(name, cachedGraph{g, label}, g.Bytes())
-	return s.disk.put(ctx, name, label.encode(), int64(len(content)), func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	})
+	return s.disk.put(ctx, name, label.encode(), blob.Bytes(content))
 }
 
 // Graph returns a registered or remembered graph.
@@ -178,10 +175,10 @@ func unknownGraph(id string) error {
 	return fault.WithHint(err, fault.HintUnknownGraph)
 }
 
-// List returns up to limit registered graphs whose ids follow after, in order,
+// ListGraphs returns up to limit registered graphs whose ids follow after, in order,
 // and the value of after for the next page, or "" at the end. It leaves out, and
 // logs, those whose header it cannot read.
-func (s *Store) List(ctx context.Context, after string, limit int) (page []graph.Summary, next string, err error) {
+func (s *Store) ListGraphs(ctx context.Context, after string, limit int) (page []graph.Summary, next string, err error) {
 	names, err := s.backend.Graphs.Names(ctx)
 	if err != nil {
 		return nil, "", err
@@ -212,8 +209,8 @@ func (s *Store) List(ctx context.Context, after string, limit int) (page []graph
 	return page, "", nil
 }
 
-// Delete removes a graph, registered or remembered, and its eigendecompositions.
-func (s *Store) Delete(ctx context.Context, id string) error {
+// DeleteGraph removes a graph, registered or remembered, and its eigendecompositions.
+func (s *Store) DeleteGraph(ctx context.Context, id string) error {
 	unlock, err := s.lock(ctx, id)
 	if err != nil {
 		return err

@@ -26,12 +26,12 @@ func TestRegisteredGraphsLastUntilDeleted(t *testing.T) {
 		s.wantGraph(small)
 		s.wantGraph(large)
 
-		testkit.NoError(t, s.Delete(t.Context(), small.ID()))
+		testkit.NoError(t, s.DeleteGraph(t.Context(), small.ID()))
 		s.wantNoGraph(small.ID())
 		if s.HasEigen(t.Context(), small.ID(), graph.Laplacian) {
 			t.Error("the eigendecomposition outlived its graph")
 		}
-		testkit.WantCode(t, s.Delete(t.Context(), small.ID()), "not_found")
+		testkit.WantCode(t, s.DeleteGraph(t.Context(), small.ID()), "not_found")
 		s = s.restart()
 		s.wantNoGraph(small.ID())
 		s.wantGraph(large)
@@ -64,7 +64,7 @@ func TestOneOfConcurrentRegistrationsCreates(t *testing.T) {
 		var all sync.WaitGroup
 		for range 8 {
 			all.Go(func() {
-				if testkit.Must(s.Register(t.Context(), g)) {
+				if testkit.Must(s.RegisterGraph(t.Context(), g)) {
 					created.Add(1)
 				}
 			})
@@ -88,7 +88,7 @@ func TestListPagesThroughRegisteredGraphs(t *testing.T) {
 		slices.SortFunc(want, func(a, b graph.Summary) int { return strings.Compare(a.ID, b.ID) })
 		pages := 0
 		for after := ""; pages == 0 || after != ""; pages++ {
-			page, next, err := s.List(t.Context(), after, 2)
+			page, next, err := s.ListGraphs(t.Context(), after, 2)
 			testkit.NoError(t, err)
 			got, after = append(got, page...), next
 		}
@@ -105,7 +105,7 @@ func TestMalformedIDsAreUnknown(t *testing.T) {
 		for _, id := range []string{"", "..", "../FORMAT", "../graphs/" + g.ID(), g.ID() + "\n",
 			strings.ToUpper(g.ID()), g.ID()[:32], "*", ">", "a\x00"} {
 			s.wantNoGraph(id)
-			testkit.WantCode(t, s.Delete(t.Context(), id), "not_found")
+			testkit.WantCode(t, s.DeleteGraph(t.Context(), id), "not_found")
 			if s.HasEigen(t.Context(), id, graph.Laplacian) {
 				t.Errorf("HasEigen(%q)", id)
 			}
@@ -131,7 +131,7 @@ func TestInlineGraphsAreEvictedInOrderOfUse(t *testing.T) {
 	if usage := testkit.Must(s.Backend().Cache.Usage(t.Context())); usage.Objects != 0 {
 		t.Errorf("inline graphs were written to the directory: %+v", usage)
 	}
-	testkit.NoError(t, s.Delete(t.Context(), a.ID()))
+	testkit.NoError(t, s.DeleteGraph(t.Context(), a.ID()))
 	s.wantNoGraph(a.ID())
 }
 

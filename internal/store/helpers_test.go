@@ -56,7 +56,7 @@ func (s subject) wantMetric(want float64, name string, labels ...string) {
 
 func (s subject) register(g *graph.Graph, wantCreated bool) {
 	s.t.Helper()
-	if created, err := s.Register(s.t.Context(), g); err != nil || created != wantCreated {
+	if created, err := s.RegisterGraph(s.t.Context(), g); err != nil || created != wantCreated {
 		s.t.Fatalf("Register = %v, %v; want %v", created, err, wantCreated)
 	}
 }

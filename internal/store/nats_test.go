@@ -21,7 +21,7 @@ func TestReplicasSeeEachOthersChanges(t *testing.T) {
 	b.wantGraph(registered)
 	a.register(path(2, 3, 4), false)
 	b.wantGraph(path(2, 3, 4))
-	testkit.NoError(t, a.Delete(t.Context(), registered.ID()))
+	testkit.NoError(t, a.DeleteGraph(t.Context(), registered.ID()))
 	b.wantNoGraph(registered.ID())
 
 	a.Remember(t.Context(), inline)
@@ -42,8 +42,8 @@ func TestOutageIsUnavailableAndNeverNotFound(t *testing.T) {
 	s.register(g, true)
 	n.Stop()
 	_, readErr := s.Graph(t.Context(), g.ID())
-	_, writeErr := s.Register(t.Context(), path(31))
-	for _, err := range []error{readErr, writeErr, s.Delete(t.Context(), g.ID()), s.Ping(t.Context())} {
+	_, writeErr := s.RegisterGraph(t.Context(), path(31))
+	for _, err := range []error{readErr, writeErr, s.DeleteGraph(t.Context(), g.ID()), s.Ping(t.Context())} {
 		testkit.WantCode(t, err, "store_unreachable")
 	}
 	s.wantMetric(0, "store_up")
@@ -85,12 +85,12 @@ func TestClusterSurvivesTheLossOfItsLeader(t *testing.T) {
 			return err == nil
 		})
 	}
-	throughElections("the graph is stored", func() error { _, err := s.Register(t.Context(), g); return err })
+	throughElections("the graph is stored", func() error { _, err := s.RegisterGraph(t.Context(), g); return err })
 	cluster := testkit.Must(storetest.Connect(t, c).Stream(t.Context(), "OBJ_graphpsd-graphs")).CachedInfo().Cluster
 	if len(cluster.Replicas) != 2 {
 		t.Fatalf("the stream has %d followers", len(cluster.Replicas))
 	}
 	servers[slices.IndexFunc(servers, func(n *storetest.NATS) bool { return n.Name() == cluster.Leader })].Stop()
 	throughElections("the graph is read", func() error { _, err := s.Graph(t.Context(), g.ID()); return err })
-	throughElections("another is stored", func() error { _, err := s.Register(t.Context(), path(3)); return err })
+	throughElections("another is stored", func() error { _, err := s.RegisterGraph(t.Context(), path(3)); return err })
 }

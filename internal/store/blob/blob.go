@@ -61,9 +61,23 @@ type Bucket struct {
 // name is one file inside the bucket on every file system.
 var validName = regexp.MustCompile(`^[0-9a-f]{16,64}\.[a-z_]{1,32}$`)
 
-// Put stores an object: a label of at most 200 bytes, which Head returns cheaply,
-// and the size bytes that write produces. It does not replace a newer format.
-func (b *Bucket) Put(ctx context.Context, name string, label []byte, size int64, write func(io.Writer) error) error {
+// Content is what Put stores: Write produces Size bytes.
+type Content struct {
+	Size  int64
+	Write func(io.Writer) error
+}
+
+// Bytes is content that is at hand.
+func Bytes(data []byte) Content {
+	return Content{int64(len(data)), func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}}
+}
+
+// Put stores an object, with a label of at most 200 bytes that Head returns cheaply.
+// It does not replace a newer format.
+func (b *Bucket) Put(ctx context.Context, name string, label []byte, content Content) error {
 	if !validName.MatchString(name) || len(label) > maxLabel {
 		return fmt.Errorf("blob: invalid name %q or label %q", name, label)
 	}
@@ -71,20 +85,12 @@ func (b *Bucket) Put(ctx context.Context, name string, label []byte, size int64,
 		return err
 	}
 	err := b.medium.put(ctx, name, func(w io.Writer) error {
-		return seal(ctx, w, name, Header{Label: label, Size: size}, write)
+		return seal(ctx, w, name, Header{Label: label, Size: content.Size}, content.Write)
 	})
 	if fault.Is(err, fault.KindStorageFull) {
 		b.full.Add(1)
 	}
 	return err
-}
-
-// PutBytes is Put for content that is at hand.
-func (b *Bucket) PutBytes(ctx context.Context, name string, label, content []byte) error {
-	return b.Put(ctx, name, label, int64(len(content)), func(w io.Writer) error {
-		_, err := w.Write(content)
-		return err
-	})
 }
 
 // Head returns an object's header without reading its content.

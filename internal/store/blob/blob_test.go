@@ -20,7 +20,7 @@ const name = "0123456789abcdef.normalized_laplacian"
 
 func put(t *testing.T, b *blob.Bucket, content []byte) {
 	t.Helper()
-	if err := b.PutBytes(t.Context(), name, []byte("label"), content); err != nil {
+	if err := b.Put(t.Context(), name, []byte("label"), blob.Bytes(content)); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -61,11 +61,11 @@ func TestFailedWriteLeavesTheOldObject(t *testing.T) {
 		put(t, b, []byte("old"))
 		before := testkit.Must(b.Usage(t.Context()))
 		for _, failure := range []error{errors.New("the writer gave up"), nil} { // nil: shorter than announced
-			err := b.Put(t.Context(), name, nil, 2<<20, func(w io.Writer) error {
+			err := b.Put(t.Context(), name, nil, blob.Content{Size: 2 << 20, Write: func(w io.Writer) error {
 				testkit.Must(w.Write(make([]byte, 1<<20)))
 				wantContent(t, b, []byte("old"))
 				return failure
-			})
+			}})
 			if after := testkit.Must(b.Usage(t.Context())); err == nil || after != before {
 				t.Errorf("Put = %v, and the usage went from %+v to %+v", err, before, after)
 			}

@@ -101,27 +101,27 @@ type checksummer struct {
 }
 
 func newChecksummer(ctx context.Context, name string) *checksummer {
-	t := &checksummer{ctx: ctx, sum: crc32.New(castagnoli)}
-	t.sum.Write([]byte(name))
-	return t
+	c := &checksummer{ctx: ctx, sum: crc32.New(castagnoli)}
+	c.sum.Write([]byte(name))
+	return c
 }
 
-func (t *checksummer) move(p []byte, transfer func([]byte) (int, error)) (int, error) {
-	if err := t.ctx.Err(); err != nil {
+func (c *checksummer) move(p []byte, transfer func([]byte) (int, error)) (int, error) {
+	if err := c.ctx.Err(); err != nil {
 		return 0, err
 	}
 	n, err := transfer(p[:min(len(p), maxTransfer)])
-	t.sum.Write(p[:n])
-	t.size += int64(n)
+	c.sum.Write(p[:n])
+	c.size += int64(n)
 	return n, err
 }
 
-func (t *checksummer) Read(p []byte) (int, error) { return t.move(p, t.r.Read) }
+func (c *checksummer) Read(p []byte) (int, error) { return c.move(p, c.r.Read) }
 
-func (t *checksummer) Write(p []byte) (written int, err error) {
+func (c *checksummer) Write(p []byte) (written int, err error) {
 	for written < len(p) && err == nil {
 		var n int
-		n, err = t.move(p[written:], t.w.Write)
+		n, err = c.move(p[written:], c.w.Write)
 		written += n
 	}
 	return written, err

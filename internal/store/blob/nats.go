@@ -20,13 +20,12 @@ import (
 	"graphpsd/internal/work"
 )
 
-// Defaults of NATSConfig.
-const (
-	DefaultNATSPrefix = "graphpsd"
-	DefaultNATSWait   = 30 * time.Second
-)
+// DefaultNATSPrefix is the default of NATSConfig.Prefix.
+const DefaultNATSPrefix = "graphpsd"
 
 const (
+	// defaultWait is long enough for a cluster that starts beside the service to elect its leaders.
+	defaultWait = 30 * time.Second
 	// callTimeout bounds one round trip to JetStream.
 	callTimeout = 5 * time.Second
 	// retryPause separates attempts to connect.
@@ -179,7 +178,7 @@ func (n *NATS) connect(context.Context) error {
 // WhileStarting repeats a step of the set-up for as long as it fails in a way
 // that a server or cluster does while it starts, up to NATSConfig.Wait.
 func (n *NATS) WhileStarting(ctx context.Context, step func(context.Context) error) error {
-	deadline := time.Now().Add(cmp.Or(n.config.Wait, DefaultNATSWait))
+	deadline := time.Now().Add(cmp.Or(n.config.Wait, defaultWait))
 	for {
 		call, cancel := context.WithTimeout(ctx, callTimeout)
 		err := step(call)
