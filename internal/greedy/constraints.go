@@ -116,8 +116,15 @@ func (l limits) mark(eligible []bool, set []int) int {
 	}
 	maxCost := l.budget() - l.TotalCost(set)
 	if l.fixedSize() { // leave enough for the cheapest way to complete the set, so that no search meets a dead end
-		reserve, next := l.cheapest(eligible, l.maxSize-len(set)-1)
-		maxCost = max(maxCost-reserve, next) // next is affordable, whatever the rounding
+		reserve, left := 0.0, l.maxSize-len(set)-1
+		for _, s := range l.byCost {
+			if eligible[s] && left == 0 {
+				maxCost = max(maxCost-reserve, l.Costs[s]) // s is affordable, whatever the rounding
+				break
+			} else if eligible[s] {
+				reserve, left = reserve+l.Costs[s], left-1
+			}
+		}
 	}
 	for s, cost := range l.Costs {
 		if eligible[s] && cost > maxCost {
@@ -126,20 +133,6 @@ func (l limits) mark(eligible []bool, set []int) int {
 		}
 	}
 	return count
-}
-
-// cheapest returns the total cost of the count cheapest eligible nodes, and the cost of the next.
-func (l limits) cheapest(eligible []bool, count int) (total, next float64) {
-	for _, s := range l.byCost {
-		if !eligible[s] {
-			continue
-		}
-		if count == 0 {
-			return total, l.Costs[s]
-		}
-		total, count = total+l.Costs[s], count-1
-	}
-	return total, 0
 }
 
 // weights returns cost^−exponent for each candidate, up to a common factor.

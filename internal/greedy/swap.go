@@ -60,7 +60,8 @@ func (s *Search) Swap(ctx context.Context, c Criterion, p Selection, restart boo
 }
 
 // Refine swaps under c, spends any budget that this frees on the best nodes under filler, and returns c's value.
-func (s *Search) Refine(ctx context.Context, c, filler Criterion, p Selection, restart bool) (Selection, float64, error) {
+func (s *Search) Refine(ctx context.Context, c, filler Criterion, p Selection,
+	restart bool) (Selection, float64, error) {
 	p, err := s.Swap(ctx, c, p, restart)
 	if err == nil && !p.Stopped {
 		p, err = s.grow(work.Silent(ctx), filler.Start, p, nil)
@@ -131,35 +132,26 @@ func (w *swapSearch) admits(ctx context.Context, set []int) (bool, error) {
 	return w.NewStop()(ctx, set)
 }
 
-// restart searches again from the best set so far, with some of its nodes redrawn.
+// restart descends again from the best set so far, with some of its nodes redrawn.
 func (w *swapSearch) restart(ctx context.Context, best []int) ([]int, error) {
 	bestValue, err := w.criterion.Value(ctx, best)
 	for round := 0; err == nil && round < maxRestarts && w.steps < w.maxSteps; round++ {
-		set, value, err := w.retry(ctx, best, minRedrawn+round%(maxRedrawn-minRedrawn+1))
-		if err != nil {
-			return nil, err
+		set, fixed, ok := slices.Clone(best), len(w.limits.Include), false
+		w.shuffle(set[fixed:])
+		kept := max(fixed, len(set)-minRedrawn-round%(maxRedrawn-minRedrawn+1))
+		var p Selection
+		if p, err = w.draw(work.Silent(ctx), set[:kept]); err != nil || w.keepStop && len(p.Set) > len(best) {
+			continue
 		}
-		if set != nil && beats(value, bestValue) {
-			best, bestValue = set, value
+		if set, _, err = w.descend(ctx, p.Set); err == nil {
+			ok, err = w.admits(ctx, set)
+		}
+		if ok {
+			var value float64
+			if value, err = w.criterion.Value(ctx, set); beats(value, bestValue) {
+				best, bestValue = set, value
+			}
 		}
 	}
 	return best, err
-}
-
-// retry redraws some of a set's nodes, and descends from there. It returns a nil set if that is not admissible.
-func (w *swapSearch) retry(ctx context.Context, from []int, redrawn int) ([]int, float64, error) {
-	set, fixed := slices.Clone(from), len(w.limits.Include)
-	w.shuffle(set[fixed:])
-	p, err := w.draw(work.Silent(ctx), set[:max(fixed, len(set)-redrawn)])
-	if err != nil || w.keepStop && len(p.Set) > len(from) {
-		return nil, 0, err
-	}
-	if set, _, err = w.descend(ctx, p.Set); err != nil {
-		return nil, 0, err
-	}
-	if ok, err := w.admits(ctx, set); !ok {
-		return nil, 0, err
-	}
-	value, err := w.criterion.Value(ctx, set)
-	return set, value, err
 }

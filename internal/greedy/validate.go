@@ -14,7 +14,8 @@ const maxNodeCost = 1e100
 
 // Validate checks that some set of the nodes meets the constraints, in O(N log N) time.
 func (c Constraints) Validate(numNodes int) error {
-	if err := cmp.Or(c.checkNumbers(), c.checkLists(numNodes), c.checkCosts(numNodes), c.checkSize(numNodes)); err != nil {
+	err := cmp.Or(c.checkNumbers(), c.checkLists(numNodes), c.checkCosts(numNodes), c.checkSize(numNodes))
+	if err != nil {
 		return err
 	}
 	return c.checkBudget(numNodes)
@@ -36,8 +37,8 @@ func (c Constraints) checkNumbers() error {
 	case !dense.Within(c.Budget, 0, math.MaxFloat64):
 		return fault.Invalid("budget", "is %g; give a positive number, or leave it out", c.Budget)
 	case c.MaxCondition != 0 && !dense.Within(c.MaxCondition, 1, math.MaxFloat64):
-		return fault.Invalid("max_condition", "is %g, but no condition number is below 1; give a larger one, such as 1000",
-			c.MaxCondition)
+		return fault.Invalid("max_condition", "is %g, but no condition number is below 1; "+
+			"give a larger one, such as 1000", c.MaxCondition)
 	}
 	return nil
 }

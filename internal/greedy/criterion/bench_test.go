@@ -61,7 +61,8 @@ func printedLogDet(m model.Model) measure {
 			return 0
 		}
 		rows := testkit.Must(m.Matrix(background, nodes)).RawMatrix()
-		blas64.Syrk(blas.Trans, 1/defaultEpsilon, rows, 0, blas64.Symmetric{Uplo: blas.Lower, N: t.Rows, Stride: t.Stride, Data: t.Data})
+		blas64.Syrk(blas.Trans, 1/defaultEpsilon, rows, 0,
+			blas64.Symmetric{Uplo: blas.Lower, N: t.Rows, Stride: t.Stride, Data: t.Data})
 		if t.AddDiagonal(1); !t.Cholesky() {
 			panic("T + εI is not positive definite")
 		}

@@ -63,13 +63,14 @@ func (t *report) String() string {
 }
 
 // spectrumError is 10 log₁₀ of ‖p̂ − p‖² / ‖p‖², and +Inf if the method has no answer.
-func spectrumError(g *graph.Graph, m model.Model, method string, signals *model.Signals, nodes []int) float64 {
+func spectrumError(m model.Model, method string, signals *model.Signals, nodes []int) float64 {
 	truth := signals.Spectrum
 	o := psd.Options{Method: method}
 	if _, ok := m.(*model.Vertex); ok {
 		o.Frequencies = truth.Frequencies
 	}
-	estimate, err := psd.Estimate(background, m, sample.Data{Nodes: nodes, Snapshots: columns(signals.Snapshots, nodes)}, o)
+	estimate, err := psd.Estimate(background, m, sample.Data{Nodes: nodes,
+		Snapshots: columns(signals.Snapshots, nodes)}, o)
 	if err != nil {
 		if testkit.Must(model.Diagnose(background, m, nodes)).Identifiable() {
 			panic(err)
@@ -82,7 +83,8 @@ func spectrumError(g *graph.Graph, m model.Model, method string, signals *model.
 // signalError is the root mean squared error at the other nodes, with a spectrum fitted to the readings.
 func signalError(g *graph.Graph, m model.Model, signals *mat.Dense, nodes []int) float64 {
 	others := allBut(g.NumNodes(), nodes)
-	got := testkit.Must(kriging.Reconstruct(background, m, sample.Data{Nodes: nodes, Snapshots: columns(signals, nodes)},
+	got := testkit.Must(kriging.Reconstruct(background, m,
+		sample.Data{Nodes: nodes, Snapshots: columns(signals, nodes)},
 		kriging.Options{Targets: others})).Values
 	got.Sub(got, columns(signals, others))
 	rows, _ := got.Dims()
@@ -94,16 +96,17 @@ func (t *report) simulated(seed uint64) {
 	m, v := spectral(g), vertex(g, 12)
 	top := slices.Max(m.Eigen.Values)
 	spectrum := curve(m.Eigen.Values, func(f float64) float64 { return math.Exp(-6 * f / top) })
-	signals := testkit.Must(model.Simulate(background, m, model.Simulation{Spectrum: spectrum, NumSnapshots: 1000, Seed: seed}))
+	signals := testkit.Must(model.Simulate(background, m,
+		model.Simulation{Spectrum: spectrum, NumSnapshots: 1000, Seed: seed}))
 	for i, o := range contenders {
 		o.K, o.Seed = 20, seed
 		r := design(m, o)
 		t.record("log det(I + T/ε) ↑", i, plainLogDet(m, defaultEpsilon)(r.Nodes))
 		t.record("λ_min(T) ↑", i, plainLeastEigenvalue(m)(r.Nodes))
 		t.record("frame potential", i, 1/plainEffectiveRank(m)(r.Nodes))
-		t.record("`ls` error, dB", i, spectrumError(g, m, "ls", signals, r.Nodes))
-		t.record("`ls` error, vertex domain, dB", i, spectrumError(g, v, "ls", signals, design(v, o).Nodes))
-		t.record("`smooth` error, dB", i, spectrumError(g, m, "smooth", signals, r.Nodes))
+		t.record("`ls` error, dB", i, spectrumError(m, "ls", signals, r.Nodes))
+		t.record("`ls` error, vertex domain, dB", i, spectrumError(v, "ls", signals, design(v, o).Nodes))
+		t.record("`smooth` error, dB", i, spectrumError(m, "smooth", signals, r.Nodes))
 		t.record("signal RMSE", i, signalError(g, m, signals.Snapshots, r.Nodes))
 	}
 }
@@ -123,8 +126,10 @@ func TestComparison(t *testing.T) {
 	if !*compare {
 		t.Skip("give -compare to print the table")
 	}
-	temperatures, speeds := testkit.DatasetTable(t, "molene/temperature.csv"), testkit.DatasetTable(t, "metr-la/speed.csv")
-	roads := graphtest.Build(&graph.Spec{Adjacency: testkit.Numbers(testkit.DatasetTable(t, "metr-la/adjacency.csv"), 0, 207)})
+	temperatures, speeds := testkit.DatasetTable(t, "molene/temperature.csv"),
+		testkit.DatasetTable(t, "metr-la/speed.csv")
+	roads := graphtest.Build(&graph.Spec{Adjacency: testkit.Numbers(testkit.DatasetTable(t, "metr-la/adjacency.csv"),
+		0, 207)})
 	stations := molene(t)
 	for i, name := range temperatures[0][1:] {
 		if name != stations.Name(i) {

@@ -25,7 +25,8 @@ func Cost(spec model.Spec, o Options) work.Cost {
 		s.Candidates = float64(picks)
 	}
 	k, cost := float64(picks), work.Cost{Bytes: 1<<20 + 128*n + 64*float64(len(o.Exclude))} // the search's lists
-	if spec.Domain == model.VertexDomain {                                                  // the picks' columns, of which one is whole at a time
+
+	if spec.Domain == model.VertexDomain { // the picks' columns, one whole at a time
 		q := float64(spec.Order)
 		s.Unknowns, s.Vectors, s.Reach = q, 0, s.TypicalReach()
 		cost = cost.Plus(work.Cost{Bytes: 8 * n * (q + 3), Flops: 2 * work.ScalarFlops * k * q * spec.ShiftEntries()})

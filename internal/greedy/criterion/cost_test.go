@@ -98,7 +98,8 @@ func costOn(g *graph.Graph, order int, o request) work.Cost {
 // heldShare returns the peak memory over the bound on it.
 func heldShare(m model.Model, o request, cost work.Cost) float64 {
 	charged := &account{cost: cost}
-	peak := peakBytes(work.WithAccount(background, charged), func(ctx context.Context) { testkit.Must(Design(ctx, m, o.options())) })
+	peak := peakBytes(work.WithAccount(background, charged),
+		func(ctx context.Context) { testkit.Must(Design(ctx, m, o.options())) })
 	return peak / charged.cost.Bytes
 }
 
@@ -160,7 +161,8 @@ func TestAbsurdRequestsCostAbsurdly(t *testing.T) {
 			for _, o := range []request{{K: n}, {Budget: 1e300}, {K: n, Include: everything}} {
 				o.Criterion = criterion
 				// The model matrix alone has n²/2 rows.
-				if c := costOn(g, order, o); !dense.Within(c.Bytes, 4*12*n*n, math.MaxFloat64) || !dense.Within(c.Flops, 1e14, math.MaxFloat64) {
+				if c := costOn(g, order, o); !dense.Within(c.Bytes, 4*12*n*n, math.MaxFloat64) ||
+					!dense.Within(c.Flops, 1e14, math.MaxFloat64) {
 					t.Errorf("%s at order %d costs %+v", criterion, order, c)
 				}
 			}
@@ -185,7 +187,8 @@ func TestWideColumnsAreReserved(t *testing.T) {
 		edges = append(edges, [3]float64{float64(node), float64((node - 1) / 3), 1})
 	}
 	full := &account{refusal: errors.New("no room")}
-	_, err := Design(work.WithAccount(background, full), vertex(graphtest.FromEdges(n, edges), 12), request{K: 20}.options())
+	_, err := Design(work.WithAccount(background, full), vertex(graphtest.FromEdges(n, edges), 12),
+		request{K: 20}.options())
 	if !errors.Is(err, full.refusal) {
 		t.Errorf("error %v, want the account's refusal", err)
 	}
@@ -194,7 +197,8 @@ func TestWideColumnsAreReserved(t *testing.T) {
 func TestCancellationStopsEveryStage(t *testing.T) {
 	for domain, m := range bothDomains(graphtest.Generate("sensor", 24, 1), 5) {
 		for _, criterion := range allCriteria {
-			o := request{K: 9, Include: []int{2}, MaxCondition: 1.01, Criterion: criterion, Refine: criterion != "random"}
+			o := request{K: 9, Include: []int{2}, MaxCondition: 1.01, Criterion: criterion,
+				Refine: criterion != "random"}
 			var checks atomic.Int64
 			testkit.Must(Design(watchedContext{background, func() { checks.Add(1) }}, m, o.options()))
 			for at := int64(1); at < min(checks.Load()-8, 1000); at += 1 + at/2 {
@@ -226,7 +230,8 @@ func TestProgressCountsThePicks(t *testing.T) {
 		}
 	})
 	testkit.Must(Design(ctx, spectral(graphtest.Generate("sensor", 12, 1)), request{K: 4, Refine: true}.options()))
-	if stages = slices.Compact(stages); !slices.Equal(stages[:3], []string{"design", "refine", "diagnostics"}) || !slices.Equal(picks, []int{0, 1, 2, 3, 4}) {
+	if stages = slices.Compact(stages); !slices.Equal(stages[:3], []string{"design", "refine", "diagnostics"}) ||
+		!slices.Equal(picks, []int{0, 1, 2, 3, 4}) {
 		t.Errorf("stages %v with the picks %v", stages, picks)
 	}
 }

@@ -70,21 +70,14 @@ func (p problem) pool(size int) {
 	})
 }
 
-// source returns the model's rows among the candidates, and holds the search to MaxCondition. Call it after pool.
+// source returns the model's rows among the candidates, and holds the search to MaxCondition. So every criterion
+// calls it, after any pool.
 func (p problem) source(ctx context.Context) (information.Source, error) {
 	src, err := information.NewSource(ctx, p.model, p.search.Candidates, p.search.MaxSize())
 	if p.MaxCondition > 0 {
 		p.search.NewStop = func() greedy.Stop { return information.ConditionStop(src, p.MaxCondition) }
 	}
 	return src, err
-}
-
-// limitCondition is source for a criterion that needs no rows of its own.
-func (p problem) limitCondition(ctx context.Context) (err error) {
-	if p.MaxCondition > 0 {
-		_, err = p.source(ctx)
-	}
-	return err
 }
 
 // poorCondition is the condition number past which least squares needs more snapshots than anyone has: its relative
@@ -96,7 +89,8 @@ func (p problem) warnings(found greedy.Selection, d model.Diagnostics) fault.War
 	w, k := p.search.Warnings, len(found.Set)
 	switch {
 	case !d.Identifiable():
-		w.Add("unidentifiable", "These nodes do not determine the spectrum by least squares. %s", model.Remedy(p.model, d, k))
+		w.Add("unidentifiable", "These nodes do not determine the spectrum by least squares. %s",
+			model.Remedy(p.model, d, k))
 	case d.Condition > poorCondition:
 		w.Add("ill_conditioned", "The rank is full, but the condition number is %.3g, so least squares will magnify "+
 			"the noise in a sample covariance. Observe more nodes, or use method=smooth.", d.Condition)
@@ -107,11 +101,12 @@ func (p problem) warnings(found greedy.Selection, d model.Diagnostics) fault.War
 			"(bands, or a lower order in the vertex domain).", k, p.MaxCondition)
 	}
 	if p.Costs != nil && p.Budget == 0 {
-		w.Add("unused_option", "The costs had no bearing on the choice, because there is no budget. Give one to weigh them.")
+		w.Add("unused_option", "The costs had no bearing on the choice, because there is no budget. "+
+			"Give one to weigh them.")
 	}
 	if p.Epsilon != 0 && p.entry().takesPrior {
-		w.Add("unused_option", "The field epsilon has no bearing on the criterion %q; noise_variance plays its part there.",
-			p.Criterion)
+		w.Add("unused_option", "The field epsilon has no bearing on the criterion %q; "+
+			"noise_variance plays its part there.", p.Criterion)
 	}
 	if p.Seed != 0 && !p.search.UsedSeed() {
 		w.Add("unused_option", "The seed had no bearing on the choice, because this design draws nothing at random.")

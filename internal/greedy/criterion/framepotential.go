@@ -12,15 +12,12 @@ import (
 
 // framePotential is the criterion tr(T²) / tr(T)², after Ranieri, Chebira and Vetterli (2014). Without the division,
 // its minimum would be at nodes that see nothing. Value is the reciprocal: the effective rank of T.
-type framePotential struct {
-	source information.Source
-	shape  information.Shape
-}
+type framePotential logDet
 
 // runFramePotential swaps from the log-det set.
 func runFramePotential(ctx context.Context, p problem) (greedy.Selection, float64, error) {
 	start, found, err := greedyLogDet(ctx, p)
-	c := framePotential{start.source, start.shape}
+	c := framePotential(start)
 	if err == nil {
 		found, err = p.search.Swap(ctx, c, found, p.Refine)
 	}
@@ -43,17 +40,12 @@ type frameScorer struct {
 func (c framePotential) scorer(ctx context.Context, set []int) (*frameScorer, error) {
 	n := c.source.Unknowns()
 	f := &frameScorer{source: c.source, t: dense.NewGeneral(n, n)}
-	if err := c.source.Load(ctx, set); err != nil {
-		return nil, err
+	err := c.source.Load(ctx, set)
+	for i := 0; i < len(set) && err == nil; i++ {
+		f.change(1, set[i])
+		f.set, err = append(f.set, set[i]), ctx.Err()
 	}
-	for _, s := range set {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		f.change(1, s)
-		f.set = append(f.set, s)
-	}
-	return f, nil
+	return f, err
 }
 
 func (c framePotential) Start(ctx context.Context, set []int) (greedy.Scorer, error) {
@@ -65,10 +57,7 @@ func (c framePotential) Start(ctx context.Context, set []int) (greedy.Scorer, er
 
 func (c framePotential) Value(ctx context.Context, set []int) (float64, error) {
 	f, err := c.scorer(ctx, set)
-	if err != nil {
-		return 0, err
-	}
-	return effectiveRank(f.trace, f.squares), nil
+	return effectiveRank(f.trace, f.squares), err
 }
 
 func (c framePotential) Ops(_, size int) (float64, float64) {
@@ -107,12 +96,11 @@ func (f *frameScorer) overlap(b dense.General, scratch *dense.Buffer) float64 {
 
 // with returns the effective rank once the rows b are added.
 func (f *frameScorer) with(b dense.General, overlap float64, scratch *dense.Buffer) float64 {
-	var gram dense.General
-	if b.Rows <= b.Cols {
-		gram = scratch.Matrix(b.Rows, b.Rows)
+	size := min(b.Rows, b.Cols) // B Bᵀ and BᵀB have the same trace and norm
+	gram := scratch.Matrix(size, size)
+	if size == b.Rows {
 		gram.MulT(1, b, b, 0)
 	} else {
-		gram = scratch.Matrix(b.Cols, b.Cols)
 		gram.TMul(1, b, b, 0)
 	}
 	return effectiveRank(f.trace+gram.Trace(), f.squares+2*overlap+dense.Dot(gram.Data, gram.Data))

@@ -21,7 +21,7 @@ var background = context.Background()
 
 func goldenGraph() *graph.Graph { return graphtest.FromEdges(100, testkit.Golden("sensor100").Edges) }
 
-var allCriteria = names(func(entry) bool { return true })
+var allCriteria = names()
 
 // request is Options without the nesting.
 type request struct {
@@ -33,14 +33,13 @@ type request struct {
 	Epsilon, Budget, MaxCondition, NoiseVariance float64
 	Spectrum                                     *model.Curve
 	Seed                                         uint64
-	Name                                         func(int) string
 }
 
 func (r request) options() Options {
 	return Options{
 		Constraints: greedy.Constraints{
 			K: r.K, Include: r.Include, Exclude: r.Exclude, Costs: r.Costs, Budget: r.Budget,
-			MaxCondition: r.MaxCondition, Name: r.Name,
+			MaxCondition: r.MaxCondition,
 		},
 		Criterion: r.Criterion, Epsilon: r.Epsilon, Refine: r.Refine, Seed: r.Seed,
 		Spectrum: r.Spectrum, NoiseVariance: r.NoiseVariance,

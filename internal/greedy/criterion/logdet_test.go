@@ -68,11 +68,13 @@ func TestGolden(t *testing.T) {
 		wantNear(t, "objective", got.Objective, want.Objective, tolerance)
 		wantNear(t, "condition number", got.Diagnostics.Condition, want.Condition, 100*tolerance)
 		if got.Diagnostics.Rank != want.Unknowns || got.Warnings != nil {
-			t.Errorf("diagnostics %+v and warnings %v, want rank %d and none", got.Diagnostics, got.Warnings, want.Unknowns)
+			t.Errorf("diagnostics %+v and warnings %v, want rank %d and none", got.Diagnostics, got.Warnings,
+				want.Unknowns)
 		}
 	}
 	check(spectral(g), golden.Spectral, 1e-10)
-	check(vertex(g, testkit.GoldenOrder), golden.Vertex, 1e-4) // the golden values scale by the exact spectrum, without a margin
+	// The golden values scale by the exact spectrum, without a margin.
+	check(vertex(g, testkit.GoldenOrder), golden.Vertex, 1e-4)
 
 	// The grid's symmetry ties the picks, so only the objective is determined.
 	grid := testkit.Golden("grid10x10")
@@ -110,11 +112,13 @@ func TestTheEarliestNodeWinsATie(t *testing.T) {
 			complete = append(complete, [3]float64{float64(i), float64(j), 1})
 		}
 	}
-	for name, g := range map[string]*graph.Graph{"complete": graphtest.FromEdges(40, complete), "without edges": graphtest.FromEdges(40, nil)} {
+	for name, g := range map[string]*graph.Graph{"complete": graphtest.FromEdges(40, complete),
+		"without edges": graphtest.FromEdges(40, nil)} {
 		for domain, m := range bothDomains(g, 2) {
 			for _, criterion := range []string{"logdet", "min_eigenvalue", "frame_potential", "reconstruction"} {
 				t.Run(name+" "+domain+" "+criterion, func(t *testing.T) {
-					wantNodes(t, design(m, request{K: 5, Criterion: criterion, Exclude: []int{1}}).Nodes, []int{0, 2, 3, 4, 5})
+					wantNodes(t, design(m, request{K: 5, Criterion: criterion, Exclude: []int{1}}).Nodes,
+						[]int{0, 2, 3, 4, 5})
 				})
 			}
 		}
@@ -126,17 +130,20 @@ func TestInvariance(t *testing.T) {
 	testkit.Check(t, func(t *rapid.T) {
 		n, seed := rapid.IntRange(20, 40).Draw(t, "n"), rapid.Uint64().Draw(t, "seed")
 		scale := rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(t, "scale")
-		o := request{K: rapid.IntRange(1, 10).Draw(t, "k"), Criterion: rapid.SampledFrom([]string{"logdet", "reconstruction"}).Draw(t, "criterion")}
+		o := request{K: rapid.IntRange(1, 10).Draw(t, "k"),
+			Criterion: rapid.SampledFrom([]string{"logdet", "reconstruction"}).Draw(t, "criterion")}
 		g, label := graphtest.Generate("sensor", n, seed), rand.New(rand.NewPCG(seed, 2)).Perm(n)
 		edges := graphtest.Edges(g)
 		for i, e := range edges {
 			edges[i] = [3]float64{float64(label[int(e[0])]), float64(label[int(e[1])]), scale * e[2]}
 		}
 		domain := rapid.SampledFrom([]string{"spectral", "vertex"}).Draw(t, "domain")
-		want, got := design(bothDomains(g, 6)[domain], o), design(bothDomains(graphtest.FromEdges(n, edges), 6)[domain], o)
+		want, got := design(bothDomains(g, 6)[domain], o),
+			design(bothDomains(graphtest.FromEdges(n, edges), 6)[domain], o)
 		for i, node := range want.Nodes {
 			if got.Nodes[i] != label[node] || math.Abs(got.Gains[i]-want.Gains[i]) > 1e-6*want.Gains[i] {
-				t.Fatalf("pick %d is %d with gain %v, want %d with %v", i, got.Nodes[i], got.Gains[i], label[node], want.Gains[i])
+				t.Fatalf("pick %d is %d with gain %v, want %d with %v", i, got.Nodes[i], got.Gains[i], label[node],
+					want.Gains[i])
 			}
 		}
 	})
@@ -182,7 +189,8 @@ func TestLazyGreedyPicksWrongNodes(t *testing.T) {
 	}
 	got := design(m, request{K: k})
 	if lazy[0] != got.Nodes[0] || lazy[1] == got.Nodes[1] || f(lazy) > 0.95*got.Objective {
-		t.Errorf("lazy evaluation picks %v for %.0f; want it to part from %v at the second pick, and fall well short of %.0f",
+		t.Errorf("lazy evaluation picks %v for %.0f; want it to part from %v at the second pick, "+
+			"and fall well short of %.0f",
 			lazy, f(lazy), got.Nodes, got.Objective)
 	}
 }

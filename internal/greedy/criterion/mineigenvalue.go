@@ -16,7 +16,7 @@ import (
 // minEigenvalue is the criterion λ_min(T), or E-optimality. It is zero until the rank is full, so it only guides
 // swaps. It scores them with M = T + εI for an ε near λ_min itself, which keeps the log-det scorer's matrices well
 // scaled and shifts every eigenvalue alike.
-type minEigenvalue struct{ logDet logDet }
+type minEigenvalue logDet
 
 // runMinEigenvalue needs a set of full rank to start from. Where the greedy set falls short although it has enough
 // equations, log-det swaps look for one first.
@@ -26,10 +26,11 @@ func runMinEigenvalue(ctx context.Context, p problem) (greedy.Selection, float64
 		return found, 0, err
 	}
 	found.Gains = nil
-	full, err := information.ConditionStop(start.source, math.MaxFloat64)(ctx, found.Set)
+	fullRank := func() (bool, error) { return information.ConditionStop(start.source, math.MaxFloat64)(ctx, found.Set) }
+	full, err := fullRank()
 	if err == nil && !full && len(found.Set) >= model.LeastK(p.model.Unknowns()) {
 		if found, _, err = p.search.Refine(ctx, start, start, found, false); err == nil {
-			full, err = information.ConditionStop(start.source, math.MaxFloat64)(ctx, found.Set)
+			full, err = fullRank()
 		}
 	}
 	if !full {
@@ -38,17 +39,17 @@ func runMinEigenvalue(ctx context.Context, p problem) (greedy.Selection, float64
 		return found, 0, err
 	}
 	// This set's λ_min is the floor of ε: a restart may be from a singular set, whose swaps rounding would rank.
-	c := minEigenvalue{start}
+	c := minEigenvalue(start)
 	value, err := c.Value(ctx, found.Set)
 	if err != nil {
 		return found, 0, err
 	}
-	c.logDet.epsilon = max(value, minEpsilon)
+	c.epsilon = max(value, minEpsilon)
 	return p.search.Refine(ctx, c, start, found, p.Refine)
 }
 
 func (c minEigenvalue) Value(ctx context.Context, set []int) (float64, error) {
-	f, err := information.FactorOf(ctx, c.logDet.source, set, 0)
+	f, err := information.FactorOf(ctx, c.source, set, 0)
 	if err != nil {
 		return 0, err
 	}
@@ -60,18 +61,18 @@ func (c minEigenvalue) Start(ctx context.Context, set []int) (greedy.Scorer, err
 	if err != nil {
 		return nil, err
 	}
-	epsilon := max(value, c.logDet.epsilon)
-	sc, err := information.NewScorer(ctx, c.logDet.source, set, epsilon)
+	epsilon := max(value, c.epsilon)
+	sc, err := information.NewScorer(ctx, c.source, set, epsilon)
 	return &eigenvalueScorer{logDet: sc, current: value + epsilon, subspace: c.subspace(len(set))}, err
 }
 
 // subspace is the dimension in which a set's swaps are compared. Taking a node out weakens as many directions as
 // it had rows, and a few more directions cover those that were weak already.
-func (c minEigenvalue) subspace(size int) int { return min(c.logDet.source.Unknowns(), size+8) }
+func (c minEigenvalue) subspace(size int) int { return min(c.source.Unknowns(), size+8) }
 
 func (c minEigenvalue) Ops(maxSize, size int) (float64, float64) {
-	s, m, p := c.logDet.shape, float64(size), float64(c.subspace(size))
-	greedyOps, step := c.logDet.Ops(maxSize, size)
+	s, m, p := c.shape, float64(size), float64(c.subspace(size))
+	greedyOps, step := logDet(c).Ops(maxSize, size)
 	return greedyOps, step + s.VisitOps(m, p) + s.Candidates*(24*p*p*p+greedy.ScalarOps*3000) + 6*s.UpdateOps(p) +
 		eigenvalueChecks/2*(s.UpdateOps(m)+s.ExtremesOps())
 }

@@ -58,7 +58,8 @@ func TestSensorGraphsNeedNoPool(t *testing.T) {
 
 func TestAPoolKeepsTheConstraints(t *testing.T) {
 	const n = 4000
-	o := request{K: 6, Include: []int{3999}, Exclude: []int{0, 1, 2, 3}, Costs: slices.Repeat([]float64{100}, n), Budget: 105}
+	o := request{K: 6, Include: []int{3999}, Exclude: []int{0, 1, 2, 3}, Costs: slices.Repeat([]float64{100}, n),
+		Budget: 105}
 	cheap := []int{3990, 3991, 3992, 3993, 3994}
 	for _, node := range cheap {
 		o.Costs[node] = 1
@@ -74,7 +75,8 @@ func TestAPoolKeepsTheConstraints(t *testing.T) {
 func TestReconstructionOnALargeGraph(t *testing.T) {
 	const n, k = 4000, 10
 	ramp := testkit.Must(model.NewCurve([]float64{0, 8}, []float64{8, 0})) // C = 8I − L, with the rows 1 6 1
-	got := design(vertex(graphtest.Generate("ring", n, 0), 4), request{K: k, Criterion: "reconstruction", Spectrum: ramp})
+	got := design(vertex(graphtest.Generate("ring", n, 0), 4),
+		request{K: k, Criterion: "reconstruction", Spectrum: ramp})
 	testkit.Close(t, "gains", got.Gains, slices.Repeat([]float64{38.0 / 6 / n}, k), 1e-6)
 	wantNear(t, "objective", got.Objective, 6-k*38.0/6/n, 1e-2)
 	if !got.Warnings.Has("candidate_pool") || !got.Warnings.Has("objective_estimated") {

@@ -14,8 +14,6 @@ import (
 	"graphpsd/internal/work"
 )
 
-// This file gives Reconstruction the covariance of a spectrum on the model's graph.
-
 const (
 	// The default spectrum is (1 + r/defaultKnee)⁻² + defaultFloor: a graph Matérn spectrum over white noise. The
 	// roughness r is the distance from the smoothest frequency, scaled to mean 1 over the eigenvalues.
@@ -43,7 +41,7 @@ func runReconstruction(ctx context.Context, p problem) (found greedy.Selection, 
 	return found, max(c.total-explained, 0) / n * unit, err
 }
 
-// reconstruction settles the candidates, and returns the criterion with its unit of power in the client's terms.
+// reconstruction settles the candidates, and returns the criterion for the request's spectrum, with its unit.
 func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit float64, err error) {
 	spec, n, interval := p.model.Spec(), p.model.NumNodes(), p.model.Range()
 	spectrum, unit := p.spectrum()
@@ -58,9 +56,9 @@ func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit flo
 		}
 		poolSize = int(min(max(filterWork/(2*filtered.ColumnWork()), minPriorPool), maxPriorPool))
 	}
-	p.search.Warnings = append(p.search.Warnings, warnings...)
+	p.search.Warnings = warnings
 	p.pool(poolSize)
-	if err = p.limitCondition(ctx); err != nil {
+	if _, err = p.source(ctx); err != nil {
 		return c, 0, err
 	}
 	block, factor, err := cov.SquareFactor(ctx, p.search.Candidates)

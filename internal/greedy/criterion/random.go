@@ -13,10 +13,10 @@ import (
 
 // runRandom draws the nodes, as a baseline. Its objective is that of logDet.
 func runRandom(ctx context.Context, p problem) (found greedy.Selection, objective float64, err error) {
-	if err = p.limitCondition(ctx); err != nil {
-		return found, 0, err
+	if _, err = p.source(ctx); err == nil {
+		found, err = p.search.Draw(ctx)
 	}
-	if found, err = p.search.Draw(ctx); err != nil {
+	if err != nil {
 		return found, 0, err
 	}
 	rows, err := p.model.Matrix(ctx, p.search.Nodes(found.Set))
@@ -28,7 +28,8 @@ func runRandom(ctx context.Context, p problem) (found greedy.Selection, objectiv
 
 func checkRandom(_ model.Spec, o Options) error {
 	if o.Refine {
-		return fault.Invalid("refine", `a refined set is no longer random; leave refine out, or use the criterion "logdet"`)
+		return fault.Invalid("refine",
+			`a refined set is no longer random; leave refine out, or use the criterion "logdet"`)
 	}
 	return nil
 }

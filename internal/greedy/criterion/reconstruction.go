@@ -82,13 +82,10 @@ func (c Reconstruction) scorer(ctx context.Context, set []int) (*wienerScorer, [
 		w.variance[s] = c.block.Row(s)[s] + c.noise
 	}
 	gains := make([]float64, len(set))
-	for i, s := range set {
-		if err := ctx.Err(); err != nil {
-			return nil, nil, err
-		}
-		gains[i] = w.observe(s)
+	for i := 0; i < len(set) && ctx.Err() == nil; i++ {
+		gains[i] = w.observe(set[i])
 	}
-	return w, gains, nil
+	return w, gains, ctx.Err()
 }
 
 // conditioned returns row s of a, less what the picks explain of it, over the
@@ -155,10 +152,7 @@ func (w *wienerScorer) Add(_ context.Context, s int) error {
 // K − 1, which scores every swap of s.
 func (w *wienerScorer) Without(ctx context.Context, s int) (greedy.Scorer, float64, error) {
 	rest, _, err := w.prior.scorer(ctx, greedy.Remove(w.set, s))
-	if err != nil {
-		return nil, 0, err
-	}
 	rest.storage, rest.spare = w.spare, w.storage
-	gain, err := rest.Gain(ctx, s)
+	gain, _ := rest.Gain(ctx, s)
 	return rest, gain, err
 }

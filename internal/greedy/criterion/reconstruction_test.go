@@ -98,7 +98,8 @@ func TestReconstructionEqualsThePlainAlgorithm(t *testing.T) {
 		"in huge units": {request{Spectrum: ramp, NoiseVariance: 1e100}, covarianceOf(e, ramp.At)},
 	}
 	for domain, m := range bothDomains(g, 6) {
-		tolerance := map[string]float64{"spectral": 1e-8, "vertex": 1e-4}[domain] // the series is good to 1e-7 of the peak
+		// The series is good to 1e-7 of the peak.
+		tolerance := map[string]float64{"spectral": 1e-8, "vertex": 1e-4}[domain]
 		for name, c := range cases {
 			t.Run(domain+" "+name, func(t *testing.T) {
 				o, f := c.options, plainWiener(c.covariance, c.options.NoiseVariance)
@@ -109,7 +110,8 @@ func TestReconstructionEqualsThePlainAlgorithm(t *testing.T) {
 				testkit.Close(t, "gains", got.Gains, gains, tolerance)
 				wantNear(t, "objective", got.Objective, -f(nodes), tolerance)
 
-				o.Exclude = slices.DeleteFunc([]int{0, 2, 3, 5, 6, 7}, func(s int) bool { return slices.Contains(nodes, s) })
+				o.Exclude = slices.DeleteFunc([]int{0, 2, 3, 5, 6, 7},
+					func(s int) bool { return slices.Contains(nodes, s) })
 				wantNear(t, "objective over the excluded nodes too", design(m, o).Objective, got.Objective, 1e-9)
 			})
 		}
@@ -130,7 +132,8 @@ func TestReconstructionLowersTheMeasuredError(t *testing.T) {
 	g := goldenGraph()
 	truth := spectral(g)
 	spectrum := curve(truth.Eigen.Values, func(f float64) float64 { return math.Exp(-3*f) + 0.002 })
-	signals := testkit.Must(model.Simulate(background, truth, model.Simulation{Spectrum: spectrum, NumSnapshots: 2000, Seed: 1})).Snapshots
+	signals := testkit.Must(model.Simulate(background, truth,
+		model.Simulation{Spectrum: spectrum, NumSnapshots: 2000, Seed: 1})).Snapshots
 	c := covarianceOf(truth.Eigen, spectrum.At)
 	for domain, m := range bothDomains(g, 12) {
 		errorOf := func(o request) float64 {
@@ -144,7 +147,8 @@ func TestReconstructionLowersTheMeasuredError(t *testing.T) {
 		slices.Sort(random)
 		given := request{K: 20, Criterion: "reconstruction", Spectrum: spectrum}
 		known, guessed, logDet := errorOf(given), errorOf(request{Criterion: "reconstruction"}), errorOf(request{})
-		t.Logf("%s: true spectrum %.4f, default %.4f, logdet %.4f, median random %.4f", domain, known, guessed, logDet, random[25])
+		t.Logf("%s: true spectrum %.4f, default %.4f, logdet %.4f, median random %.4f", domain, known, guessed,
+			logDet, random[25])
 		if max(known, guessed) >= min(logDet, random[25]) {
 			t.Errorf("%s: reconstruction is no better", domain)
 		}
@@ -214,7 +218,8 @@ func TestSpectraThatCannotServe(t *testing.T) {
 		}
 	}
 	step := testkit.Must(model.NewCurve([]float64{0, 1, 1}, []float64{1, 1, 0}))
-	if got := design(vertex(g, 6), request{K: 3, Criterion: "reconstruction", Spectrum: step}); !got.Warnings.Has("approximate_spectrum") {
+	got := design(vertex(g, 6), request{K: 3, Criterion: "reconstruction", Spectrum: step})
+	if !got.Warnings.Has("approximate_spectrum") {
 		t.Errorf("a step gave the warnings %v", got.Warnings)
 	}
 }

@@ -1,8 +1,10 @@
 package criterion
 
 import (
+	"context"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/combin"
@@ -84,12 +86,14 @@ func TestFramePotentialLowersIt(t *testing.T) {
 func TestNoSingleSwapImprovesTheResult(t *testing.T) {
 	g := graphtest.Generate("sensor", 30, 6)
 	models := map[string]model.Model{
-		"spectral": spectral(g), "grid": spectral(graphtest.Generate("grid", 25, 0)), "band": spectral(g, [2]float64{0, 0.5}),
+		"spectral": spectral(g), "grid": spectral(graphtest.Generate("grid", 25, 0)),
+		"band":   spectral(g, [2]float64{0, 0.5}),
 		"vertex": vertex(g, 6), "vertex path": vertex(graphtest.Generate("path", 40, 0), 5),
 	}
 	for name, m := range models {
 		measures := map[string]measure{
-			"logdet": plainLogDet(m, defaultEpsilon), "min_eigenvalue": plainLeastEigenvalue(m), "frame_potential": plainEffectiveRank(m),
+			"logdet": plainLogDet(m, defaultEpsilon), "min_eigenvalue": plainLeastEigenvalue(m),
+			"frame_potential": plainEffectiveRank(m),
 		}
 		for criterion, f := range measures {
 			t.Run(name+" "+criterion, func(t *testing.T) {
@@ -155,7 +159,37 @@ func TestRefineLeavesAnIsland(t *testing.T) {
 	const island = 60
 	m := spectral(graphtest.FromEdges(island+1, graphtest.Edges(graphtest.Generate("sensor", island, 1))))
 	greedy, refined := design(m, request{K: 8}), design(m, request{K: 8, Refine: true})
-	if greedy.Nodes[0] != island || slices.Contains(refined.Nodes, island) || refined.Diagnostics.Rank <= greedy.Diagnostics.Rank {
+	if greedy.Nodes[0] != island || slices.Contains(refined.Nodes, island) ||
+		refined.Diagnostics.Rank <= greedy.Diagnostics.Rank {
 		t.Errorf("greedy gives %+v, and refine %+v", greedy, refined)
+	}
+}
+
+// The limit decides the picks wherever it binds, so a change to the counts of operations must be deliberate.
+func TestTheEffortOfSwapsIsFixed(t *testing.T) {
+	models := bothDomains(goldenGraph(), 12)
+	for name, want := range map[string]int{
+		"spectral logdet":          1505,
+		"spectral min_eigenvalue":  457,
+		"spectral frame_potential": 2214,
+		"spectral reconstruction":  44247,
+		"vertex logdet":            8713,
+		"vertex min_eigenvalue":    2359,
+		"vertex frame_potential":   16666,
+		"vertex reconstruction":    44247,
+	} {
+		domain, criterion, _ := strings.Cut(name, " ")
+		ctx, cancel := context.WithCancel(background)
+		steps := 0
+		ctx = work.WithListener(ctx, func(p work.Progress) {
+			if p.Stage == "refine" {
+				steps = p.Total
+				cancel()
+			}
+		})
+		_, err := Design(ctx, models[domain], request{K: 20, Criterion: criterion, Refine: true}.options())
+		if cancel(); steps != want {
+			t.Errorf("%s: %d steps are allowed, want %d (error %v)", name, steps, want, err)
+		}
 	}
 }

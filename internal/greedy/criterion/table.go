@@ -36,12 +36,9 @@ type entry struct {
 	run func(context.Context, problem) (greedy.Selection, float64, error)
 }
 
-// names lists the criteria that pass a test.
-func names(test func(entry) bool) (list []string) {
+func names() (list []string) {
 	for _, e := range table {
-		if test(e) {
-			list = append(list, e.name)
-		}
+		list = append(list, e.name)
 	}
 	return list
 }
@@ -76,9 +73,8 @@ func (o Options) epsilon() float64 { return cmp.Or(o.Epsilon, defaultEpsilon) }
 
 // Validate makes every check that needs no model.
 func (o Options) Validate(spec model.Spec) error {
-	const needsPrior = "applies only to the criterion %q, not to %q; change the criterion, or leave this out"
-	e, withPrior := o.entry(), strings.Join(names(func(e entry) bool { return e.takesPrior }), " or ")
-	switch {
+	const needsPrior = `applies only to the criterion "reconstruction", not to %q; change it, or leave this out`
+	switch e := o.entry(); {
 	case !dense.Within(o.epsilon(), minEpsilon, maxEpsilon):
 		return fault.Invalid("epsilon", "is %g, but must be from %g to %g: a smaller one is lost in rounding, "+
 			"and a larger one swamps the model; leave it out for %g", o.Epsilon, minEpsilon, maxEpsilon, defaultEpsilon)
@@ -86,11 +82,11 @@ func (o Options) Validate(spec model.Spec) error {
 		return fault.Invalid("noise_variance", "is %g; give 0 or a positive number", o.NoiseVariance)
 	case e.name == "":
 		return fault.Invalid("criterion", "%q is not a criterion; use one of %s",
-			o.Criterion, strings.Join(names(func(entry) bool { return true }), ", "))
+			o.Criterion, strings.Join(names(), ", "))
 	case !e.takesPrior && o.Spectrum != nil:
-		return fault.Invalid("spectrum", needsPrior, withPrior, e.name)
+		return fault.Invalid("spectrum", needsPrior, e.name)
 	case !e.takesPrior && o.NoiseVariance != 0:
-		return fault.Invalid("noise_variance", needsPrior, withPrior, e.name)
+		return fault.Invalid("noise_variance", needsPrior, e.name)
 	case e.check != nil:
 		if err := e.check(spec, o); err != nil {
 			return err

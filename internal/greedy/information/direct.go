@@ -10,11 +10,11 @@ import (
 	"graphpsd/internal/work"
 )
 
-// directScorer scores log det where the unknowns are few, from each candidate's own
+// direct scores log det where the unknowns are few, from each candidate's own
 // rows. In the vertex domain a candidate far from every pick has the one row
 // ψ_ss, and all those are scored by one thin matrix product.
 // A step costs 2 n² flops for each row held.
-type directScorer struct {
+type direct struct {
 	State
 	near    []nearNode // ascending
 	scratch []directScratch
@@ -38,8 +38,8 @@ const (
 	nearChunk = 64
 )
 
-func newDirectScorer(ctx context.Context, base State) (Scorer, error) {
-	d := &directScorer{State: base, scratch: make([]directScratch, work.Workers())}
+func newDirect(ctx context.Context, base State) (Scorer, error) {
+	d := &direct{State: base, scratch: make([]directScratch, work.Workers())}
 	for _, t := range d.set {
 		if err := d.extend(ctx, d.source.column(t)); err != nil {
 			return nil, err
@@ -48,19 +48,18 @@ func newDirectScorer(ctx context.Context, base State) (Scorer, error) {
 	return d, nil
 }
 
-func (d *directScorer) matrixOf(near nearNode) matrix {
+func (d *direct) matrixOf(near nearNode) matrix {
 	return dense.Wrap(near.rows, len(near.rows)/d.diag.Cols, d.diag.Cols)
 }
 
 // find returns the place of s among the near nodes.
-func (d *directScorer) find(s int) (int, bool) {
+func (d *direct) find(s int) (int, bool) {
 	return slices.BinarySearchFunc(d.near, s, func(near nearNode, s int) int { return near.node - s })
 }
 
-func (d *directScorer) Estimate(ctx context.Context, eligible []bool, gains []float64) (greedy.Accuracy, error) {
+func (d *direct) Estimate(ctx context.Context, eligible []bool, gains []float64) (greedy.Accuracy, error) {
 	n := d.diag.Cols
-	inverse := dense.NewGeneral(n, n)
-	inverse.AddDiagonal(1)
+	inverse := dense.GeneralOf(dense.Identity(n))
 	d.Factor.whiten(inverse)
 
 	err := work.Split(ctx, d.diag.Rows, farChunk, func(worker, lo, hi int) {
@@ -84,11 +83,11 @@ func (d *directScorer) Estimate(ctx context.Context, eligible []bool, gains []fl
 	return greedy.Accuracy{Noise: d.noise()}, err
 }
 
-func (d *directScorer) Gain(_ context.Context, s int) (float64, error) {
+func (d *direct) Gain(_ context.Context, s int) (float64, error) {
 	return d.scratch[0].gain(d.Factor, d.Rows(s)), nil
 }
 
-func (d *directScorer) Add(ctx context.Context, s int) error {
+func (d *direct) Add(ctx context.Context, s int) error {
 	d.scratch[0].add(d.Factor, d.Rows(s))
 	d.set = append(d.set, s)
 	if err := d.source.Load(ctx, d.set); err != nil {
@@ -98,7 +97,7 @@ func (d *directScorer) Add(ctx context.Context, s int) error {
 }
 
 // extend gives each node of a column its new row.
-func (d *directScorer) extend(ctx context.Context, c column) error {
+func (d *direct) extend(ctx context.Context, c column) error {
 	merged, old := make([]nearNode, 0, len(d.near)+len(c.nodes)), d.near
 	places := make([]int, len(c.nodes))
 	for i, s := range c.nodes {
@@ -125,7 +124,7 @@ func (d *directScorer) extend(ctx context.Context, c column) error {
 }
 
 // shorten reduces a node's rows to n once there are 2 n.
-func (d *directScorer) shorten(near *nearNode, qr *qrUpdater) {
+func (d *direct) shorten(near *nearNode, qr *qrUpdater) {
 	if rows := d.matrixOf(*near); rows.Rows >= 2*rows.Cols {
 		triangle := NewFactor(rows.Cols, 0)
 		qr.add(triangle, rows)
@@ -133,15 +132,15 @@ func (d *directScorer) shorten(near *nearNode, qr *qrUpdater) {
 	}
 }
 
-func (d *directScorer) Without(ctx context.Context, s int) (greedy.Scorer, float64, error) {
+func (d *direct) Without(ctx context.Context, s int) (greedy.Scorer, float64, error) {
 	base, err := d.without(ctx, s)
+	if err == nil {
+		err = d.source.Load(ctx, d.set)
+	}
 	if err != nil {
 		return nil, 0, err
 	}
-	if err := d.source.Load(ctx, d.set); err != nil {
-		return nil, 0, err
-	}
-	rest := &directScorer{State: base, near: slices.Clone(d.near), scratch: d.scratch}
+	rest := &direct{State: base, near: slices.Clone(d.near), scratch: d.scratch}
 	touched := d.source.column(s).nodes
 	err = work.Split(ctx, len(touched), nearChunk, func(worker, lo, hi int) {
 		scratch := &d.scratch[worker]
@@ -159,7 +158,7 @@ func (d *directScorer) Without(ctx context.Context, s int) (greedy.Scorer, float
 	return rest, gain, err
 }
 
-func (d *directScorer) Visit(ctx context.Context, eligible []bool, z matrix, see Visitor) error {
+func (d *direct) Visit(ctx context.Context, eligible []bool, z matrix, see Visitor) error {
 	return work.Split(ctx, len(eligible), nearChunk, func(worker, lo, hi int) {
 		scratch := &d.scratch[worker]
 		for s := lo; s < hi; s++ {

@@ -66,7 +66,7 @@ func (f Factor) MinEigenvalue(ctx context.Context) (float64, error) {
 
 // Weakest returns count orthonormal rows that nearly span the eigenvectors of M's smallest eigenvalues, by inverse
 // subspace iteration from a fixed start.
-func (f Factor) Weakest(count int) matrix {
+func (f Factor) Weakest(count int) dense.General {
 	const iterations = 3 // a rough subspace only loosens the bounds that are taken from it
 	v, random := dense.NewGeneral(count, f.r.Cols), rand.New(rand.NewPCG(1, 1))
 	for i := range v.Data {

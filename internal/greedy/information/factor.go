@@ -23,35 +23,27 @@ func NewFactor(unknowns int, epsilon float64) Factor {
 
 // FactorOf returns the factor of a set's model matrix. Cost: K² n² flops.
 func FactorOf(ctx context.Context, src Source, set []int, epsilon float64) (Factor, error) {
-	if err := src.Load(ctx, set); err != nil {
-		return Factor{}, err
-	}
 	var (
 		n     = src.Unknowns()
 		f     = NewFactor(n, epsilon)
 		qr    qrUpdater
 		block dense.Buffer
 		rows  []float64
+		err   = src.Load(ctx, set)
 	)
-	for i, s := range set {
-		rows = append(rows, src.Block(&block, s, set[:i]).Data...)
+	for i := 0; i < len(set) && err == nil; i++ {
+		rows = append(rows, src.Block(&block, set[i], set[:i]).Data...)
 		if len(rows) >= RowBatch*n || i == len(set)-1 {
-			if err := ctx.Err(); err != nil {
-				return Factor{}, err
-			}
 			qr.add(f, dense.Wrap(rows, len(rows)/n, n))
-			rows = rows[:0]
+			rows, err = rows[:0], ctx.Err()
 		}
 	}
-	return f, nil
+	return f, err
 }
 
 // AddRows adds the rows b to Ψ, and returns the rise of log det M. It overwrites b.
-func (f Factor) AddRows(ctx context.Context, b matrix) (float64, error) {
-	var (
-		qr   qrUpdater
-		rise float64
-	)
+func (f Factor) AddRows(ctx context.Context, b matrix) (rise float64, _ error) {
+	var qr qrUpdater
 	for lo := 0; lo < b.Rows && ctx.Err() == nil; lo += RowBatch {
 		rise += qr.add(f, b.Slice(lo, 0, min(RowBatch, b.Rows-lo), b.Cols))
 	}

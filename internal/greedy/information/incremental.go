@@ -11,7 +11,7 @@ import (
 	"graphpsd/internal/work"
 )
 
-// incrementalScorer scores log det in the spectral domain. It keeps every candidate's
+// incremental scores log det in the spectral domain. It keeps every candidate's
 // form C_s = B_s M⁻¹ B_sᵀ from step to step. A pick turns M⁻¹ into M⁻¹ − wᵀw, so
 // C_s loses (B_s wᵀ)(B_s wᵀ)ᵀ and gains one border row. Both are large matrix
 // products over all candidates: 2 N² m² + 2 N³ flops at the m-th pick.
@@ -19,10 +19,10 @@ import (
 // The forms start near 1/ε and end near 1, so cancellation leaves an error in
 // line with their peak. That error is the estimates' slack, and once it matters
 // the forms are computed anew from the factor.
-type incrementalScorer struct {
+type incremental struct {
 	State
 	*projector
-	forms, spare packedForms // spare serves without
+	forms, spare packedForms // spare serves Without
 	peak         float64     // the largest entry since the forms were last computed anew
 	// updates stacks every w so far, so that M⁻¹ = I/ε − updatesᵀ updates. It is
 	// nil once that is more expensive than a solve with the factor.
@@ -70,8 +70,8 @@ const (
 	maxProduct = 1e100
 )
 
-func newIncrementalScorer(ctx context.Context, base State, src *spectralSource) (Scorer, error) {
-	in := &incrementalScorer{State: base, projector: newProjector(src), known: map[int]update{}}
+func newIncremental(ctx context.Context, base State, src *spectralSource) (Scorer, error) {
+	in := &incremental{State: base, projector: newProjector(src), known: map[int]update{}}
 	in.forms = newPackedForms(src.u.Rows, src.shape.Picks+1)
 	if len(in.set) > 0 {
 		return in, in.rebuild(ctx)
@@ -84,7 +84,7 @@ func newIncrementalScorer(ctx context.Context, base State, src *spectralSource) 
 }
 
 // rebuild computes the forms from the factor. Cost: N m n² flops.
-func (in *incrementalScorer) rebuild(ctx context.Context) error {
+func (in *incremental) rebuild(ctx context.Context) error {
 	m, n := len(in.set)+1, in.diag.Cols
 	err := work.Split(ctx, in.diag.Rows, (rowChunk+m-1)/m, func(worker, lo, hi int) {
 		scratch := &in.scratch[worker]
@@ -106,7 +106,7 @@ func (in *incrementalScorer) rebuild(ctx context.Context) error {
 }
 
 // largest returns the largest entry of any form, which is on a diagonal.
-func (in *incrementalScorer) largest() float64 {
+func (in *incremental) largest() float64 {
 	var largest float64
 	for s := range in.diag.Rows {
 		for i := range len(in.set) + 1 {
@@ -116,7 +116,7 @@ func (in *incrementalScorer) largest() float64 {
 	return largest
 }
 
-func (in *incrementalScorer) Estimate(ctx context.Context, eligible []bool, gains []float64) (greedy.Accuracy, error) {
+func (in *incremental) Estimate(ctx context.Context, eligible []bool, gains []float64) (greedy.Accuracy, error) {
 	m, sensitivities := len(in.set)+1, make([]float64, len(eligible))
 	err := work.Split(ctx, len(eligible), FormChunk, func(worker, lo, hi int) {
 		form := in.scratch[worker].form.Matrix(m, m)
@@ -145,7 +145,7 @@ func (in *incrementalScorer) Estimate(ctx context.Context, eligible []bool, gain
 
 // makeExact replaces the estimates whose error may pass driftLimit by exact gains.
 // That is rare unless ε is far below the default. Cost: 2 m n² flops for each.
-func (in *incrementalScorer) makeExact(ctx context.Context, gains, sensitivities []float64) (greedy.Accuracy, error) {
+func (in *incremental) makeExact(ctx context.Context, gains, sensitivities []float64) (greedy.Accuracy, error) {
 	err := work.Split(ctx, len(gains), 1, func(worker, s, _ int) {
 		if scratch := &in.scratch[worker]; driftRate*(in.peak+1)*sensitivities[s] > driftLimit {
 			gains[s] = scratch.gain(in.Factor, in.src.Block(&scratch.stack, s, in.set))
@@ -167,7 +167,7 @@ func logDetOf(l matrix) (logDet, sensitivity float64) {
 	return logDet + math.Log(product), sensitivity
 }
 
-func (in *incrementalScorer) updateBy(s int) update {
+func (in *incremental) updateBy(s int) update {
 	u, ok := in.known[s]
 	if !ok {
 		u = in.Factor.updateBy(in.Rows(s))
@@ -178,11 +178,11 @@ func (in *incrementalScorer) updateBy(s int) update {
 	return u
 }
 
-func (in *incrementalScorer) Gain(ctx context.Context, s int) (float64, error) {
+func (in *incremental) Gain(ctx context.Context, s int) (float64, error) {
 	return in.updateBy(s).gain, ctx.Err()
 }
 
-func (in *incrementalScorer) Add(ctx context.Context, t int) error {
+func (in *incremental) Add(ctx context.Context, t int) error {
 	u := in.updateBy(t)
 	clear(in.known)
 	// The QR update is mostly serial and the forms do not need it, so the two run side by side.
@@ -209,7 +209,7 @@ func (in *incrementalScorer) Add(ctx context.Context, t int) error {
 }
 
 // extendUpdates extends the low-rank form of M⁻¹ while it has fewer than n/2 rows.
-func (in *incrementalScorer) extendUpdates(w matrix) {
+func (in *incremental) extendUpdates(w matrix) {
 	if n := w.Cols; in.updates == nil || len(in.updates)/n+w.Rows > n/2 {
 		in.updates = nil
 		return
@@ -220,7 +220,7 @@ func (in *incrementalScorer) extendUpdates(w matrix) {
 }
 
 // solve overwrites b with b M⁻¹.
-func (in *incrementalScorer) solve(b matrix) {
+func (in *incremental) solve(b matrix) {
 	if in.updates == nil {
 		in.Factor.Solve(b)
 		return
@@ -233,7 +233,7 @@ func (in *incrementalScorer) solve(b matrix) {
 
 // Without undoes a pick: each form loses t's row and column, and gains back
 // (B_s wᵀ)(B_s wᵀ)ᵀ. So one product scores every swap of t.
-func (in *incrementalScorer) Without(ctx context.Context, t int) (greedy.Scorer, float64, error) {
+func (in *incremental) Without(ctx context.Context, t int) (greedy.Scorer, float64, error) {
 	base, err := in.without(ctx, t)
 	if err != nil {
 		return nil, 0, err
@@ -241,7 +241,7 @@ func (in *incrementalScorer) Without(ctx context.Context, t int) (greedy.Scorer,
 	if in.spare.data == nil {
 		in.spare = newPackedForms(in.diag.Rows, in.src.shape.Picks+1)
 	}
-	rest := &incrementalScorer{State: base, projector: in.projector, known: map[int]update{}}
+	rest := &incremental{State: base, projector: in.projector, known: map[int]update{}}
 	rest.forms, rest.spare = in.spare, in.forms
 	u, gone := rest.updateBy(t), slices.Index(in.set, t)+1
 	err = in.project(ctx, rest.set, u.w, func(worker, s int, projected matrix) {
@@ -262,7 +262,7 @@ func (in *incrementalScorer) Without(ctx context.Context, t int) (greedy.Scorer,
 	return rest, u.gain, err
 }
 
-func (in *incrementalScorer) Visit(ctx context.Context, eligible []bool, z matrix, see Visitor) error {
+func (in *incremental) Visit(ctx context.Context, eligible []bool, z matrix, see Visitor) error {
 	return in.project(ctx, in.set, z, func(worker, s int, projected matrix) {
 		if eligible[s] {
 			form := in.scratch[worker].form.Matrix(projected.Rows, projected.Rows)

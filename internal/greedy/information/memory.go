@@ -5,7 +5,7 @@ import "graphpsd/internal/work"
 // TypicalReach is the Reach that admission assumes: that of road and sensor graphs. A Source reserves any excess.
 func (s Shape) TypicalReach() float64 { return min(s.Candidates, 1024) }
 
-func (s Shape) typicalColumnRows() float64 { return s.TypicalReach() * float64(s.Picks+spareColumns+1) }
+func (s Shape) typicalRows() float64 { return s.TypicalReach() * float64(s.Picks+spareColumns+1) }
 
 // columnBytes bounds so many rows of columns, with the direct scorers' copies of them.
 func (s Shape) columnBytes(rows float64) float64 { return rows * (5*8*s.Unknowns + 128) }
@@ -15,7 +15,7 @@ func (s Shape) ColumnBytes() float64 {
 	if s.Spectral() {
 		return 0
 	}
-	return s.columnBytes(s.typicalColumnRows())
+	return s.columnBytes(s.typicalRows())
 }
 
 // DiagonalBytes bounds Source.Diagonal on a graph of so many nodes.

@@ -30,9 +30,9 @@ func NewScorer(ctx context.Context, src Source, set []int, epsilon float64) (_ S
 		return nil, err
 	}
 	if spectral, ok := src.(*spectralSource); ok && src.Shape().incremental() {
-		return newIncrementalScorer(ctx, base, spectral)
+		return newIncremental(ctx, base, spectral)
 	}
-	return newDirectScorer(ctx, base)
+	return newDirect(ctx, base)
 }
 
 // State is what both scorers hold: a set, and the factor of its M.
@@ -48,7 +48,7 @@ type State struct {
 func (h State) Current() State { return h }
 
 // Rows returns a copy of B_s.
-func (h State) Rows(s int) matrix { return h.source.Block(new(dense.Buffer), s, h.set) }
+func (h State) Rows(s int) dense.General { return h.source.Block(new(dense.Buffer), s, h.set) }
 
 // noise is the gain of a row that is zero but for rounding.
 func (h State) noise() float64 { return Roundoff * Roundoff / h.epsilon }

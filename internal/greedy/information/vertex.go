@@ -32,7 +32,7 @@ const (
 
 func newVertexSource(m *model.Vertex, candidates []int, shape Shape) *vertexSource {
 	v := &vertexSource{model: m, candidates: candidates, shape: shape, columns: map[int]column{}}
-	v.index, v.reserved = slices.Repeat([]int32{-1}, m.NumNodes()), shape.typicalColumnRows()
+	v.index, v.reserved = slices.Repeat([]int32{-1}, m.NumNodes()), shape.typicalRows()
 	for s, node := range candidates {
 		v.index[node] = int32(s)
 	}
@@ -46,9 +46,8 @@ func (v *vertexSource) column(t int) column { return v.columns[t] }
 func (v *vertexSource) Overlaps(context.Context, matrix, []int) []float64 { return nil }
 
 func (v *vertexSource) Shape() Shape {
-	shape := v.shape
-	shape.Reach = v.rows / float64(max(len(v.columns), 1))
-	return shape
+	v.shape.Reach = v.rows / float64(max(len(v.columns), 1))
+	return v.shape
 }
 
 func (v *vertexSource) Diagonal(ctx context.Context) (matrix, error) {
@@ -75,7 +74,12 @@ func (v *vertexSource) Diagonal(ctx context.Context) (matrix, error) {
 
 func (v *vertexSource) Load(ctx context.Context, set []int) error {
 	if len(v.columns) > len(set)+spareColumns {
-		v.keepOnly(set)
+		for t, c := range v.columns {
+			if !slices.Contains(set, t) {
+				delete(v.columns, t)
+				v.rows -= float64(len(c.nodes))
+			}
+		}
 	}
 	for _, t := range set {
 		if _, ok := v.columns[t]; ok {
@@ -96,18 +100,6 @@ func (v *vertexSource) Load(ctx context.Context, set []int) error {
 		v.rows += float64(len(c.nodes))
 	}
 	return nil
-}
-
-func (v *vertexSource) keepOnly(set []int) {
-	kept := make(map[int]column, len(set))
-	v.rows = 0
-	for _, t := range set {
-		if c, ok := v.columns[t]; ok {
-			kept[t] = c
-			v.rows += float64(len(c.nodes))
-		}
-	}
-	v.columns = kept
 }
 
 // restrict keeps the candidates' rows of a column of the model, in order.
