@@ -35,7 +35,6 @@ type Setting struct {
 // plan is a checked Setting, and the warnings so far.
 type plan struct {
 	Outcome
-	order int // 0 in the spectral domain
 	spec  model.Spec
 	given *model.Curve // the request's spectrum, if it has one
 }
@@ -67,8 +66,7 @@ func newPlan(s Setting) (*plan, error) {
 			return nil, fault.Invalid("bands", `a polynomial cannot be zero outside bands, and the domain is "vertex" `+
 				`(the default above %d nodes); set domain to "spectral", or leave bands out`, maxSpectralNodes)
 		}
-		p.order = cmp.Or(valueOf(s.Order), defaultOrder)
-		p.spec.Order = p.order
+		p.spec.Order = cmp.Or(valueOf(s.Order), defaultOrder)
 		return p, nil
 	}
 	return nil, fault.Invalid("domain", "unknown domain %.40q; use spectral or vertex", s.Domain)
