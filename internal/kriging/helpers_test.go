@@ -26,7 +26,8 @@ func reconstruct(t testing.TB, n signals.Network, m model.Model, d sample.Data, 
 
 // rmse skips the true values that are missing.
 func rmse(got, want *mat.Dense) float64 {
-	errors := slices.DeleteFunc(floats.SubTo(make([]float64, len(dense.Entries(want))), dense.Entries(got), dense.Entries(want)), math.IsNaN)
+	errors := slices.Clone(dense.Entries(got))
+	errors = slices.DeleteFunc(floats.SubTo(errors, errors, dense.Entries(want)), math.IsNaN)
 	return math.Sqrt(dense.Dot(errors, errors) / float64(len(errors)))
 }
 
@@ -38,5 +39,5 @@ func (rec *Reconstruction) coverage(want *mat.Dense) float64 {
 			inside++
 		}
 	}
-	return float64(inside) / float64(sample.CountReadings(dense.Entries(want)))
+	return float64(inside) / float64(len(dense.Entries(want))-floats.Count(math.IsNaN, dense.Entries(want)))
 }

@@ -19,7 +19,9 @@ import (
 // smooth estimate competes with a family of trends on leave-one-node-out error.
 // Noise is a white floor under the spectrum, so it is fitted along and taken off
 // at the end. The readings are rescaled.
-func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.Readings, o Options, warnings *fault.Warnings) (model.Curve, error) {
+func fitPredictor(
+	ctx context.Context, m model.Model, d sample.Data, r *sample.Readings, o Options, warnings *fault.Warnings,
+) (model.Curve, error) {
 	s := &sample.Sample{Data: d}
 	if err := s.Summarise(ctx, r); err != nil {
 		return model.Curve{}, err
@@ -28,22 +30,22 @@ func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.R
 	if err != nil {
 		return model.Curve{}, err
 	}
-	ms := fit.Measure
-	chosen, err := bestPredictor(ctx, ms, append([]smooth.Shape{fit.At}, ms.Family()...), s)
+	chosen, err := bestPredictor(ctx, fit.Measure, append([]smooth.Shape{fit.At}, fit.Family()...), s)
 	if err != nil {
 		return model.Curve{}, err
 	}
-	check, _, err := leaveOneOut(ctx, r, dense.RidgedInverse(ms.Covariance(chosen(ms.Points)), sample.Negligible))
+	check, _, err := leaveOneOut(ctx, r, dense.RidgedInverse(fit.Covariance(chosen(fit.Points)), sample.Negligible))
 	if err != nil {
 		return model.Curve{}, err
 	}
-	frequencies, p := ms.Tabulate(chosen)
+	frequencies, p := fit.Tabulate(chosen)
+	// At this scale the leave-one-out errors have, on average, the variance that the spectrum predicts.
 	p = dense.Scaled(s.MeanVariance*check.standardised/max(check.count, 1), p)
 	if o.NoiseVariance != nil {
 		floats.AddConst(-*o.NoiseVariance, p)
 		if floats.Max(p) <= 0 {
-			warnings.Add("no_signal", "The noise_variance of %.3g explains all of the readings, whose variance is %.3g. "+
-				"Every node gets the mean, and a std of 0 that says nothing. Check its units.",
+			warnings.Add("no_signal", "The noise_variance of %.3g explains all of the readings, whose variance is "+
+				"%.3g. Every node gets the mean, and a std of 0 that says nothing. Check its units.",
 				*o.NoiseVariance, s.MeanVariance)
 		}
 	}
@@ -55,9 +57,11 @@ func fitPredictor(ctx context.Context, m model.Model, d sample.Data, r *sample.R
 // first stays unless it loses by more than chance (three standard deviations),
 // since sensors far apart say nothing of each other under any shape. With P a
 // shape's precision at the sensors, sensor i has the mean square error (P S P)_ii / P_ii².
-func bestPredictor(ctx context.Context, ms *smooth.Measure, shapes []smooth.Shape, s *sample.Sample) (smooth.Shape, error) {
-	const deviations, tie = 3, 1e-6
-	best, least := shapes[0], math.Inf(1)
+func bestPredictor(
+	ctx context.Context, ms *smooth.Measure, shapes []smooth.Shape, s *sample.Sample,
+) (smooth.Shape, error) {
+	const deviations, tie = 3, 1e-6 // a later shape must win by more than rounding
+	best, minError := shapes[0], math.Inf(1)
 	for i, candidate := range shapes {
 		if err := work.Report(ctx, "choosing a spectrum", i, len(shapes)); err != nil {
 			return nil, err
@@ -69,8 +73,8 @@ func bestPredictor(ctx context.Context, ms *smooth.Measure, shapes []smooth.Shap
 		if i == 0 {
 			total /= 1 + deviations*deviations/(float64(len(s.Nodes))*s.Size.Count)
 		}
-		if total < least*(1-tie) {
-			best, least = candidate, total
+		if total < minError*(1-tie) {
+			best, minError = candidate, total
 		}
 	}
 	return best, nil
@@ -78,8 +82,8 @@ func bestPredictor(ctx context.Context, ms *smooth.Measure, shapes []smooth.Shap
 
 // warnOfThinData warns when a spectrum was fitted to too little to test it on.
 func warnOfThinData(s *sample.Sample, warnings *fault.Warnings) {
-	const fewestSensors, fewestReadings = 4, 30
-	if k := len(s.Nodes); k < fewestSensors || float64(k)*s.Size.Count < fewestReadings {
+	const minSensors, minReadings = 4, 30
+	if k := len(s.Nodes); k < minSensors || float64(k)*s.Size.Count < minReadings {
 		warnings.Add("too_uncertain", "The spectrum was fitted to only %d snapshots of %d sensors, "+
 			"so the values and std are rough guesses. Give a spectrum, or more readings.",
 			dense.NumRows(s.Readings.Values), k)

@@ -21,8 +21,10 @@ func TestUnitsAndOffsetsChangeOnlyTheScale(t *testing.T) {
 		for _, m := range n.Domains() {
 			got, want := reconstruct(t, n, m, moved, Options{}), reconstruct(t, n, m, d, Options{})
 			floats.AddConst(-c.offset, dense.Entries(got.Values))
-			testkit.Close(t, "values", dense.Scaled(1/c.factor, dense.Entries(got.Values)), dense.Entries(want.Values), 1e-6)
-			testkit.Close(t, "std", dense.Scaled(1/c.factor, append(got.Std, *got.LOORMSE)), append(want.Std, *want.LOORMSE), 1e-6)
+			testkit.Close(t, "values", dense.Scaled(1/c.factor, dense.Entries(got.Values)), dense.Entries(want.Values),
+				1e-6)
+			testkit.Close(t, "std", dense.Scaled(1/c.factor, append(got.Std, *got.LOORMSE)),
+				append(want.Std, *want.LOORMSE), 1e-6)
 		}
 	}
 }

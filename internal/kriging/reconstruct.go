@@ -47,7 +47,8 @@ func Validate(d sample.Data, o Options) error {
 	case o.Mean != nil && !dense.Within(*o.Mean, -sample.MaxReading, sample.MaxReading):
 		return fault.Invalid("mean", "is %g, beyond ±%g; use larger units", *o.Mean, sample.MaxReading)
 	case o.NoiseVariance != nil && !dense.Within(*o.NoiseVariance, 0, sample.MaxVariance):
-		return fault.Invalid("noise_variance", "is %g; give a variance from 0 to %g", *o.NoiseVariance, sample.MaxVariance)
+		return fault.Invalid("noise_variance", "is %g; give a variance from 0 to %g", *o.NoiseVariance,
+			sample.MaxVariance)
 	case o.Spectrum != nil && !dense.Within(slices.Max(o.Spectrum.PSD), 1/sample.MaxVariance, sample.MaxPower):
 		return fault.Invalid("spectrum.psd", "its largest value is %g; use units that bring it between %g and %g",
 			slices.Max(o.Spectrum.PSD), 1/sample.MaxVariance, sample.MaxPower)
@@ -99,8 +100,8 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 	rec.keepReadings(d, r, o.Targets)
 	rec.warnOfUnobserved(m.Spec().Graph, d, r, o)
 	if !dense.Finite(dense.Entries(rec.Values), rec.Std, rec.Spectrum.PSD) {
-		return nil, fault.Uncomputable("not_computable", "spectrum",
-			"the estimate is beyond the range of floating point; check the units of the spectrum, or give a noise_variance")
+		return nil, fault.Uncomputable("not_computable", "spectrum", "the estimate is beyond the range of "+
+			"floating point; check the units of the spectrum, or give a noise_variance")
 	}
 	return rec, nil
 }

@@ -25,8 +25,10 @@ func TestExtremeReconstructionsStayInRange(t *testing.T) {
 	signals.EachExtreme(func(name string, n signals.Network, _ []float64, d sample.Data) {
 		for domain, m := range n.Domains() {
 			rec := reconstruct(t, n, m, d, Options{})
-			if largest := max(mat.Max(rec.Values), -mat.Min(rec.Values), slices.Max(rec.Std)); largest > 8 && !signals.Doubtful(rec.Warnings) {
-				t.Errorf("%s, %s: a value or std of %g, from a variance below 1.1; warnings %v", name, domain, largest, rec.Warnings)
+			if largest := max(mat.Max(rec.Values), -mat.Min(rec.Values), slices.Max(rec.Std)); largest > 8 &&
+				!signals.Doubtful(rec.Warnings) {
+				t.Errorf("%s, %s: a value or std of %g, from a variance below 1.1; warnings %v", name, domain, largest,
+					rec.Warnings)
 			}
 		}
 	})
@@ -43,7 +45,8 @@ func condition(cov *mat.Dense, nodes []int, readings []float64, noise float64) (
 	nodes = dense.Pick(nodes, present)
 	var inverse mat.Dense
 	cross := dense.PickColumns(cov, nodes)
-	gain := dense.Product(cross, testkit.Must(&inverse, inverse.Inverse(dense.AddDiagonal(dense.PickRows(cross, nodes), noise))))
+	gain := dense.Product(cross, testkit.Must(&inverse,
+		inverse.Inverse(dense.AddDiagonal(dense.PickRows(cross, nodes), noise))))
 	floats.Sub(variance, dense.RowDots(gain, cross))
 	return dense.Times(gain, dense.Pick(readings, present)), variance
 }
@@ -80,7 +83,8 @@ func TestEachSnapshotIsConditionedOnItsOwnReadings(t *testing.T) {
 				rec := reconstruct(t, n, m, d, Options{Spectrum: curveOf(n, p), Mean: new(0.0), NoiseVariance: &noise})
 				testkit.Close(t, domain+" values", dense.Entries(rec.Values), values, 1e-6)
 				testkit.Close(t, domain+" std", rec.Std, dense.SquareRoots(slices.Clone(variances)), 1e-6)
-				testkit.Close(t, domain+" leave-one-out", []float64{*rec.LOORMSE}, []float64{floats.Norm(errors, 2) / math.Sqrt(float64(len(errors)))}, 1e-6)
+				testkit.Close(t, domain+" leave-one-out", []float64{*rec.LOORMSE},
+					[]float64{floats.Norm(errors, 2) / math.Sqrt(float64(len(errors)))}, 1e-6)
 				signals.WantWarning(t, rec.Warnings, "unobserved_component", ": 39.")
 				signals.WantWarning(t, rec.Warnings, "empty_snapshot", "1 of")
 			}
@@ -90,18 +94,22 @@ func TestEachSnapshotIsConditionedOnItsOwnReadings(t *testing.T) {
 
 func TestFittedSpectrumPredictsAsWellAsTheTrueOne(t *testing.T) {
 	for i, shape := range signals.Shapes {
-		n, nodes := signals.NewNetwork(graphtest.Generate("sensor", 60, 1), graph.Shifts[i%len(graph.Shifts)]), signals.SomeNodes(60, 20)
+		n, nodes := signals.NewNetwork(graphtest.Generate("sensor", 60, 1), graph.Shifts[i%len(graph.Shifts)]),
+			signals.SomeNodes(60, 20)
 		p, rest := n.Spectrum(shape.At), n.Others(nodes)
 		all := n.Observe(p, linalg.Sequence(60), 300, 1).Snapshots
 		d, truth := sample.Data{Nodes: nodes, Snapshots: dense.PickColumns(all, nodes)}, dense.PickColumns(all, rest)
 		best := rmse(reconstruct(t, n, n.Spectral, d, Options{Targets: rest, Spectrum: curveOf(n, p)}).Values, truth)
 		for domain, m := range n.Domains() {
 			rec := reconstruct(t, n, m, d, Options{Targets: rest})
-			if got := rmse(rec.Values, truth); got > 1.03*best || !dense.Within(rec.coverage(truth), 0.92, 0.97) || len(rec.Warnings) > 0 {
-				t.Errorf("%s, %s: RMSE %g against %g, coverage %.3f, warnings %v", shape.Name, domain, got, best, rec.coverage(truth), rec.Warnings)
+			if got := rmse(rec.Values, truth); got > 1.03*best || !dense.Within(rec.coverage(truth), 0.92, 0.97) ||
+				len(rec.Warnings) > 0 {
+				t.Errorf("%s, %s: RMSE %g against %g, coverage %.3f, warnings %v", shape.Name, domain, got, best,
+					rec.coverage(truth), rec.Warnings)
 			}
 			again := reconstruct(t, n, m, d, Options{Targets: rest, Spectrum: &rec.Spectrum})
-			testkit.Close(t, "from the returned spectrum", dense.Entries(again.Values), dense.Entries(rec.Values), 1e-12)
+			testkit.Close(t, "from the returned spectrum", dense.Entries(again.Values), dense.Entries(rec.Values),
+				1e-12)
 		}
 	}
 }
@@ -112,7 +120,8 @@ func TestDistantSensorsPredictTheirNeighbours(t *testing.T) {
 	d, targets := n.Simulate(t, 20, 50)
 	truth := n.LowPassSignals(t, targets, 50)
 	rec := reconstruct(t, n, n.Vertex, d, Options{Targets: targets})
-	if got, byMean := rmse(rec.Values, truth), rmse(dense.Zeros(truth.Dims()), truth); got > 1.02*byMean || len(rec.Warnings) > 0 {
+	if got, byMean := rmse(rec.Values, truth), rmse(dense.Zeros(truth.Dims()), truth); got > 1.02*byMean ||
+		len(rec.Warnings) > 0 {
 		t.Errorf("RMSE %g against %g for the true mean; warnings %v", got, byMean, rec.Warnings)
 	}
 }
@@ -124,10 +133,12 @@ func TestNoiseIsTakenOffAFittedSpectrum(t *testing.T) {
 	floats.AddScaled(dense.Entries(noisy.Snapshots), math.Sqrt(noise), signals.Normals(9, 2000*16))
 	rec := reconstruct(t, n, n.Spectral, noisy, Options{NoiseVariance: new(noise), Targets: d.Nodes})
 	testkit.Close(t, "spectrum", rec.Spectrum.PSD, p, 0.15)
-	if got := rmse(rec.Values, d.Snapshots); got > 0.8*math.Sqrt(noise) || !dense.Within(rec.coverage(d.Snapshots), 0.92, 0.97) {
+	if got := rmse(rec.Values, d.Snapshots); got > 0.8*math.Sqrt(noise) ||
+		!dense.Within(rec.coverage(d.Snapshots), 0.92, 0.97) {
 		t.Errorf("the sensors' own signal has RMSE %g and coverage %.3f", got, rec.coverage(d.Snapshots))
 	}
-	signals.WantWarning(t, reconstruct(t, n, n.Spectral, noisy, Options{NoiseVariance: new(50.0)}).Warnings, "no_signal", "noise_variance")
+	signals.WantWarning(t, reconstruct(t, n, n.Spectral, noisy, Options{NoiseVariance: new(50.0)}).Warnings,
+		"no_signal", "noise_variance")
 }
 
 func TestUnsuitableSpectraAreReported(t *testing.T) {
@@ -139,10 +150,13 @@ func TestUnsuitableSpectraAreReported(t *testing.T) {
 		"poor_fit":          n.Spectrum(func(x float64) float64 { return signals.LowPass(2 * (1 - x)) }),
 		"singular_spectrum": band,
 	} {
-		signals.WantWarning(t, reconstruct(t, n, n.Spectral, d, Options{Spectrum: curveOf(n, spectrum)}).Warnings, code, "")
+		signals.WantWarning(t, reconstruct(t, n, n.Spectral, d, Options{Spectrum: curveOf(n, spectrum)}).Warnings, code,
+			"")
 	}
-	comb := &model.Curve{Frequencies: estimator.EvenPoints(n.Vertex.Interval, 3000), PSD: slices.Repeat([]float64{0.01, 1}, 1500)}
-	signals.WantWarning(t, reconstruct(t, n, n.Vertex, d, Options{Spectrum: comb}).Warnings, "approximate_spectrum", "spectral domain")
+	comb := &model.Curve{Frequencies: estimator.EvenPoints(n.Vertex.Interval, 3000),
+		PSD: slices.Repeat([]float64{0.01, 1}, 1500)}
+	signals.WantWarning(t, reconstruct(t, n, n.Vertex, d, Options{Spectrum: comb}).Warnings, "approximate_spectrum",
+		"spectral domain")
 }
 
 func TestConstantReadingsGiveThatConstant(t *testing.T) {
@@ -153,7 +167,8 @@ func TestConstantReadingsGiveThatConstant(t *testing.T) {
 }
 
 func TestSimulatedErrorsMatchExactOnes(t *testing.T) {
-	n, nodes, rest := signals.NewNetwork(signals.Islands(), graph.NormalizedLaplacian), []int{3, 9, 31}, []int{0, 4, 12, 33, 39}
+	n, nodes, rest := signals.NewNetwork(signals.Islands(), graph.NormalizedLaplacian), []int{3, 9, 31},
+		[]int{0, 4, 12, 33, 39}
 	p := n.Spectrum(signals.Cubic)
 	p[0], p[1], p[2] = 20, 20, 20
 	curve, cov, rec := curveOf(n, p), n.Covariance(p, linalg.Sequence(40)), &Reconstruction{}
@@ -178,5 +193,6 @@ func TestBadReconstructionRequests(t *testing.T) {
 	} {
 		signals.WantError(t, Validate(good, o), fault.KindInvalid, field, "")
 	}
-	signals.WantError(t, Validate(sample.Data{Nodes: good.Nodes}, Options{}), fault.KindInvalid, "snapshots", "no readings")
+	signals.WantError(t, Validate(sample.Data{Nodes: good.Nodes}, Options{}), fault.KindInvalid, "snapshots",
+		"no readings")
 }

@@ -30,7 +30,9 @@ const (
 //
 // It fills each snapshot's gaps with their conditional means first. The estimate is linear in the
 // readings, so G then gives the conditional mean given only the readings that the snapshot has.
-func (rec *Reconstruction) filter(ctx context.Context, c model.Covariance, unit float64, r *sample.Readings, targets []int) error {
+func (rec *Reconstruction) filter(
+	ctx context.Context, c model.Covariance, unit float64, r *sample.Readings, targets []int,
+) error {
 	k, snapshots := len(r.Nodes), float64(dense.NumRows(r.Values))
 	block, err := c.Block(work.Silent(ctx), slices.Concat(r.Nodes, targets), r.Nodes)
 	if err != nil {
@@ -82,7 +84,9 @@ func (rec *Reconstruction) filter(ctx context.Context, c model.Covariance, unit 
 }
 
 // drawnErrors reconstructs seeded random signals from exact readings, and returns the mean square error at each target.
-func (rec *Reconstruction) drawnErrors(ctx context.Context, c model.Filtered, targets, sensors []int, gain *mat.Dense) ([]float64, error) {
+func (rec *Reconstruction) drawnErrors(
+	ctx context.Context, c model.Filtered, targets, sensors []int, gain *mat.Dense,
+) ([]float64, error) {
 	variances, random := make([]float64, len(targets)), rand.New(rand.NewPCG(0, 0))
 	for range drawnSignals / model.FilterBatch {
 		signals, err := c.Draw(ctx, random, model.FilterBatch)
@@ -91,7 +95,8 @@ func (rec *Reconstruction) drawnErrors(ctx context.Context, c model.Filtered, ta
 		}
 		estimates := dense.Product(gain, dense.PickRows(signals, sensors))
 		for at, node := range targets {
-			variances[at] += math.Pow(floats.Distance(estimates.RawRowView(at), signals.RawRowView(node), 2), 2) / drawnSignals
+			distance := floats.Distance(estimates.RawRowView(at), signals.RawRowView(node), 2)
+			variances[at] += distance * distance / drawnSignals
 		}
 	}
 	rec.Warnings.Add("sampled_std", "With this many targets, std was estimated from %d simulated signals, and is good "+
@@ -102,12 +107,12 @@ func (rec *Reconstruction) drawnErrors(ctx context.Context, c model.Filtered, ta
 // usableNoise returns the noise variance, raised if the sensors' covariance would be singular.
 func usableNoise(observed *mat.Dense, noise, unit float64, warnings *fault.Warnings) float64 {
 	const minVariance = 1e-8 // of the largest power: sensors that see no signal at all still get a ridge
-	least := sample.Negligible * max(mat.Trace(observed)/float64(dense.NumRows(observed)), minVariance)
-	if dense.Cholesky(observed, noise-least) != nil {
+	minNoise := sample.Negligible * max(mat.Trace(observed)/float64(dense.NumRows(observed)), minVariance)
+	if dense.Cholesky(observed, noise-minNoise) != nil {
 		return noise
 	}
 	warnings.Add("singular_spectrum", "The spectrum has too few frequencies with power to explain %d independent "+
 		"sensors, so a noise variance of %.3g was added. Give noise_variance if the readings are not exact.",
-		dense.NumRows(observed), least*unit)
-	return noise + least
+		dense.NumRows(observed), minNoise*unit)
+	return noise + minNoise
 }

@@ -20,8 +20,8 @@ type Series struct {
 
 // MaxDegree returns the highest degree of an expansion on a graph of this size.
 func MaxDegree(numNodes, numEdges int) int {
-	const least, most, entryVisits = 200, 2000, 2e8
-	return int(min(max(entryVisits/(2*float64(numEdges)+float64(numNodes)), least), most))
+	const low, high, entryVisits = 200, 2000, 2e8
+	return int(min(max(entryVisits/(2*float64(numEdges)+float64(numNodes)), low), high))
 }
 
 // Expand approximates f, which must be finite, over the interval. The degree is
@@ -55,7 +55,11 @@ func (v *Vertex) Expand(f func(frequency float64) float64) Series {
 	coefficients = slices.Clone(coefficients[:degree+1])
 	floats.Scale(2, coefficients[1:])
 	floats.Scale(largest, coefficients)
-	return Series{Coefficients: coefficients, Error: floats.Norm(misfit, math.Inf(1)), RMSError: floats.Norm(misfit, 2) / floats.Norm(values, 2)}
+	return Series{
+		Coefficients: coefficients,
+		Error:        floats.Norm(misfit, math.Inf(1)),
+		RMSError:     floats.Norm(misfit, 2) / floats.Norm(values, 2),
+	}
 }
 
 // cosineTransform takes values at Chebyshev points to coefficients, and back, by
@@ -86,7 +90,8 @@ func (v *Vertex) ApplySeries(ctx context.Context, theta []float64, x *mat.Dense)
 		}
 		return places
 	}
-	err := v.eachBall(ctx, batches{stage: "filter", items: columns, radius: len(theta) - 1, sources: support}, func(b *ball, lo, hi int) {
+	job := batches{stage: "filter", items: columns, radius: len(theta) - 1, sources: support}
+	err := v.eachBall(ctx, job, func(b *ball, lo, hi int) {
 		b.clearVectors()
 		for row, place := range b.places[:b.within(0)] {
 			copy(b.newer[row][:], x.RawRowView(int(v.layout.node[place]))[lo:hi])

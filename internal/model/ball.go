@@ -55,7 +55,8 @@ func (b *ball) grow(sources []int32, radius int) (fits bool) {
 	for _, place := range b.places {
 		b.member[place] = 0
 	}
-	b.places, b.ends, b.start, b.col, b.val = room(b.places[:0], len(sources), max(len(sources), b.whole.N+1)), b.ends[:0], append(b.start[:0], 0), b.col[:0], b.val[:0]
+	b.places = room(b.places[:0], len(sources), max(len(sources), b.whole.N+1))
+	b.ends, b.start, b.col, b.val = b.ends[:0], append(b.start[:0], 0), b.col[:0], b.val[:0]
 	for _, place := range sources {
 		if b.member[place] == 0 {
 			b.places = append(b.places, place)
@@ -88,7 +89,8 @@ func (b *ball) reserve(ring []int32) (fits bool) {
 	if rows > b.limit.rows || size > b.limit.entries {
 		return false
 	}
-	b.start, b.places = room(b.start, rows+1, b.limit.rows+1), room(b.places, min(rows+entries, b.whole.N)+1, b.whole.N+1)
+	b.start = room(b.start, rows+1, b.limit.rows+1)
+	b.places = room(b.places, min(rows+entries, b.whole.N)+1, b.whole.N+1)
 	b.col, b.val = room(b.col, size, b.limit.entries), room(b.val, size, b.limit.entries)
 	return true
 }

@@ -18,14 +18,14 @@ type extent struct{ rows, entries int }
 
 // ballLimit returns the most that a worker's ball may hold of the whole.
 func ballLimit(whole extent, worker int) extent {
-	const leastRows, leastEntries = 1 << 14, 1 << 18
+	const minRows, minEntries = 1 << 14, 1 << 18
 	if worker < fullBalls {
 		return whole
 	}
 	parts := 2 * work.Workers()
 	return extent{
-		rows:    min(whole.rows, max(whole.rows/parts, leastRows)),
-		entries: min(whole.entries, max(whole.entries/parts, leastEntries)),
+		rows:    min(whole.rows, max(whole.rows/parts, minRows)),
+		entries: min(whole.entries, max(whole.entries/parts, minEntries)),
 	}
 }
 
@@ -71,7 +71,8 @@ type batches struct {
 
 // ofPlaces returns the batches whose items are their sources.
 func ofPlaces(stage string, places []int32, radius int) batches {
-	return batches{stage: stage, items: len(places), radius: radius, sources: func(lo, hi int) []int32 { return places[lo:hi] }}
+	sources := func(lo, hi int) []int32 { return places[lo:hi] }
+	return batches{stage: stage, items: len(places), radius: radius, sources: sources}
 }
 
 // eachBall calls body on every run and its ball, in parallel.

@@ -125,7 +125,8 @@ func TestDiagonalReportsItsProgress(t *testing.T) {
 
 func TestVertexCostBoundsTheMemory(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
-	for _, g := range []*graph.Graph{graphtest.Preferential(20_000), graphtest.Generate("sensor", 20_000, 1), graphtest.FromEdges(20_000, nil), graphtest.Generate("ring", 5, 1)} {
+	for _, g := range []*graph.Graph{graphtest.Preferential(20_000), graphtest.Generate("sensor", 20_000, 1),
+		graphtest.FromEdges(20_000, nil), graphtest.Generate("ring", 5, 1)} {
 		for _, shift := range graph.Shifts {
 			bound := VertexCost(Spec{Graph: g}).Bytes
 			var v *Vertex
@@ -136,7 +137,8 @@ func TestVertexCostBoundsTheMemory(t *testing.T) {
 				return v
 			})
 			if used := building + scratch; used > bound || bound > 3*used+1<<17 {
-				t.Errorf("%d nodes, %d edges, %s: used %.0f + %.0f bytes, but VertexCost gave %.0f", g.NumNodes(), g.NumEdges(), shift, building, scratch, bound)
+				t.Errorf("%d nodes, %d edges, %s: used %.0f + %.0f bytes, but VertexCost gave %.0f", g.NumNodes(),
+					g.NumEdges(), shift, building, scratch, bound)
 			}
 		}
 	}
@@ -164,7 +166,9 @@ func TestDiagonalWorkTellsSmallWorldsApart(t *testing.T) {
 		t.Errorf("ring: got %g, want %g", got, want)
 	}
 	sensor := workOn(graphtest.Generate("sensor", 20_000, 1)) / workOn(graphtest.Generate("sensor", 2000, 1))
-	if smallWorld := workOn(graphtest.Preferential(20_000)) / workOn(graphtest.Preferential(2000)); sensor > 1.5 || smallWorld < 5 {
-		t.Errorf("ten times the nodes take %.2g times the work each on a sensor graph, and %.2g times on a small world", sensor, smallWorld)
+	if smallWorld := workOn(graphtest.Preferential(20_000)) / workOn(graphtest.Preferential(2000)); sensor > 1.5 ||
+		smallWorld < 5 {
+		t.Errorf("ten times the nodes take %.2g times the work each on a sensor graph, and %.2g times on a small world",
+			sensor, smallWorld)
 	}
 }

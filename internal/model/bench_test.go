@@ -14,10 +14,14 @@ import (
 // Where the work is linear, ns/node stays level as the graph grows.
 func BenchmarkVertex(b *testing.B) {
 	for _, n := range []int{100_000, 1_000_000, 2_000_000} {
-		b.Run(fmt.Sprint("sensor/", n), func(b *testing.B) { benchmarkVertex(b, graphtest.Generate("sensor", n, 1), nil) })
+		b.Run(fmt.Sprint("sensor/", n), func(b *testing.B) {
+			benchmarkVertex(b, graphtest.Generate("sensor", n, 1), nil)
+		})
 	}
 	for _, n := range []int{10_000, 100_000, 1_000_000} {
-		b.Run(fmt.Sprint("preferential/", n), func(b *testing.B) { benchmarkVertex(b, graphtest.Preferential(n), linalg.Sequence(64)) })
+		b.Run(fmt.Sprint("preferential/", n), func(b *testing.B) {
+			benchmarkVertex(b, graphtest.Preferential(n), linalg.Sequence(64))
+		})
 	}
 }
 

@@ -26,7 +26,8 @@ func withCommonMode(power float64) func(float64) float64 {
 
 func TestCovarianceEqualsTheDenseOneInBothDomains(t *testing.T) {
 	ring := graphtest.Edges(graphtest.Generate("ring", 9, 0))
-	g := graphtest.FromEdges(50, append(ring, graphtest.MovedEdges(graphtest.Generate("sensor", 40, 1), func(i int) int { return i + 9 }, 1)...))
+	g := graphtest.FromEdges(50, append(ring, graphtest.MovedEdges(graphtest.Generate("sensor", 40, 1),
+		func(i int) int { return i + 9 }, 1)...))
 	nodes, all := someNodes(g, 20), linalg.Sequence(50)
 	for _, shift := range []graph.Shift{graph.Laplacian, graph.NormalizedLaplacian} {
 		for _, common := range []float64{1, 0} {
@@ -42,9 +43,12 @@ func TestCovarianceEqualsTheDenseOneInBothDomains(t *testing.T) {
 				block, factor, err := got.SquareFactor(t.Context(), nodes)
 				testkit.NoError(t, err)
 				testkit.Close(t, "own block", entries(block), entries(dense.PickColumns(rows, nodes)), 1e-7)
-				testkit.Close(t, "block", entries(testkit.Must(got.Block(t.Context(), all, nodes))), entries(rows.T()), 1e-7)
-				testkit.Close(t, "diagonal", testkit.Must(got.Diagonal(t.Context(), all)), dense.RowDots(c, dense.Identity(50)), 1e-7)
-				testkit.Close(t, "square", entries(dense.Product(factor, factor.T())), entries(dense.Product(rows, rows.T())), 1e-6)
+				testkit.Close(t, "block", entries(testkit.Must(got.Block(t.Context(), all, nodes))), entries(rows.T()),
+					1e-7)
+				testkit.Close(t, "diagonal", testkit.Must(got.Diagonal(t.Context(), all)),
+					dense.RowDots(c, dense.Identity(50)), 1e-7)
+				testkit.Close(t, "square", entries(dense.Product(factor, factor.T())),
+					entries(dense.Product(rows, rows.T())), 1e-6)
 				testkit.Close(t, "trace", []float64{total}, []float64{mat.Trace(c)}, 1e-7)
 			}
 		}
@@ -57,7 +61,8 @@ func TestDrawnSignalsHaveTheCovariance(t *testing.T) {
 	c, _ := vertexOf(g, graph.Laplacian, 4).Covariance(withCommonMode(0.01), 1e9)
 	signals := testkit.Must(c.(Filtered).Draw(t.Context(), rand.New(rand.NewPCG(1, 1)), count))
 	want := testkit.Must(c.Block(t.Context(), linalg.Sequence(20), linalg.Sequence(20)))
-	testkit.Close(t, "covariance", dense.Scaled(1.0/count, entries(dense.Product(signals, signals.T()))), entries(want), 0.04)
+	testkit.Close(t, "covariance", dense.Scaled(1.0/count, entries(dense.Product(signals, signals.T()))), entries(want),
+		0.04)
 }
 
 // On a ring the eigenvalues are 2 − 2 cos(2πn/N).

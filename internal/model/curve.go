@@ -36,14 +36,15 @@ func NewCurve(frequencies, psd []float64) (*Curve, error) {
 
 func checkCurve(frequencies, psd []float64) error {
 	if len(frequencies) == 0 || len(frequencies) != len(psd) {
-		return fault.Invalid("spectrum", "the spectrum has %d frequencies and %d values of psd; give one value for each, and at least one",
-			len(frequencies), len(psd))
+		return fault.Invalid("spectrum", "the spectrum has %d frequencies and %d values of psd; "+
+			"give one value for each, and at least one", len(frequencies), len(psd))
 	}
 	if err := cmp.Or(checkFinite("spectrum.frequencies", frequencies), checkFinite("spectrum.psd", psd)); err != nil {
 		return err
 	}
 	if slices.Max(psd) <= 0 {
-		return fault.Invalid("spectrum.psd", "no value is above 0, so the spectrum describes no signal; give a positive power at some frequency")
+		return fault.Invalid("spectrum.psd", "no value is above 0, so the spectrum describes no signal; "+
+			"give a positive power at some frequency")
 	}
 	return nil
 }
@@ -61,8 +62,9 @@ func notFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }
 func (c *Curve) Warnings() fault.Warnings {
 	var warnings fault.Warnings
 	if c.clipped > 0 {
-		warnings.Add("negative_spectrum", "The given spectrum is negative at %d of its %d frequencies, where it was taken as 0. "+
-			"The methods smooth and nnls give spectra that need no such repair.", c.clipped, len(c.PSD))
+		warnings.Add("negative_spectrum", "The given spectrum is negative at %d of its %d frequencies, "+
+			"where it was taken as 0. The methods smooth and nnls give spectra that need no such repair.",
+			c.clipped, len(c.PSD))
 	}
 	return warnings
 }
@@ -70,12 +72,12 @@ func (c *Curve) Warnings() fault.Warnings {
 // RangeWarnings reports a curve whose frequencies have little to do with the model's, as
 // after a change in the unit of the weights. The graph then sees it as flat, or as a step.
 func (c *Curve) RangeWarnings(m Model) (warnings fault.Warnings) {
-	const leastShare = 0.01 // of the two ranges together
+	const minShare = 0.01 // of the two ranges together
 	first, last := c.Frequencies[0], c.Frequencies[len(c.Frequencies)-1]
 	interval := m.Range()
 	low, high := interval[0], interval[1]
 	shared, spanned := min(last, high)-max(first, low), max(last, high)-min(first, low)
-	if low < high && shared < leastShare*spanned && slices.Min(c.PSD) < slices.Max(c.PSD) {
+	if low < high && shared < minShare*spanned && slices.Min(c.PSD) < slices.Max(c.PSD) {
 		warnings.Add("spectrum_range", "The spectrum is given from frequency %.6g to %.6g, "+
 			"but this graph's run from %.6g to %.6g. It was taken as flat beyond its ends. "+
 			"Check that it is meant for this shift and this unit of the weights.", first, last, low, high)

@@ -16,7 +16,8 @@ func TestCurveInterpolates(t *testing.T) {
 			t.Errorf("At(%g) = %g, want %g", frequency, got, want)
 		}
 	}
-	if warnings := c.Warnings(); !warnings.Has("negative_spectrum") || !slices.Equal(frequencies, []float64{4, 0, 2, 2, 6}) {
+	if warnings := c.Warnings(); !warnings.Has("negative_spectrum") ||
+		!slices.Equal(frequencies, []float64{4, 0, 2, 2, 6}) {
 		t.Errorf("got the warnings %v, and the input became %v", warnings, frequencies)
 	}
 	wide := testkit.Must(NewCurve([]float64{-1e308, 1e308}, []float64{0, 2}))

@@ -83,12 +83,12 @@ type Model interface {
 	simulate(ctx context.Context, s Simulation) (*Signals, error)
 }
 
-// equations returns how many distinct entries the covariance of k nodes has.
-func equations(k int) int { return k * (k + 1) / 2 }
+// Equations returns how many distinct entries the covariance of k nodes has.
+func Equations(k int) int { return k * (k + 1) / 2 }
 
 // pairRow returns the model matrix's row for positions i ≤ j among k nodes, and its weight.
 func pairRow(i, j, k int) (row int, weight float64) {
-	row = equations(k) - equations(k-i) + j - i
+	row = Equations(k) - Equations(k-i) + j - i
 	if i == j {
 		return row, 1
 	}
@@ -99,7 +99,7 @@ func pairRow(i, j, k int) (row int, weight float64) {
 // the rows of a model matrix are.
 func Vectorize(cov mat.Matrix) []float64 {
 	k, _ := cov.Dims()
-	entries := make([]float64, equations(k))
+	entries := make([]float64, Equations(k))
 	for i := range k {
 		for j := i; j < k; j++ {
 			row, weight := pairRow(i, j, k)

@@ -32,7 +32,7 @@ func TestHundredNodesNeedFourteenObserved(t *testing.T) {
 func TestPowersOfTheShiftAreIllConditioned(t *testing.T) {
 	golden := testkit.Golden("sensor100")
 	g, nodes := graphtest.FromEdges(100, golden.Edges), golden.Vertex.Nodes[:10]
-	shift, powers := g.Operator(graph.Laplacian).Dense(), mat.NewDense(equations(10), 12, nil)
+	shift, powers := g.Operator(graph.Laplacian).Dense(), mat.NewDense(Equations(10), 12, nil)
 	for q := range 12 {
 		var power mat.Dense
 		power.Pow(shift, q)
@@ -40,14 +40,16 @@ func TestPowersOfTheShiftAreIllConditioned(t *testing.T) {
 	}
 	chebyshev := testkit.Must(Diagnose(t.Context(), vertexOf(g, graph.Laplacian, 12), nodes))
 	if condition := mat.Cond(powers, 2); condition < 1e11 || chebyshev.Condition > 6 {
-		t.Errorf("the condition number is %.3g with powers and %.3g with Chebyshev polynomials", condition, chebyshev.Condition)
+		t.Errorf("the condition number is %.3g with powers and %.3g with Chebyshev polynomials", condition,
+			chebyshev.Condition)
 	}
 }
 
 // Any rotation within an eigenspace is as right an answer from an eigensolver.
 // It changes the paper's model, with an unknown for each eigenvector, but not ours.
 func TestEigenspacesMakeTheEigenvectorsIrrelevant(t *testing.T) {
-	for _, g := range []*graph.Graph{graphtest.Generate("ring", 12, 1), graphtest.Generate("grid", 16, 1), graphtest.FromEdges(6, [][3]float64{{0, 1, 1}, {1, 2, 2}, {3, 4, 5}})} {
+	for _, g := range []*graph.Graph{graphtest.Generate("ring", 12, 1), graphtest.Generate("grid", 16, 1),
+		graphtest.FromEdges(6, [][3]float64{{0, 1, 1}, {1, 2, 2}, {3, 4, 5}})} {
 		m, nodes := spectralOf(g, graph.Laplacian), []int{0, 1, 3, 5}
 		rotated := &linalg.Eigen{Values: m.Eigen.Values, Vectors: mat.DenseCopyOf(m.Eigen.Vectors)}
 		var single []Space

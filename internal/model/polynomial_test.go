@@ -45,7 +45,8 @@ func TestExpandStopsAtRoundingAndKnowsItsError(t *testing.T) {
 	kink := v.Expand(func(f float64) float64 { return math.Abs(f - 2) })
 	degree := MaxDegree(10, 10)
 	testkit.Close(t, "error", []float64{2 * kink.Error}, v.Evaluate(kink.Coefficients, []float64{2}), 1e-6)
-	if len(kink.Coefficients) != degree+1 || math.Abs(kink.Error*math.Pi*float64(degree+1)/2-1) > 0.1 || kink.RMSError > kink.Error/10 {
+	if len(kink.Coefficients) != degree+1 || math.Abs(kink.Error*math.Pi*float64(degree+1)/2-1) > 0.1 ||
+		kink.RMSError > kink.Error/10 {
 		t.Errorf("a kink took %d terms, with the errors %g and %g", len(kink.Coefficients), kink.Error, kink.RMSError)
 	}
 }

@@ -14,7 +14,7 @@ import (
 // products with the part of S̃ within Order − 1 hops.
 func (v *Vertex) Matrix(ctx context.Context, nodes []int) (*mat.Dense, error) {
 	k, places := len(nodes), v.layout.places(nodes)
-	matrix := mat.NewDense(equations(k), v.Order, nil)
+	matrix := mat.NewDense(Equations(k), v.Order, nil)
 	err := v.eachBall(ctx, ofPlaces("model", places, v.Order-1), func(b *ball, lo, hi int) {
 		b.impulses(places[lo:hi])
 		for q := 0; q < v.Order && ctx.Err() == nil; q++ {

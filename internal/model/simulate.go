@@ -10,6 +10,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
 
@@ -36,9 +37,11 @@ func (s Simulation) Validate() error {
 	case s.Filter != nil && s.Spectrum != nil:
 		return fault.Invalid("filter", "both filter and spectrum are given; keep one of them")
 	case len(s.Filter) == 0 && s.Spectrum == nil:
-		return fault.Invalid("filter", "nothing shapes the noise; give filter, the coefficients of a polynomial in the shift, or spectrum")
+		return fault.Invalid("filter", "nothing shapes the noise; give filter, "+
+			"the coefficients of a polynomial in the shift, or spectrum")
 	case len(s.Filter) > maxFilter:
-		return fault.Invalid("filter", "the filter has %d coefficients; give at most %d, or give spectrum instead", len(s.Filter), maxFilter)
+		return fault.Invalid("filter", "the filter has %d coefficients; give at most %d, or give spectrum instead",
+			len(s.Filter), maxFilter)
 	case s.NumSnapshots < 1:
 		return fault.Invalid("num_snapshots", "num_snapshots is missing or below 1; say how many snapshots to draw")
 	case s.Nodes != nil && len(s.Nodes) == 0:
@@ -103,16 +106,17 @@ func (s Simulation) newSignals(frequencies, gains []float64) (*Signals, error) {
 		field = "spectrum"
 	}
 	if i := slices.IndexFunc(psd, notFinite); i >= 0 {
-		return nil, fault.Invalid(field, "the power overflows at this graph's frequencies, which run up to %.6g; scale the %s down",
-			frequencies[len(frequencies)-1], field)
+		return nil, fault.Invalid(field, "the power overflows at this graph's frequencies, which run up to %.6g; "+
+			"scale the %s down", frequencies[len(frequencies)-1], field)
 	}
-	signals := &Signals{Snapshots: mat.NewDense(s.NumSnapshots, len(s.Nodes), nil), Spectrum: Curve{Frequencies: frequencies, PSD: psd}}
+	signals := &Signals{Snapshots: dense.Zeros(s.NumSnapshots, len(s.Nodes))}
+	signals.Spectrum = Curve{Frequencies: frequencies, PSD: psd}
 	if s.Spectrum != nil {
 		signals.Warnings = s.Spectrum.Warnings()
 	}
 	if slices.Max(psd) == 0 {
-		signals.Warnings.Add("zero_spectrum", "The %s gives no power at this graph's frequencies, which run from %.6g to %.6g.",
-			field, frequencies[0], frequencies[len(frequencies)-1])
+		signals.Warnings.Add("zero_spectrum", "The %s gives no power at this graph's frequencies, "+
+			"which run from %.6g to %.6g.", field, frequencies[0], frequencies[len(frequencies)-1])
 	}
 	return signals, nil
 }
@@ -122,7 +126,7 @@ const noiseBlock = 32 * width
 
 // simulate draws the signals exactly.
 func (s *Spectral) simulate(ctx context.Context, sim Simulation) (*Signals, error) {
-	n, u, at := s.NumNodes(), s.Eigen.Vectors, frequencies(s.Eigen.Values)
+	n, u, at := s.NumNodes(), s.Eigen.Vectors, s.Frequencies()
 	gains := make([]float64, n)
 	for i, frequency := range at {
 		gains[i] = sim.response(frequency)
@@ -137,7 +141,7 @@ func (s *Spectral) simulate(ctx context.Context, sim Simulation) (*Signals, erro
 	}
 	for lo := 0; lo < len(sim.Nodes) && ctx.Err() == nil; lo += noiseBlock {
 		hi := min(lo+noiseBlock, len(sim.Nodes))
-		filter.Slice(lo, hi, 0, n).(*mat.Dense).Mul(shaped.Slice(lo, hi, 0, n), u.T())
+		dense.RowRange(filter, lo, hi).Mul(dense.RowRange(shaped, lo, hi), u.T())
 	}
 	noise, source := mat.NewDense(n, noiseBlock, nil), newNoise(sim.Seed)
 	for lo := 0; lo < sim.NumSnapshots; lo += noiseBlock {
@@ -150,7 +154,7 @@ func (s *Spectral) simulate(ctx context.Context, sim Simulation) (*Signals, erro
 				source.draw((*lanes)(noise.RawRowView(node)[t-lo:]), node, t)
 			}
 		}
-		signals.Snapshots.Slice(lo, hi, 0, len(sim.Nodes)).(*mat.Dense).Mul(noise.Slice(0, n, 0, hi-lo).T(), filter.T())
+		dense.RowRange(signals.Snapshots, lo, hi).Mul(dense.ColumnRange(noise, 0, hi-lo).T(), filter.T())
 	}
 	return signals, nil
 }
@@ -169,13 +173,15 @@ func (v *Vertex) simulate(ctx context.Context, s Simulation) (*Signals, error) {
 		return nil, err
 	}
 	if series.Error > noticeable {
-		signals.Warnings.Add("approximate_spectrum", "The spectrum is too sharp for a filter of degree %d, whose gain is off by up to "+
-			"%.2g%% of the peak. The reply gives the spectrum that was drawn from. Give a smoother one, or use the spectral domain.",
+		signals.Warnings.Add("approximate_spectrum", "The spectrum is too sharp for a filter of degree %d, whose "+
+			"gain is off by up to %.2g%% of the peak. The reply gives the spectrum that was drawn from. "+
+			"Give a smoother one, or use the spectral domain.",
 			len(theta)-1, 100*series.Error)
 	}
 	// The nodes asked for are the ball's sources: noise further out than the degree does not reach them.
 	places := v.layout.places(s.Nodes)
-	job := batches{stage: "simulation", items: s.NumSnapshots, radius: len(theta) - 1, sources: func(int, int) []int32 { return places }}
+	job := batches{stage: "simulation", items: s.NumSnapshots, radius: len(theta) - 1}
+	job.sources = func(int, int) []int32 { return places }
 	err = v.eachBall(ctx, job, func(b *ball, lo, hi int) {
 		b.clearVectors()
 		source := newNoise(s.Seed)

@@ -45,8 +45,10 @@ func TestSimulatedCovarianceConverges(t *testing.T) {
 					mean := want.At(i, j) * float64(1-min(lag, 1))
 					return (sum/count - mean) / math.Sqrt((want.At(i, i)*want.At(j, j)+mean*mean)/count)
 				}, &z)
-				if worst, rms := floats.Norm(entries(&z), math.Inf(1)), mat.Norm(&z, 2)/n; worst > 4.5 || rms < 0.7 || rms > 1.3 {
-					t.Errorf("%T, lag %d: the errors reach %.2f standard deviations, with a root mean square of %.2f", m, lag, worst, rms)
+				if worst, rms := floats.Norm(entries(&z), math.Inf(1)), mat.Norm(&z, 2)/n; worst > 4.5 || rms < 0.7 ||
+					rms > 1.3 {
+					t.Errorf("%T, lag %d: the errors reach %.2f standard deviations, with a root mean square of %.2f",
+						m, lag, worst, rms)
 				}
 			}
 		}
@@ -57,9 +59,11 @@ func TestBothDomainsSimulateTheSameSignals(t *testing.T) {
 	curve := testkit.Must(NewCurve([]float64{-20, 50}, []float64{5, 1}))
 	eachAwkwardGraph(t, func(t *testing.T, g *graph.Graph, shift graph.Shift) {
 		models := bothDomains(g, shift)
-		for _, s := range []Simulation{{Filter: []float64{3}}, {Filter: []float64{1, -0.5, 0.25, 0.01}, Nodes: someNodes(g, 3)}, {Spectrum: curve}} {
+		for _, s := range []Simulation{{Filter: []float64{3}},
+			{Filter: []float64{1, -0.5, 0.25, 0.01}, Nodes: someNodes(g, 3)}, {Spectrum: curve}} {
 			s.NumSnapshots = 2*width + 3
-			testkit.Close(t, "snapshots", entries(simulated(t, models[1], s).Snapshots), entries(simulated(t, models[0], s).Snapshots), 1e-10)
+			testkit.Close(t, "snapshots", entries(simulated(t, models[1], s).Snapshots),
+				entries(simulated(t, models[0], s).Snapshots), 1e-10)
 		}
 	})
 }
@@ -84,15 +88,18 @@ func TestASharpSpectrumIsReportedAsDrawn(t *testing.T) {
 	models := bothDomains(graphtest.Generate("ring", 7, 1), graph.Laplacian)
 	exact, approximate := simulated(t, models[0], step), simulated(t, models[1], step)
 	testkit.Close(t, "exact", exact.Spectrum.PSD, []float64{4, 4, 4, 0, 0, 0, 0}, 0)
-	if exact.Warnings != nil || !approximate.Warnings.Has("approximate_spectrum") || floats.Max(approximate.Spectrum.PSD) <= 4 {
-		t.Errorf("got the warnings %v and %v, and the peak %g", exact.Warnings, approximate.Warnings, floats.Max(approximate.Spectrum.PSD))
+	if exact.Warnings != nil || !approximate.Warnings.Has("approximate_spectrum") ||
+		floats.Max(approximate.Spectrum.PSD) <= 4 {
+		t.Errorf("got the warnings %v and %v, and the peak %g", exact.Warnings, approximate.Warnings,
+			floats.Max(approximate.Spectrum.PSD))
 	}
 }
 
 func TestSimulationTellsOfARepairedSpectrum(t *testing.T) {
 	negative := testkit.Must(NewCurve([]float64{0, 4}, []float64{1, -1}))
 	for _, m := range bothDomains(graphtest.Generate("ring", 7, 1), graph.Laplacian) {
-		if got := simulated(t, m, Simulation{NumSnapshots: 1, Spectrum: negative}); !got.Warnings.Has("negative_spectrum") {
+		if got := simulated(t, m, Simulation{NumSnapshots: 1,
+			Spectrum: negative}); !got.Warnings.Has("negative_spectrum") {
 			t.Errorf("%T: got the warnings %v", m, got.Warnings)
 		}
 	}
@@ -117,7 +124,8 @@ func TestBadSimulationsAreRefused(t *testing.T) {
 			_, err := Simulate(t.Context(), m, c.Simulation)
 			refused(t, err, c.field, c.words)
 		}
-		if silent := simulated(t, m, Simulation{NumSnapshots: 1, Filter: []float64{0, 0}}); !silent.Warnings.Has("zero_spectrum") {
+		if silent := simulated(t, m, Simulation{NumSnapshots: 1,
+			Filter: []float64{0, 0}}); !silent.Warnings.Has("zero_spectrum") {
 			t.Errorf("%T: a filter of zeros gave the warnings %v", m, silent.Warnings)
 		}
 	}

@@ -18,6 +18,9 @@ import (
 // eigenvalues are one.
 const sameEigenvalue = 1e-9
 
+// SameFrequency is that gap as a share of the range. PastCommonMode lies just beyond it.
+const SameFrequency = sameEigenvalue
+
 // Space is an eigenspace: the eigenvectors from Start up to, but without, End.
 type Space struct{ Start, End int }
 
@@ -56,9 +59,9 @@ func NewSpectral(spec Spec, e *linalg.Eigen) (*Spectral, error) {
 		}
 	}
 	if len(inside) == 0 {
-		f := frequencies(e.Values)
-		return nil, fault.Invalid("bands", "no eigenvalue lies in the bands; under this shift they run from %.6g to %.6g, "+
-			"so move or widen the bands", f[0], f[len(f)-1])
+		f := s.Range()
+		return nil, fault.Invalid("bands", "no eigenvalue lies in the bands; under this shift they run "+
+			"from %.6g to %.6g, so move or widen the bands", f[0], f[1])
 	}
 	s.Spaces = inside
 	return s, nil
@@ -73,7 +76,8 @@ func (s *Spectral) spacesBefore(before func(Space) bool) int {
 func CheckBands(bands [][2]float64) error {
 	for i, band := range bands {
 		if ordered := band[0] <= band[1]; !ordered {
-			return fault.Invalid(fmt.Sprintf("bands[%d]", i), "the band [%g, %g] is empty; give [low, high] with low ≤ high", band[0], band[1])
+			return fault.Invalid(fmt.Sprintf("bands[%d]", i),
+				"the band [%g, %g] is empty; give [low, high] with low ≤ high", band[0], band[1])
 		}
 	}
 	return nil
@@ -95,9 +99,10 @@ func eigenspaces(values []float64) []Space {
 	return spaces
 }
 
-// frequencies returns the eigenvalues without the eigensolver's noise: equal
-// within an eigenspace, and exactly 0 where they are 0 to rounding.
-func frequencies(values []float64) []float64 {
+// Frequencies returns the N eigenvalues in a new slice, without the eigensolver's
+// noise: equal within an eigenspace, and exactly 0 where they are 0 to rounding.
+func (s *Spectral) Frequencies() []float64 {
+	values := s.Eigen.Values
 	clean, gap := slices.Clone(values), resolution(values)
 	for _, space := range eigenspaces(values) {
 		members := clean[space.Start:space.End]
@@ -111,10 +116,6 @@ func frequencies(values []float64) []float64 {
 	}
 	return clean
 }
-
-// Frequencies returns the N eigenvalues in a new slice, without the eigensolver's
-// noise: equal within an eigenspace, and exactly 0 where they are 0 to rounding.
-func (s *Spectral) Frequencies() []float64 { return frequencies(s.Eigen.Values) }
 
 // Spec returns what the model was made from.
 func (s *Spectral) Spec() Spec { return s.spec }
@@ -151,7 +152,7 @@ func (s *Spectral) Expand(theta []float64) []float64 {
 // Matrix returns the model matrix of the nodes, in O(K² N) time.
 func (s *Spectral) Matrix(ctx context.Context, nodes []int) (*mat.Dense, error) {
 	k := len(nodes)
-	matrix := mat.NewDense(equations(k), s.Unknowns(), nil)
+	matrix := mat.NewDense(Equations(k), s.Unknowns(), nil)
 	err := work.Split(ctx, k, max(1, 1<<16/(k*s.NumNodes())), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			for j := i; j < k; j++ {

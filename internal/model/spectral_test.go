@@ -30,11 +30,13 @@ func TestEigenspacesMatchClosedForms(t *testing.T) {
 		frequencies []float64
 		sizes       []int
 	}{
-		"ring":       {graphtest.Generate("ring", 8, 1), []float64{0, 2 - r, 2 - r, 2, 2, 2 + r, 2 + r, 4}, []int{1, 2, 2, 2, 1}},
-		"grid":       {graphtest.Generate("grid", 9, 1), []float64{0, 1, 1, 2, 3, 3, 4, 4, 6}, []int{1, 2, 1, 2, 2, 1}},
-		"components": {graphtest.FromEdges(5, [][3]float64{{0, 3, 1}, {1, 4, 1}}), []float64{0, 0, 0, 2, 2}, []int{3, 2}},
-		"no edges":   {graphtest.FromEdges(3, nil), []float64{0, 0, 0}, []int{3}},
-		"one node":   {graphtest.FromEdges(1, nil), []float64{0}, []int{1}},
+		"ring": {graphtest.Generate("ring", 8, 1), []float64{0, 2 - r, 2 - r, 2, 2, 2 + r, 2 + r, 4},
+			[]int{1, 2, 2, 2, 1}},
+		"grid": {graphtest.Generate("grid", 9, 1), []float64{0, 1, 1, 2, 3, 3, 4, 4, 6}, []int{1, 2, 1, 2, 2, 1}},
+		"components": {graphtest.FromEdges(5, [][3]float64{{0, 3, 1}, {1, 4, 1}}), []float64{0, 0, 0, 2, 2},
+			[]int{3, 2}},
+		"no edges": {graphtest.FromEdges(3, nil), []float64{0, 0, 0}, []int{3}},
+		"one node": {graphtest.FromEdges(1, nil), []float64{0}, []int{1}},
 	} {
 		for _, scale := range []float64{1e-9, 1, 1e9} {
 			s := spectralOf(graphtest.Relabelled(c.g, linalg.Sequence(c.g.NumNodes()), scale), graph.Laplacian)
@@ -44,7 +46,8 @@ func TestEigenspacesMatchClosedForms(t *testing.T) {
 			}
 			testkit.Close(t, name, got, want, 1e-14)
 			if !slices.Equal(multiplicities(s), c.sizes) || got[0] != 0 || len(slices.Compact(got)) != len(c.sizes) {
-				t.Errorf("%s × %g: got the multiplicities %v at %v, want %v", name, scale, multiplicities(s), s.Frequencies(), c.sizes)
+				t.Errorf("%s × %g: got the multiplicities %v at %v, want %v", name, scale, multiplicities(s),
+					s.Frequencies(), c.sizes)
 			}
 		}
 	}
@@ -79,7 +82,8 @@ func TestSpectralMatrixGivesTheCovariance(t *testing.T) {
 		}
 		var got mat.VecDense
 		got.MulVec(testkit.Must(s.Matrix(t.Context(), nodes)), mat.NewVecDense(len(theta), theta))
-		testkit.Close(t, "Ψθ", entries(&got), Vectorize(submatrix(filterMatrix(s.Eigen, s.Expand(theta)), nodes)), 1e-13)
+		testkit.Close(t, "Ψθ", entries(&got), Vectorize(submatrix(filterMatrix(s.Eigen, s.Expand(theta)), nodes)),
+			1e-13)
 	})
 }
 
@@ -113,7 +117,8 @@ func TestBadBandsAreRefused(t *testing.T) {
 
 func refused(t *testing.T, err error, field, words string) {
 	t.Helper()
-	if e := fault.As(err); e == nil || e.Kind != fault.KindInvalid || e.Field != field || !strings.Contains(e.Detail, words) {
+	if e := fault.As(err); e == nil || e.Kind != fault.KindInvalid || e.Field != field ||
+		!strings.Contains(e.Detail, words) {
 		t.Errorf("got %v, want %s: … %s …", err, field, words)
 	}
 }

@@ -33,7 +33,8 @@ type Vertex struct {
 // CheckOrder validates the field "order".
 func CheckOrder(order int) error {
 	if order < 1 || order > maxOrder {
-		return fault.Invalid("order", "the order is %d; give the number of polynomial coefficients, from 1 to %d", order, maxOrder)
+		return fault.Invalid("order", "the order is %d; give the number of polynomial coefficients, from 1 to %d",
+			order, maxOrder)
 	}
 	return nil
 }

@@ -19,8 +19,10 @@ import (
 // awkwardGraphs have repeated eigenvalues, hubs, isolated nodes, or no edges.
 func awkwardGraphs() map[string]*graph.Graph {
 	return map[string]*graph.Graph{
-		"sensor": graphtest.Generate("sensor", 150, 1), "ring": graphtest.Generate("ring", 41, 1), "path": graphtest.Generate("path", 60, 1), "grid": graphtest.Generate("grid", 49, 1),
-		"preferential": graphtest.Preferential(70), "pair": graphtest.Generate("path", 2, 1), "one node": graphtest.Generate("path", 1, 1), "no edges": graphtest.FromEdges(11, nil),
+		"sensor": graphtest.Generate("sensor", 150, 1), "ring": graphtest.Generate("ring", 41, 1),
+		"path": graphtest.Generate("path", 60, 1), "grid": graphtest.Generate("grid", 49, 1),
+		"preferential": graphtest.Preferential(70), "pair": graphtest.Generate("path", 2, 1),
+		"one node": graphtest.Generate("path", 1, 1), "no edges": graphtest.FromEdges(11, nil),
 		"components": graphtest.FromEdges(12, [][3]float64{{0, 5, 1}, {5, 9, 2}, {9, 0, 1e-6}, {2, 3, 4}, {7, 11, 4}}),
 	}
 }
@@ -92,7 +94,8 @@ func TestApplyMatchesTheEigendecomposition(t *testing.T) {
 		var want mat.Dense
 		want.Mul(filterMatrix(e, mapped(f, e.Values)), x)
 		series := v.Expand(f)
-		testkit.Close(t, "f(S) x", entries(testkit.Must(v.ApplySeries(t.Context(), series.Coefficients, x))), entries(&want), 1e-10)
+		testkit.Close(t, "f(S) x", entries(testkit.Must(v.ApplySeries(t.Context(), series.Coefficients, x))),
+			entries(&want), 1e-10)
 		if series.Error > 1e-11 || len(series.Coefficients) > 30 {
 			t.Errorf("a smooth function took %d terms, with error %g", len(series.Coefficients), series.Error)
 		}
@@ -107,13 +110,15 @@ func TestIntervalIsTheRangeOfTheSpectrum(t *testing.T) {
 			want = []float64{0, 1}
 		}
 		testkit.Close(t, "interval", v.Interval[:], want, 1e-12)
-		near1(t, "Scaled", entries(v.Scaled.Dense()), entries(filterMatrix(graphtest.Eigen(g, shift), mat.Col(nil, 1, v.Basis(values)))))
+		near1(t, "Scaled", entries(v.Scaled.Dense()),
+			entries(filterMatrix(graphtest.Eigen(g, shift), mat.Col(nil, 1, v.Basis(values)))))
 	})
 }
 
 // The larger graphs are past the size up to which the interval is exact.
 func TestRelabellingAndScalingChangeNoModelMatrix(t *testing.T) {
-	for _, g := range []*graph.Graph{graphtest.Generate("sensor", 60, 1), graphtest.Generate("grid", 49, 1), graphtest.Generate("sensor", 6000, 1), graphtest.Preferential(5000)} {
+	for _, g := range []*graph.Graph{graphtest.Generate("sensor", 60, 1), graphtest.Generate("grid", 49, 1),
+		graphtest.Generate("sensor", 6000, 1), graphtest.Preferential(5000)} {
 		place, nodes := someNodes(g, g.NumNodes()), linalg.Sequence(10)
 		for _, scale := range []float64{1e-9, 1, 1e9} {
 			moved := graphtest.Relabelled(g, place, scale)
@@ -124,7 +129,8 @@ func TestRelabellingAndScalingChangeNoModelMatrix(t *testing.T) {
 				}
 				for _, m := range models {
 					what := fmt.Sprintf("%T, %d nodes, %s × %g", m[0], g.NumNodes(), shift, scale)
-					testkit.Close(t, what, entries(testkit.Must(m[1].Matrix(t.Context(), place[:10]))), entries(testkit.Must(m[0].Matrix(t.Context(), nodes))), 1e-10)
+					testkit.Close(t, what, entries(testkit.Must(m[1].Matrix(t.Context(), place[:10]))),
+						entries(testkit.Must(m[0].Matrix(t.Context(), nodes))), 1e-10)
 				}
 			}
 		}
@@ -140,15 +146,18 @@ func TestColumnHoldsTheNodesInReach(t *testing.T) {
 
 func TestFilterNormsMatchTheEigendecomposition(t *testing.T) {
 	eachAwkwardGraph(t, func(t *testing.T, g *graph.Graph, shift graph.Shift) {
-		e, v, nodes, theta := graphtest.Eigen(g, shift), vertexOf(g, shift, 1), someNodes(g, 19), []float64{1, -2, 0.5, 3}
+		e, v, nodes, theta := graphtest.Eigen(g, shift), vertexOf(g, shift, 1), someNodes(g, 19),
+			[]float64{1, -2, 0.5, 3}
 		power := mapped(func(gain float64) float64 { return gain * gain }, v.Evaluate(theta, e.Values))
-		testkit.Close(t, "norms", testkit.Must(v.FilterNorms(t.Context(), theta, nodes)), diagonalOf(submatrix(filterMatrix(e, power), nodes)), 1e-12)
+		testkit.Close(t, "norms", testkit.Must(v.FilterNorms(t.Context(), theta, nodes)),
+			diagonalOf(submatrix(filterMatrix(e, power), nodes)), 1e-12)
 	})
 }
 
 func TestBadOrdersAreRefused(t *testing.T) {
 	for _, order := range []int{0, 257} {
-		refused(t, errorOf(NewVertex(t.Context(), Spec{Graph: graphtest.Generate("ring", 3, 1), Order: order})), "order", "from 1 to 256")
+		refused(t, errorOf(NewVertex(t.Context(), Spec{Graph: graphtest.Generate("ring", 3, 1), Order: order})),
+			"order", "from 1 to 256")
 	}
 }
 
@@ -165,7 +174,8 @@ func TestIntervalOfARealSmallWorld(t *testing.T) {
 		t.Fatalf("got %d nodes, %d edges and %d components", g.NumNodes(), g.NumEdges(), g.NumComponents())
 	}
 	for shift, want := range map[graph.Shift][2]float64{
-		graph.Laplacian: {0, 82.17441142}, graph.NormalizedLaplacian: {0, 2}, graph.Adjacency: {-7.30767899, 45.61664844},
+		graph.Laplacian: {0, 82.17441142}, graph.NormalizedLaplacian: {0, 2},
+		graph.Adjacency: {-7.30767899, 45.61664844},
 	} {
 		got := vertexOf(g, shift, 1).Interval
 		if testkit.Close(t, string(shift), got[:], want[:], 0.002); got[0] > want[0] || got[1] < want[1] {

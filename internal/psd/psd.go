@@ -24,13 +24,11 @@ import (
 // methods is the table of estimators. The first is the default.
 var methods = []estimator.Method{smooth.Method, linear.LS, linear.NNLS, linear.ML, linear.L1}
 
-// The request and the reply are declared in package estimator, where the methods can import them.
-type (
-	// Options chooses an estimator.
-	Options = estimator.Options
-	// Result is an estimated spectrum.
-	Result = estimator.Result
-)
+// Options chooses an estimator.
+type Options = estimator.Options
+
+// Result is an estimated spectrum.
+type Result = estimator.Result
 
 func lookUp(name string) (estimator.Method, error) {
 	var names []string

@@ -1,6 +1,10 @@
 package sample
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
@@ -12,7 +16,7 @@ type Dims struct {
 	K, Snapshots    float64
 	Domain          model.Domain
 	Order           float64 // in the vertex domain
-	ImputationFlops float64 // the flops of filling every gap once
+	ImputationFlops float64 // of filling every gap once
 }
 
 // NewDims measures a request, in one pass over its snapshots.
@@ -23,8 +27,7 @@ func NewDims(spec model.Spec, d Data) Dims {
 		z.Snapshots = float64(dense.NumRows(d.Snapshots))
 	}
 	for t := range int(z.Snapshots) {
-		row := d.Snapshots.RawRowView(t)
-		m := float64(len(row) - CountReadings(row))
+		m := float64(floats.Count(math.IsNaN, d.Snapshots.RawRowView(t)))
 		z.ImputationFlops += m * (6*m*m + 20*z.K + 10*work.ScalarFlops*m)
 	}
 	return z

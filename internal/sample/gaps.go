@@ -45,20 +45,15 @@ func (r *Readings) findGaps() {
 	}
 }
 
-// missingByColumn returns how many readings each sensor lacks.
-func (r *Readings) missingByColumn() []int {
+func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
 	counts := make([]int, len(r.Nodes))
 	for _, g := range r.Gaps {
 		for _, i := range g.Columns {
 			counts[i] += len(g.Rows)
 		}
 	}
-	return counts
-}
-
-func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
 	var names []string
-	for i, count := range r.missingByColumn() {
+	for i, count := range counts {
 		if count > 0 {
 			names = append(names, fmt.Sprintf("%s (%d)", d.Names(r.Nodes[i]), count))
 		}

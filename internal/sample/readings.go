@@ -85,11 +85,6 @@ func (r *Readings) Clone() *Readings {
 	return &c
 }
 
-func (r *Readings) rescale(unit float64) {
-	floats.Scale(1/unit, dense.Entries(r.Values))
-	r.SumSquares /= unit * unit
-}
-
 // count returns how many snapshots two nodes share on average, less the one that centring takes.
 func (r *Readings) count() float64 {
 	t, k := float64(dense.NumRows(r.Values)), float64(len(r.Nodes))

@@ -12,6 +12,7 @@ import (
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
 )
 
 const (
@@ -51,7 +52,7 @@ func New(ctx context.Context, d Data) (*Sample, error) {
 }
 
 // Equations returns how many distinct entries the covariance has.
-func (s *Sample) Equations() int { return len(s.Nodes) * (len(s.Nodes) + 1) / 2 }
+func (s *Sample) Equations() int { return model.Equations(len(s.Nodes)) }
 
 func checkVariance(field string, variance float64) error {
 	if variance >= 1/MaxVariance {
@@ -68,7 +69,9 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	if err := checkVariance("snapshots", s.MeanVariance); err != nil {
 		return err
 	}
-	r.rescale(math.Sqrt(s.MeanVariance))
+	unit := math.Sqrt(s.MeanVariance)
+	floats.Scale(1/unit, dense.Entries(r.Values))
+	r.SumSquares /= unit * unit
 
 	var err error
 	white := dense.Identity(len(s.Nodes))

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
@@ -24,7 +26,7 @@ const (
 func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
 	series := dense.Transposed(d.Snapshots)
 	columns, empty := dense.Partition(linalg.Sequence(len(d.Nodes)), func(i int) bool {
-		return CountReadings(series.RawRowView(i)) >= d.minReadings()
+		return dense.NumCols(series)-floats.Count(math.IsNaN, series.RawRowView(i)) >= d.minReadings()
 	})
 	switch {
 	case len(columns) == 0 && d.minReadings() > 1:
@@ -86,17 +88,6 @@ func dropCopies(d Data, columns []int, warnings *fault.Warnings, same func(i, j 
 	warnings.Add("duplicate_sensor", "These nodes repeat another node's readings, and were left out: %s.",
 		fault.List(pairs))
 	return kept
-}
-
-// CountReadings returns how many values are not missing.
-func CountReadings(series []float64) int {
-	count := 0
-	for _, value := range series {
-		if !math.IsNaN(value) {
-			count++
-		}
-	}
-	return count
 }
 
 func isStuck(series []float64) bool {

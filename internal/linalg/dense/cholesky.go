@@ -9,12 +9,6 @@ import (
 	"graphpsd/internal/linalg"
 )
 
-// Triangle returns one half of a square matrix, as the BLAS takes it.
-func Triangle(a *mat.Dense, half blas.Uplo) blas64.Triangular {
-	raw := a.RawMatrix()
-	return blas64.Triangular{Uplo: half, Diag: blas.NonUnit, N: raw.Cols, Stride: raw.Stride, Data: raw.Data}
-}
-
 // Cholesky returns the lower triangular L with LLᵀ = a + ridge·I, or nil if there is none.
 func Cholesky(a *mat.Dense, ridge float64) *mat.Dense {
 	l := AddDiagonal(mat.DenseCopyOf(a), ridge)
@@ -46,8 +40,9 @@ func RidgedCholesky(a *mat.Dense, ridge float64) *mat.Dense {
 
 // InvertTriangle returns the inverse of a triangular matrix.
 func InvertTriangle(a *mat.Dense, half blas.Uplo) *mat.Dense {
-	inverse := Identity(NumCols(a))
-	blas64.Trsm(blas.Left, blas.NoTrans, 1, Triangle(a, half), inverse.RawMatrix())
+	raw, inverse := a.RawMatrix(), Identity(NumCols(a))
+	triangle := blas64.Triangular{Uplo: half, Diag: blas.NonUnit, N: raw.Cols, Stride: raw.Stride, Data: raw.Data}
+	blas64.Trsm(blas.Left, blas.NoTrans, 1, triangle, inverse.RawMatrix())
 	return inverse
 }
 

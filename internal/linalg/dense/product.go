@@ -57,16 +57,11 @@ func LowerGram(dst, a *mat.Dense, weights []float64, scratch *mat.Dense) {
 // WeightedGram is LowerGram for all of dst, which it returns.
 func WeightedGram(dst, a *mat.Dense, weights []float64, scratch *mat.Dense) *mat.Dense {
 	LowerGram(dst, a, weights, scratch)
-	return MirrorLower(dst)
-}
-
-// MirrorLower copies the lower triangle of a contiguous square matrix to its upper, and returns it.
-func MirrorLower(a *mat.Dense) *mat.Dense {
-	k, flat := NumRows(a), Entries(a)
+	k, flat := NumRows(dst), Entries(dst)
 	for i := range k {
 		for j := range i {
 			flat[j*k+i] = flat[i*k+j]
 		}
 	}
-	return a
+	return dst
 }

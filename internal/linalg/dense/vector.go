@@ -2,8 +2,10 @@ package dense
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 )
 
 // shortVector is the length below which a plain loop beats a call into the BLAS.
@@ -38,13 +40,8 @@ func Axpy(alpha float64, x, y []float64) {
 
 // Scaled returns factor·x in a new slice; nil stays nil.
 func Scaled(factor float64, x []float64) []float64 {
-	if x == nil {
-		return nil
-	}
-	y := make([]float64, len(x))
-	for i, value := range x {
-		y[i] = factor * value
-	}
+	y := slices.Clone(x)
+	floats.Scale(factor, y)
 	return y
 }
 
@@ -73,3 +70,32 @@ func Finite(lists ...[]float64) bool {
 
 // Within reports whether low ≤ x ≤ high, which NaN is not.
 func Within(x, low, high float64) bool { return x >= low && x <= high }
+
+// ClipNegative returns a copy of x with its negative values set to zero; nil stays nil.
+func ClipNegative(x []float64) []float64 {
+	clipped := slices.Clone(x)
+	for i, value := range clipped {
+		clipped[i] = max(value, 0)
+	}
+	return clipped
+}
+
+// SquareRoots turns variances into standard deviations, in place. One that rounding made negative becomes 0.
+func SquareRoots(variances []float64) []float64 {
+	for i, variance := range variances {
+		variances[i] = math.Sqrt(max(variance, 0))
+	}
+	return variances
+}
+
+// Partition returns the items that pass the test, and the others.
+func Partition(items []int, test func(int) bool) (yes, no []int) {
+	for _, item := range items {
+		if test(item) {
+			yes = append(yes, item)
+		} else {
+			no = append(no, item)
+		}
+	}
+	return yes, no
+}

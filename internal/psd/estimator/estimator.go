@@ -20,11 +20,12 @@ type Method struct {
 	// Check refuses a request at planning, before any model is built. It may be nil.
 	Check func(spec model.Spec, d sample.Data, o Options) error
 	// Cost bounds Estimate's memory and estimates its time, beyond those of the model and the sample.
-	Cost func(z sample.Dims) work.Cost
-	// Estimate returns the spectrum in the client's units, after calling Judge on it. Once ctx ends, its result is
-	// discarded.
-	Estimate func(ctx context.Context, m model.Model, s *sample.Sample, o Options) (*Result, error)
+	Cost     func(z sample.Dims) work.Cost
+	Estimate Func
 }
+
+// A Func returns the spectrum in the client's units, after calling Judge on it. Once ctx ends, its result is discarded.
+type Func func(ctx context.Context, m model.Model, s *sample.Sample, o Options) (*Result, error)
 
 // Options chooses an estimator.
 type Options struct {

@@ -17,9 +17,7 @@ import (
 )
 
 // L1 looks for a spectrum of a few lines: the paper's Remark 1 (b).
-var L1 = estimator.Method{
-	Name: "l1", TakesPenalty: true, Check: checkL1, Cost: cost(1, true), Estimate: estimate(l1).run,
-}
+var L1 = estimator.Method{Name: "l1", TakesPenalty: true, Check: checkL1, Cost: cost(1, true), Estimate: onSystem(l1)}
 
 const (
 	// exactResidual is the relative residual below which a covariance is free of noise, and needs no penalty.

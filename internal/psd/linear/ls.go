@@ -14,7 +14,7 @@ import (
 )
 
 // LS is least squares, θ = A⁺b: the paper's estimator.
-var LS = estimator.Method{Name: "ls", Check: checkFullRank, Cost: cost(1, false), Estimate: estimate(ls).run}
+var LS = estimator.Method{Name: "ls", Check: checkFullRank, Cost: cost(1, false), Estimate: onSystem(ls)}
 
 const (
 	// maxSquarableCondition is the condition number whose square still leaves four digits of a variance.

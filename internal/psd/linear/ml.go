@@ -15,7 +15,7 @@ import (
 
 // ML maximises the Gaussian likelihood over non-negative spectra. It takes some 30 steps, each about a quarter of the
 // work of an nnls fit.
-var ML = estimator.Method{Name: "ml", Check: checkFullRank, Cost: cost(7, true), Estimate: estimate(ml).run}
+var ML = estimator.Method{Name: "ml", Check: checkFullRank, Cost: cost(7, true), Estimate: onSystem(ml)}
 
 const (
 	maxScoringSteps = 200
@@ -32,7 +32,11 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 		return nil, sys.errUnidentifiable()
 	}
 	fit := &solution{}
-	current := sys.iterate(sys.basis.white())
+	iterate := func(theta []float64) estimator.Iterate {
+		return estimator.Iterate{Theta: theta, Comparison: sys.Compare(sys.fitted(theta))}
+	}
+	deviance := func(at estimator.Iterate) float64 { return at.Deviance }
+	current := iterate(sys.basis.white())
 	var qr *linalg.LeastSquares
 	for moved := true; moved && !fit.converged && fit.iterations < maxScoringSteps; fit.iterations++ {
 		if err := work.Report(ctx, "maximum likelihood", fit.iterations, maxScoringSteps); err != nil {
@@ -55,7 +59,7 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 		fit.converged = dense.Dot(change, change) < stepTolerance*(1+dense.Dot(excess, excess))
 
 		// Scoring overshoots when the data do not fit, so the halving goes on for as long as it helps.
-		shorter := estimator.Halving(current.Theta, step, 1, sys.iterate)
+		shorter := estimator.Halving(current.Theta, step, 1, iterate)
 		current, moved = estimator.Descend(ctx, current, deviance, shorter, maxHalvings)
 		for better := moved; better; {
 			current, better = estimator.Descend(ctx, current, deviance, shorter, 1)
@@ -69,9 +73,3 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	r.Lower = dense.ClipNegative(r.Lower)
 	return r, nil
 }
-
-func (sys *system) iterate(theta []float64) estimator.Iterate {
-	return estimator.Iterate{Theta: theta, Comparison: sys.Compare(sys.fitted(theta))}
-}
-
-func deviance(at estimator.Iterate) float64 { return at.Deviance }

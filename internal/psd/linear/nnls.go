@@ -14,7 +14,7 @@ import (
 )
 
 // NNLS minimises ‖Aθ − b‖ over the spectra that are nowhere negative.
-var NNLS = estimator.Method{Name: "nnls", Check: checkFrequencies, Cost: cost(1, true), Estimate: estimate(nnls).run}
+var NNLS = estimator.Method{Name: "nnls", Check: checkFrequencies, Cost: cost(1, true), Estimate: onSystem(nnls)}
 
 // rankRidge, relative to ‖A‖, settles the directions that A does not see. Its square is near the rounding of AᵀA.
 const rankRidge = 1e-7

@@ -40,20 +40,18 @@ type solution struct {
 	converged  bool
 }
 
-// An estimate is the part of a method that follows the factorization.
-type estimate func(ctx context.Context, sys *system, o estimator.Options) (*estimator.Result, error)
-
-// run builds and factorizes the K(K+1)/2 × Q model matrix, in K²Q² flops, and then estimates.
-func (e estimate) run(
-	ctx context.Context, m model.Model, s *sample.Sample, o estimator.Options,
-) (*estimator.Result, error) {
-	sys, err := newSystem(ctx, m, s)
-	if err != nil {
-		return nil, err
+// onSystem returns a Method's Estimate, given the part of it that follows the factorization.
+func onSystem(solve func(context.Context, *system, estimator.Options) (*estimator.Result, error)) estimator.Func {
+	return func(ctx context.Context, m model.Model, s *sample.Sample, o estimator.Options) (*estimator.Result, error) {
+		sys, err := newSystem(ctx, m, s)
+		if err != nil {
+			return nil, err
+		}
+		return solve(ctx, sys, o)
 	}
-	return e(ctx, sys, o)
 }
 
+// newSystem builds and factorizes the K(K+1)/2 × Q model matrix, in K²Q² flops.
 func newSystem(ctx context.Context, m model.Model, s *sample.Sample) (*system, error) {
 	a, err := m.Matrix(ctx, s.Nodes)
 	if err != nil {
@@ -78,7 +76,7 @@ func checkFrequencies(spec model.Spec, _ sample.Data, o estimator.Options) error
 // distinct frequencies. How many unknowns the spectral domain has is known only after the eigendecomposition.
 func checkFullRank(spec model.Spec, d sample.Data, o estimator.Options) error {
 	k, n := len(d.Nodes), spec.NumNodes()
-	maxRank := min(k*(k+1)/2, n)
+	maxRank := min(model.Equations(k), n)
 	if spec.Domain != model.VertexDomain || spec.Order <= maxRank {
 		return checkFrequencies(spec, d, o)
 	}

@@ -5,9 +5,6 @@ import (
 	"graphpsd/internal/model"
 )
 
-// sameFrequency is how close two frequencies must be to count as one, as a share of their range.
-const sameFrequency = 1e-9
-
 // bulkOverMean is how far past their mean the bulk of the eigenvalues reaches. On a graph of like degrees the mean is
 // above a third of the range, so the whole axis is bulk.
 const bulkOverMean = 3
@@ -16,19 +13,16 @@ const bulkOverMean = 3
 type axis struct {
 	interval      [2]float64
 	reversed      bool    // the adjacency's smooth signals have its largest eigenvalues
-	meanRoughness float64 // the mean roughness of the graph's eigenvectors; small if it has hubs
+	meanRoughness float64 // of the graph's eigenvectors; small if it has hubs
 }
 
 func newAxis(m model.Model) axis {
 	a := axis{interval: m.Range(), reversed: m.Spec().Shift == graph.Adjacency}
-	a.meanRoughness = max(a.roughness(m.MeanFrequency()), sameFrequency)
+	a.meanRoughness = max(a.roughness(m.MeanFrequency()), model.SameFrequency)
 	return a
 }
 
 func (a axis) span() float64 { return a.interval[1] - a.interval[0] }
-
-// frequency undoes the scaling of the interval to [−1, 1].
-func (a axis) frequency(scaled float64) float64 { return a.interval[0] + a.span()*(1+scaled)/2 }
 
 // atRoughness undoes roughness.
 func (a axis) atRoughness(x float64) float64 {
@@ -47,7 +41,7 @@ func (a axis) roughness(frequency float64) float64 {
 	if a.reversed {
 		x = 1 - x
 	}
-	if x < sameFrequency {
+	if x < model.SameFrequency {
 		return 0
 	}
 	return min(x, 1)

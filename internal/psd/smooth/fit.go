@@ -22,14 +22,14 @@ const (
 	// λ is updated up to maxUpdates times in each of the first tunedSteps. By then it is close, and could only circle
 	// its optimum.
 	tunedSteps, maxUpdates = 15, 8
-	// splineTolerance is a gain in log likelihood too small to go on for: a move of a twentieth of a standard error.
+	// splineTolerance is a gain (see penalisedStep) too small to go on for: a move of a twentieth of a standard error.
 	splineTolerance = 3e-3
 	maxSplineSteps  = 200
 	// maxSplineStep limits the change of log p in one step, since the quadratic model holds only nearby.
 	maxSplineStep = 2
 	// maxTries shortens a step a millionfold or more. If the loss has not fallen by then, it is at its minimum.
 	maxTries = 20
-	// trendDF is what the trend takes from the degrees of freedom: its power, knee, order and floor.
+	// trendDF is the degrees of freedom that every trend takes: its power, knee, order and floor.
 	trendDF = 4
 )
 
@@ -125,7 +125,7 @@ func (f *Fit) curvature(theta []float64) float64 {
 func (f *Fit) step(ctx context.Context) {
 	n, theta := f.count(), f.current.Theta
 	gradient, information := f.score(ctx, f.current.Comparison, splineDirections(f.rows, f.spectrum(theta)), n)
-	if f.iterations > 0 && f.iterations <= tunedSteps {
+	if f.iterations > 0 && f.iterations <= tunedSteps { // at θ = 0 the misfit, and so n, is still the trend's
 		f.tuneSmoothing(gradient, information)
 	}
 	step, gain, _ := f.penalisedStep(gradient, information)
@@ -135,7 +135,8 @@ func (f *Fit) step(ctx context.Context) {
 	f.current, f.converged = next, f.iterations > 0 && (!moved || gain < splineTolerance)
 }
 
-// penalisedStep returns the scoring step δ = (F + λP)⁻¹ (g − λPθ), its gain δᵀ(g − λPθ), and that inverse.
+// penalisedStep returns the scoring step δ = (F + λP)⁻¹ (g − λPθ), the gain δᵀ(g − λPθ), which is twice the fall
+// of the loss that the quadratic model predicts, and that inverse.
 func (f *Fit) penalisedStep(g []float64, information *mat.Dense) (step []float64, gain float64, inverse *mat.Dense) {
 	penalised := mat.DenseCopyOf(information)
 	floats.AddScaled(dense.Entries(penalised), f.smoothing, dense.Entries(f.penalty))

@@ -20,14 +20,14 @@ type point struct {
 	leak       bool    // power outside the bands, fitted so that it does not distort them
 }
 
-// A Measure is the graph's frequencies as the observed nodes see them: a spectrum p gives those nodes the covariance Σ
-// p_n v_n v_nᵀ. Its points are in order of frequency.
+// A Measure is the spectral measure of the observed nodes: the graph's frequencies as they see them. A spectrum p gives
+// them the covariance R = Σ p(x_i) v_i v_iᵀ, over the points x_i, which are in order of frequency.
 type Measure struct {
 	axis
 	Points      []point
-	vectors     *mat.Dense // row n is v_n
-	weights     []float64  // ‖v_n‖²/K, each point's share of the variance of white noise
-	shares      []float64  // of the graph's eigenvectors that each point stands for
+	vectors     *mat.Dense // row i is v_i
+	weights     []float64  // ‖v_i‖²/K, each point's share of the variance of white noise
+	shares      []float64  // the share of the graph's eigenvectors that each point stands for
 	commonShare float64    // the share of the graph's eigenvectors that are common modes
 
 	eigenvalues []float64 // nil if the points are Ritz values
@@ -49,7 +49,7 @@ func newMeasure(ctx context.Context, m model.Model, nodes []int) (*Measure, erro
 		ms.addCommonModes(m.Spec().CommonModes(), nodes)
 	}
 	ms.scratch, ms.whitened = dense.Zeros(ms.vectors.Dims()), dense.Zeros(ms.vectors.Dims())
-	ms.derivatives = dense.Zeros(numParameters, len(nodes)*(len(nodes)+1)/2)
+	ms.derivatives = dense.Zeros(numParameters, model.Equations(len(nodes)))
 	ms.weights = dense.Scaled(1/float64(len(nodes)), dense.RowDots(ms.vectors, ms.vectors))
 	ms.shares = ms.weights // Ritz vectors show only what these nodes see
 	if ms.eigenvalues != nil {
@@ -95,7 +95,8 @@ func (ms *Measure) useRitzVectors(ctx context.Context, m *model.Vertex, nodes []
 	}
 	ms.vectors = dense.Transposed(ritz.Vectors)
 	for _, value := range ritz.Values {
-		ms.Points = append(ms.Points, point{x: ms.roughness(ms.frequency(value)), continuous: true})
+		frequency := ms.interval[0] + ms.span()*(1+value)/2 // m.Scaled has its frequencies in [−1, 1]
+		ms.Points = append(ms.Points, point{x: ms.roughness(frequency), continuous: true})
 	}
 	return nil
 }
@@ -112,7 +113,7 @@ func (ms *Measure) addCommonModes(modes model.CommonModes, nodes []int) {
 	ms.Points = slices.Concat(slices.Repeat([]point{{common: true}}, dense.NumRows(observed)), ms.Points)
 }
 
-// Covariance returns the observed nodes' covariance under the spectrum p, in O(nK²).
+// Covariance returns the observed nodes' covariance for the powers p at the points, in O(K²) for each.
 func (ms *Measure) Covariance(p []float64) *mat.Dense {
 	k := dense.NumCols(ms.vectors)
 	return dense.WeightedGram(dense.Zeros(k, k), ms.vectors, p, ms.scratch)

@@ -17,15 +17,21 @@ const (
 	// The prior of λ is even in log λ, from a spline that can follow a peak to one that is all but absent. A grid with
 	// this ratio covers it in nine points.
 	minPriorSmoothing, maxPriorSmoothing, smoothingRatio = 0.1, 1e3, 3
-	// trendPrecision keeps the trend's parameters within ±3, where log p is still about linear in them.
-	trendPrecision = 0.1
+	// localTrendPrecision keeps the trend's parameters within ±3 of their fit, where log p is still about linear in
+	// them.
+	localTrendPrecision = 0.1
 )
 
 // posterior returns the mean square error matrix of the parameters θ, from count snapshots. With the likelihood taken
-// as quadratic, each λ gives the precision H = F + λP, the mean μ = H⁻¹b with b = g + Fθ, the error matrix H⁻¹ + (μ −
-// θ)(μ − θ)ᵀ, and the log evidence (μᵀb + log det λP − log det H) / 2. The result averages the matrices by their
-// evidence. The fitted λ alone would hide the bias of smoothing, and call a spectrum flat where the nodes are too far
-// apart to see its shape.
+// as quadratic, of gradient g and information F, each λ gives
+//
+//	the precision      H = F + λP
+//	the mean           μ = H⁻¹b, with b = g + Fθ
+//	the error matrix   H⁻¹ + (μ − θ)(μ − θ)ᵀ
+//	the log evidence   (μᵀb + log det λP − log det H) / 2
+//
+// The result averages the matrices by their evidence. The fitted λ alone would hide the bias of smoothing, and call a
+// spectrum flat where the nodes are too far apart to see its shape.
 func (f *Fit) posterior(ctx context.Context, count float64) *mat.Dense {
 	gradient, information := f.score(ctx, f.current.Comparison, f.directions(), count)
 	fitted := slices.Concat(f.current.Theta, make([]float64, trendSize)) // the trend's prior is centred on its fit
@@ -39,7 +45,7 @@ func (f *Fit) posterior(ctx context.Context, count float64) *mat.Dense {
 		mean := dense.Times(moment, b)
 		logEvidence := (dense.Dot(mean, b) + splineSize*math.Log(smoothing)) / 2
 		for i := range numParameters {
-			logEvidence += math.Log(w.At(i, i))
+			logEvidence += math.Log(w.At(i, i)) // w is triangular with wᵀw = H⁻¹, so these sum to −log det H / 2
 		}
 		bias := mat.NewVecDense(numParameters, floats.SubTo(mean, mean, fitted))
 		moment.RankOne(moment, 1, bias, bias)
@@ -70,7 +76,7 @@ func (f *Fit) withPrior(information *mat.Dense, smoothing float64) *mat.Dense {
 		floats.AddScaled(precision.RawRowView(i)[:splineSize], smoothing, f.penalty.RawRowView(i))
 	}
 	for i := splineSize; i < numParameters; i++ {
-		precision.RawRowView(i)[i] += trendPrecision
+		precision.RawRowView(i)[i] += localTrendPrecision
 	}
 	return precision
 }

@@ -30,7 +30,7 @@ func (f *Fit) outputPoints(r *estimator.Result, asked []float64) []point {
 	default:
 		r.Frequencies = estimator.EvenPoints(f.interval, estimator.DefaultPoints)
 		if f.commonShare > 0 && f.trend.powers[commonPower] > 0 &&
-			f.lent(r.Frequencies[1]) > maxLentPower*f.commonShare {
+			f.lentShare(r.Frequencies[1]) > maxLentPower*f.commonShare {
 			r.Frequencies = slices.Insert(r.Frequencies, 1, model.PastCommonMode(f.interval))
 		}
 	}
@@ -52,9 +52,10 @@ func nearest(values []float64, x float64) int {
 	return n
 }
 
-// lent returns the share of the eigenvectors that would get the power at frequency 0, under linear interpolation from
+// lentShare returns the share of the eigenvectors that would get the power at frequency 0, under linear interpolation
+// from
 // there to next.
-func (ms *Measure) lent(next float64) float64 {
+func (ms *Measure) lentShare(next float64) float64 {
 	share := 0.0
 	for n, p := range ms.Points {
 		if p.continuous {

@@ -19,8 +19,8 @@ type direction struct {
 }
 
 // score returns the gradient g and the Fisher information F of the log likelihood of n snapshots, so that F⁻¹g is the
-// scoring step. With D_j = W (∂R/∂θ_j) Wᵀ, g_j = n/2 ⟨D_j, W S Wᵀ − I⟩ and F_ij = n/2 ⟨D_i, D_j⟩. Each direction costs
-// K² for each of its values. Once ctx ends, the results are finite but mean nothing.
+// scoring step. With W R Wᵀ = I and D_j = W (∂R/∂θ_j) Wᵀ, g_j = n/2 ⟨D_j, W S Wᵀ − I⟩ and F_ij = n/2 ⟨D_i, D_j⟩. Each
+// direction costs K² for each of its values. Once ctx ends, the results are finite but mean nothing.
 func (ms *Measure) score(
 	ctx context.Context, c *sample.Comparison, directions []direction, n float64,
 ) ([]float64, *mat.Dense) {

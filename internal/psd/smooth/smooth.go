@@ -4,9 +4,9 @@
 //
 //	p(x) = trend(x) · exp(Σ θ_j B_j(x))
 //
-// where the roughness x is the frequency scaled to [0, 1] (axis.go), and the B-splines B_j (spline.go) correct the
-// trend. The trend (trend.go) is a decay over a floor, with extra power at x = 0 for the common mode, in which all
-// nodes rise and fall together. An estimate takes four steps.
+// where the roughness x is the frequency scaled to [0, 1] (axis.go), and 20 B-splines B_j (spline.go) correct the
+// trend. The trend (trend.go) has 6 parameters: a decay over a floor, with extra power at x = 0 for the common mode, in
+// which all nodes rise and fall together. An estimate takes four steps.
 //
 //  1. measure.go finds points x_i and vectors v_i such that p gives the K observed nodes the covariance
 //     R = Σ p(x_i) v_i v_iᵀ. They are the eigenpairs, or in the vertex domain the Ritz pairs of block Lanczos. The
@@ -18,8 +18,9 @@
 //     marginal likelihood chooses the smoothing parameter λ. Here n falls as the misfit grows (sample.Size), so
 //     data that are not quite stationary get a stiffer curve.
 //  4. posterior.go takes the likelihood as quadratic about the fit, and averages over λ. That gives the standard
-//     deviation σ of log p, and the intervals p · exp(±1.96σ). report.go says where they rest on the prior.
+//     deviation σ of log p, and the intervals p · exp(±1.96σ). report.go warns where they rest on the prior.
 //
+// Throughout, λ is the smoothing parameter and never an eigenvalue.
 // With gaps in the readings, steps 2 and 3 first alternate with filling the gaps under the fitted covariance.
 package smooth
 
@@ -51,7 +52,7 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	r, given := &estimator.Result{Iterations: f.iterations, Converged: f.converged}, dense.Entries(s.Cov)
 	r.Residual = floats.Distance(dense.Entries(f.current.Fitted), given, 2) / floats.Norm(given, 2)
 	r.Judge(s, f.misfit())
-	count := min(f.count(), s.Size.Independent())
+	count := min(f.count(), s.Size.Independent()) // autocorrelation widens the intervals too
 	posterior, points := f.posterior(ctx, count), f.outputPoints(r, o.Frequencies)
 	r.PSD = dense.Scaled(s.MeanVariance, f.At(points))
 	for i, deviation := range f.logDeviations(points, posterior) {
@@ -63,7 +64,8 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 		"Observe more nodes or send more snapshots; the intervals show which frequencies are in doubt.")
 	f.warnOfLeak(r)
 
-	// The penalised system's singular values are the inverses of those of the posterior's Cholesky factor.
+	// The posterior inverts the penalised normal equations, so its Cholesky factor has the rank and the condition
+	// number of the system that was solved.
 	values, err := linalg.Extremes(ctx, dense.Transposed(dense.RidgedCholesky(posterior, 0)))
 	r.Diagnostics = model.Diagnostics{
 		Unknowns: numParameters, Equations: s.Equations(),

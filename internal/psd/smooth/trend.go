@@ -32,11 +32,11 @@ const (
 )
 
 // A trend is the spectrum a(1 + x/κ)^(−ν) + white + common mode: a graph Matérn spectrum (Borovitskiy and others, 2021)
-// over a floor, with a line at x = 0.
+// of knee κ and order ν, over a floor, with a line at x = 0. Outside any bands it is the constant leak instead.
 type trend struct {
 	trendParameters
 	knee, order float64
-	powers      trendParameters // the factors of the parts
+	powers      trendParameters // a, white, common and leak: not logarithms, and scaled by newTrend
 	// The derivatives of log Σ weight · decay in log κ and log ν; newTrend divides by that sum.
 	meanByKnee, meanByOrder float64
 	decays                  []decay // at the measure's points
@@ -46,7 +46,8 @@ type trend struct {
 // A decay is (1 + x/κ)^(−ν), and the derivatives of its logarithm in log κ and log ν.
 type decay struct{ value, byKnee, byOrder float64 }
 
-// newTrend scales the decay to unit variance at the observed nodes, which keeps the parameters nearly independent.
+// newTrend scales the decay to unit variance at the observed nodes, which keeps the parameters nearly independent. It
+// divides the common power by the share of the eigenvectors that carry it, so that it too is a share of the variance.
 func (ms *Measure) newTrend(t trendParameters) *trend {
 	tr := &trend{trendParameters: t, knee: math.Exp(t[maternKnee]) * ms.stretch(), order: math.Exp(t[maternOrder])}
 	tr.decays = make([]decay, len(ms.Points))
@@ -99,6 +100,8 @@ func (tr *trend) values(points []point) []float64 {
 	return p
 }
 
+// withDecay is at, given the decay there. The derivative of a part in its own log power is that part itself, so the
+// value is the sum of those four derivatives.
 func (tr *trend) withDecay(p point, decay decay) (float64, trendParameters) {
 	var d trendParameters
 	if p.continuous {
