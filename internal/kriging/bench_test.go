@@ -17,7 +17,7 @@ func BenchmarkVertex(b *testing.B) {
 					b.Run(name, func(b *testing.B) {
 						b.ReportAllocs()
 						for b.Loop() {
-							reconstruct(b, n, n.Vertex, d, Options{Targets: targets})
+							reconstruct(b, n.Vertex, d, Options{Targets: targets})
 						}
 					})
 				}

@@ -9,7 +9,7 @@ import (
 	"graphpsd/internal/testkit/signals"
 )
 
-func requests(n signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
+func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
 	o := Options{}
 	cost := Cost(m.Spec(), d, o)
 	return map[string]signals.Request{"reconstruct": {Cost: cost, Run: func(ctx context.Context) error {

@@ -12,10 +12,9 @@ import (
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
 	"graphpsd/internal/sample"
-	"graphpsd/internal/testkit/signals"
 )
 
-func reconstruct(t testing.TB, n signals.Network, m model.Model, d sample.Data, o Options) *Reconstruction {
+func reconstruct(t testing.TB, m model.Model, d sample.Data, o Options) *Reconstruction {
 	t.Helper()
 	rec, err := Reconstruct(t.Context(), m, d, o)
 	if err != nil {

@@ -19,7 +19,7 @@ func TestUnitsAndOffsetsChangeOnlyTheScale(t *testing.T) {
 	for _, c := range []struct{ factor, offset float64 }{{1e9, 0}, {1e-9, 0}, {1, 1e6}} {
 		moved := signals.Changed(d, func(_, _ int, value float64) float64 { return c.factor*value + c.offset })
 		for _, m := range n.Domains() {
-			got, want := reconstruct(t, n, m, moved, Options{}), reconstruct(t, n, m, d, Options{})
+			got, want := reconstruct(t, m, moved, Options{}), reconstruct(t, m, d, Options{})
 			floats.AddConst(-c.offset, dense.Entries(got.Values))
 			testkit.Close(t, "values", dense.Scaled(1/c.factor, dense.Entries(got.Values)), dense.Entries(want.Values),
 				1e-6)
@@ -33,9 +33,9 @@ func TestUnitsAndOffsetsChangeOnlyTheScale(t *testing.T) {
 func TestFaultySensorsAreLeftOut(t *testing.T) {
 	n, _, d := signals.Small(300)
 	sound := sample.Data{Nodes: d.Nodes[:15], Snapshots: dense.PickColumns(d.Snapshots, linalg.Sequence(15))}
-	want := reconstruct(t, n, n.Spectral, sound, Options{})
+	want := reconstruct(t, n.Spectral, sound, Options{})
 	for code, faulty := range signals.Faults(d) {
-		rec := reconstruct(t, n, n.Spectral, faulty, Options{})
+		rec := reconstruct(t, n.Spectral, faulty, Options{})
 		signals.WantWarning(t, rec.Warnings, code, "n15")
 		testkit.Close(t, code, dense.Entries(rec.Values), dense.Entries(want.Values), 1e-9)
 	}
@@ -44,5 +44,5 @@ func TestFaultySensorsAreLeftOut(t *testing.T) {
 func TestAnOutageMarkerIsReported(t *testing.T) {
 	n, _, d := signals.Small(300)
 	d.Snapshots.SetRow(41, slices.Repeat([]float64{-9999}, 16))
-	signals.WantWarning(t, reconstruct(t, n, n.Spectral, d, Options{}).Warnings, "outliers", "missing_values")
+	signals.WantWarning(t, reconstruct(t, n.Spectral, d, Options{}).Warnings, "outliers", "missing_values")
 }

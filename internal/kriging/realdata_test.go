@@ -44,7 +44,7 @@ func TestRealReconstruction(t *testing.T) {
 		truth := ds.Half(1, rest).Snapshots
 		byHarmonic, byMean := rmse(harmonic(ds.Graph, d, rest), truth), rmse(snapshotMeans(d, rest), truth)
 		for domain, m := range ds.Domains() {
-			rec := reconstruct(t, ds.Network, m, d, Options{Targets: rest})
+			rec := reconstruct(t, m, d, Options{Targets: rest})
 			got, covered := rmse(rec.Values, truth), rec.coverage(truth)
 			t.Logf("%s, K = %d, %s: RMSE %.2f, coverage %.1f%%; harmonic %.2f, mean %.2f", c.name, c.k, domain, got,
 				100*covered, byHarmonic, byMean)
@@ -59,7 +59,7 @@ func TestRealReconstruction(t *testing.T) {
 func TestRealGaps(t *testing.T) {
 	ds, nodes := signals.Molene(t, "-all", graph.Laplacian), signals.Reference.Designs["molene-all"]
 	d, rest := ds.Half(1, nodes), ds.Others(nodes)
-	rec, truth := reconstruct(t, ds.Network, ds.Spectral, d, Options{Targets: rest}), ds.Half(1, rest).Snapshots
+	rec, truth := reconstruct(t, ds.Spectral, d, Options{Targets: rest}), ds.Half(1, rest).Snapshots
 	signals.WantWarning(t, rec.Warnings, "missing_readings", "")
 	got, byHarmonic := rmse(rec.Values, truth),
 		rmse(harmonic(ds.Graph, signals.Changed(d, func(t, i int, _ float64) float64 {

@@ -24,7 +24,7 @@ import (
 func TestExtremeReconstructionsStayInRange(t *testing.T) {
 	signals.EachExtreme(func(name string, n signals.Network, _ []float64, d sample.Data) {
 		for domain, m := range n.Domains() {
-			rec := reconstruct(t, n, m, d, Options{})
+			rec := reconstruct(t, m, d, Options{})
 			if largest := max(mat.Max(rec.Values), -mat.Min(rec.Values), slices.Max(rec.Std)); largest > 8 &&
 				!signals.Doubtful(rec.Warnings) {
 				t.Errorf("%s, %s: a value or std of %g, from a variance below 1.1; warnings %v", name, domain, largest,
@@ -80,7 +80,7 @@ func TestEachSnapshotIsConditionedOnItsOwnReadings(t *testing.T) {
 				}
 			}
 			for domain, m := range n.Domains() {
-				rec := reconstruct(t, n, m, d, Options{Spectrum: curveOf(n, p), Mean: new(0.0), NoiseVariance: &noise})
+				rec := reconstruct(t, m, d, Options{Spectrum: curveOf(n, p), Mean: new(0.0), NoiseVariance: &noise})
 				testkit.Close(t, domain+" values", dense.Entries(rec.Values), values, 1e-6)
 				testkit.Close(t, domain+" std", rec.Std, dense.SquareRoots(slices.Clone(variances)), 1e-6)
 				testkit.Close(t, domain+" leave-one-out", []float64{*rec.LOORMSE},
@@ -99,15 +99,15 @@ func TestFittedSpectrumPredictsAsWellAsTheTrueOne(t *testing.T) {
 		p, rest := n.Spectrum(shape.At), n.Others(nodes)
 		all := n.Observe(p, linalg.Sequence(60), 300, 1).Snapshots
 		d, truth := sample.Data{Nodes: nodes, Snapshots: dense.PickColumns(all, nodes)}, dense.PickColumns(all, rest)
-		best := rmse(reconstruct(t, n, n.Spectral, d, Options{Targets: rest, Spectrum: curveOf(n, p)}).Values, truth)
+		best := rmse(reconstruct(t, n.Spectral, d, Options{Targets: rest, Spectrum: curveOf(n, p)}).Values, truth)
 		for domain, m := range n.Domains() {
-			rec := reconstruct(t, n, m, d, Options{Targets: rest})
+			rec := reconstruct(t, m, d, Options{Targets: rest})
 			if got := rmse(rec.Values, truth); got > 1.03*best || !dense.Within(rec.coverage(truth), 0.92, 0.97) ||
 				len(rec.Warnings) > 0 {
 				t.Errorf("%s, %s: RMSE %g against %g, coverage %.3f, warnings %v", shape.Name, domain, got, best,
 					rec.coverage(truth), rec.Warnings)
 			}
-			again := reconstruct(t, n, m, d, Options{Targets: rest, Spectrum: &rec.Spectrum})
+			again := reconstruct(t, m, d, Options{Targets: rest, Spectrum: &rec.Spectrum})
 			testkit.Close(t, "from the returned spectrum", dense.Entries(again.Values), dense.Entries(rec.Values),
 				1e-12)
 		}
@@ -119,7 +119,7 @@ func TestDistantSensorsPredictTheirNeighbours(t *testing.T) {
 	n := signals.LargeNetwork(t, "small-world", 5000)
 	d, targets := n.Simulate(t, 20, 50)
 	truth := n.LowPassSignals(t, targets, 50)
-	rec := reconstruct(t, n, n.Vertex, d, Options{Targets: targets})
+	rec := reconstruct(t, n.Vertex, d, Options{Targets: targets})
 	if got, byMean := rmse(rec.Values, truth), rmse(dense.Zeros(truth.Dims()), truth); got > 1.02*byMean ||
 		len(rec.Warnings) > 0 {
 		t.Errorf("RMSE %g against %g for the true mean; warnings %v", got, byMean, rec.Warnings)
@@ -131,13 +131,13 @@ func TestNoiseIsTakenOffAFittedSpectrum(t *testing.T) {
 	n, p, d := signals.Small(2000)
 	noisy := signals.Changed(d, func(_, _ int, value float64) float64 { return value })
 	floats.AddScaled(dense.Entries(noisy.Snapshots), math.Sqrt(noise), signals.Normals(9, 2000*16))
-	rec := reconstruct(t, n, n.Spectral, noisy, Options{NoiseVariance: new(noise), Targets: d.Nodes})
+	rec := reconstruct(t, n.Spectral, noisy, Options{NoiseVariance: new(noise), Targets: d.Nodes})
 	testkit.Close(t, "spectrum", rec.Spectrum.PSD, p, 0.15)
 	if got := rmse(rec.Values, d.Snapshots); got > 0.8*math.Sqrt(noise) ||
 		!dense.Within(rec.coverage(d.Snapshots), 0.92, 0.97) {
 		t.Errorf("the sensors' own signal has RMSE %g and coverage %.3f", got, rec.coverage(d.Snapshots))
 	}
-	signals.WantWarning(t, reconstruct(t, n, n.Spectral, noisy, Options{NoiseVariance: new(50.0)}).Warnings,
+	signals.WantWarning(t, reconstruct(t, n.Spectral, noisy, Options{NoiseVariance: new(50.0)}).Warnings,
 		"no_signal", "noise_variance")
 }
 
@@ -150,18 +150,18 @@ func TestUnsuitableSpectraAreReported(t *testing.T) {
 		"poor_fit":          n.Spectrum(func(x float64) float64 { return signals.LowPass(2 * (1 - x)) }),
 		"singular_spectrum": band,
 	} {
-		signals.WantWarning(t, reconstruct(t, n, n.Spectral, d, Options{Spectrum: curveOf(n, spectrum)}).Warnings, code,
+		signals.WantWarning(t, reconstruct(t, n.Spectral, d, Options{Spectrum: curveOf(n, spectrum)}).Warnings, code,
 			"")
 	}
 	comb := &model.Curve{Frequencies: estimator.EvenPoints(n.Vertex.Interval, 3000),
 		PSD: slices.Repeat([]float64{0.01, 1}, 1500)}
-	signals.WantWarning(t, reconstruct(t, n, n.Vertex, d, Options{Spectrum: comb}).Warnings, "approximate_spectrum",
+	signals.WantWarning(t, reconstruct(t, n.Vertex, d, Options{Spectrum: comb}).Warnings, "approximate_spectrum",
 		"spectral domain")
 }
 
 func TestConstantReadingsGiveThatConstant(t *testing.T) {
 	n, _, d := signals.Small(20)
-	rec := reconstruct(t, n, n.Spectral, signals.Changed(d, func(int, int, float64) float64 { return 0.1 }), Options{})
+	rec := reconstruct(t, n.Spectral, signals.Changed(d, func(int, int, float64) float64 { return 0.1 }), Options{})
 	testkit.Close(t, "values", dense.Entries(rec.Values), slices.Repeat([]float64{0.1}, 20*24), 1e-15)
 	signals.WantWarning(t, rec.Warnings, "no_signal", "equal")
 }
