@@ -6,6 +6,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
+	"graphpsd/internal/history"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
@@ -25,11 +26,12 @@ const (
 
 // Setting holds the fields that choose a covariance model. Zero values are fields left out.
 type Setting struct {
-	Graph  *graph.Graph
-	Shift  string
-	Domain string
-	Order  *int
-	Bands  [][2]float64
+	Graph   *graph.Graph
+	Shift   string
+	Domain  string
+	Order   *int
+	Bands   [][2]float64
+	History *history.Record // on Graph
 }
 
 // plan is a checked Setting, and the warnings so far.

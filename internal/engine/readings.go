@@ -9,6 +9,7 @@ import (
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/sample"
+	"graphpsd/internal/timeline"
 )
 
 // Readings is what was measured at some nodes.
@@ -16,6 +17,7 @@ type Readings struct {
 	Nodes         []string   // one for each column
 	Snapshots     *mat.Dense // NaN is a missing reading; planning overwrites MissingValues with it
 	MissingValues []float64
+	Times         timeline.Times
 }
 
 func (r Readings) data(g *graph.Graph) (sample.Data, error) {
@@ -36,5 +38,5 @@ func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 			return reading
 		}, r.Snapshots)
 	}
-	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Name: g.Name}, nil
+	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Times: r.Times, Name: g.Name}, nil
 }

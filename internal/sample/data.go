@@ -7,6 +7,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/timeline"
 )
 
 // The ways to centre snapshots.
@@ -18,11 +19,12 @@ const (
 
 // Data is what was observed: snapshots or their covariance. It is never modified.
 type Data struct {
-	Nodes        []int      // distinct, one for each column
-	Snapshots    *mat.Dense // T × K; NaN is a missing reading
-	Covariance   *mat.Dense // K × K
-	NumSnapshots int        // how many went into Covariance; 0 if unknown
-	Center       string     // "node" (the default), "global" or "none"
+	Nodes        []int          // distinct, one for each column
+	Snapshots    *mat.Dense     // T × K; NaN is a missing reading
+	Times        timeline.Times // of the snapshots; nil if they have none
+	Covariance   *mat.Dense     // K × K
+	NumSnapshots int            // how many went into Covariance; 0 if unknown
+	Center       string         // "node" (the default), "global" or "none"
 	Name         func(node int) string
 }
 

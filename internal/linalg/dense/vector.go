@@ -56,6 +56,12 @@ func Gather[T any](dst, src []T, at []int) []T {
 // Pick returns src[at[i]] for each i, in a new slice.
 func Pick[T any](src []T, at []int) []T { return Gather(make([]T, len(at)), src, at) }
 
+// Median returns the middle one of some values, or the mean of the middle two.
+func Median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return sorted[(len(sorted)-1)/2]/2 + sorted[len(sorted)/2]/2
+}
+
 // Finite reports whether the lists hold no NaN and no infinity.
 func Finite(lists ...[]float64) bool {
 	for _, list := range lists {
