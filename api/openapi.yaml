@@ -176,6 +176,58 @@ paths:
             text/csv: {schema: {type: string}}
         default: {$ref: "#/components/responses/Problem"}
 
+  /v1/histories:
+    post:
+      operationId: registerHistory
+      summary: Keep past readings, with their graph, until they are deleted
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: "#/components/schemas/HistoryRequest"}}
+          multipart/form-data: {schema: {$ref: "#/components/schemas/Form"}}
+      responses:
+        "200": &registeredHistory
+          description: The history is kept (201), or was already (200). As CSV, its summary in one row.
+          headers:
+            Location: {schema: {type: string}}
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/HistoryRegistration"}}
+            text/csv: {schema: {type: string}}
+        "201": *registeredHistory
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listHistories
+      summary: List the registered histories, in order of id
+      parameters:
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - {name: after, in: query, description: The previous page's `next`., schema: {$ref: "#/components/schemas/HistoryId"}}
+      responses:
+        "200":
+          description: One page. As CSV, one summary a row.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/HistoryPage"}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/histories/{id}:
+    parameters: [{$ref: "#/components/parameters/Id"}]
+    get:
+      operationId: getHistory
+      summary: Read a history back
+      responses:
+        "200":
+          description: The history and its graph. As CSV, one column per node, after a time column if it has times.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/HistoryDetail"}}
+            text/csv: {schema: {type: string}}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteHistory
+      summary: Delete a history and what was learned from it
+      responses:
+        "204": {description: Deleted.}
+        default: {$ref: "#/components/responses/Problem"}
+
   /v1/jobs/{id}:
     parameters: [{$ref: "#/components/parameters/Id"}]
     get:
@@ -366,17 +418,51 @@ components:
             num_nodes: {type: integer, minimum: 1}
             seed: {$ref: "#/components/schemas/Seed"}
 
+    HistoryId:
+      description: SHA-256 of the graph with its positions, the nodes, the readings and the times.
+      type: string
+      pattern: "^[0-9a-f]{64}$"
+    History:
+      description: |
+        Past readings from many or all nodes: `nodes` and `snapshots`, or the `id` of a registered history. That brings
+        its graph; a `graph` beside it wins, and the nodes are matched by name. With no graph at all, the nodes are the
+        history's. Without `missing_values` of its own, it takes the request's.
+      type: object
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/HistoryId"}
+        <<: &pastReadings
+          nodes: {$ref: "#/components/schemas/Names"}
+          snapshots: {$ref: "#/components/schemas/Readings"}
+          missing_values: {$ref: "#/components/schemas/MissingValues"}
+    HistoryRequest:
+      description: Without `graph`, the nodes are a graph without edges. The id and the counts of a HistoryDetail are ignored.
+      type: object
+      additionalProperties: false
+      required: [nodes, snapshots]
+      properties:
+        graph: {oneOf: [{$ref: "#/components/schemas/Graph"}, {$ref: "#/components/schemas/GraphDetail"}]}
+        <<:
+          - *pastReadings
+          - &historySummary
+            id: {$ref: "#/components/schemas/HistoryId"}
+            graph_id: {$ref: "#/components/schemas/GraphId"}
+            num_nodes: {description: The history's columns., type: integer}
+            num_snapshots: {type: integer}
+
     Form:
       description: |
         The fields of the route's JSON request, by name. `graph`, `snapshots`, `covariance` and `spectrum` are files;
         `graph` may also be an id. Lists are comma-separated, `bands` is low,high,low,high and `costs` is
         name:cost,name:cost; each of these may be JSON instead. A file's options follow its field and a dot:
         `graph.knn` (see GraphOptions), `snapshots.layout` (see TableOptions).
+        `history` is a readings file, an id or JSON. Its file also takes `history.nodes` and `history.missing_values`.
         A readings file names its nodes in its header; `nodes` then picks columns.
       type: object
       properties:
         graph: {type: string, format: binary}
         snapshots: {type: string, format: binary}
+        history: {type: string, format: binary}
         covariance: {type: string, format: binary}
         spectrum: {type: string, format: binary}
       additionalProperties: {type: string}
@@ -441,9 +527,10 @@ components:
     SamplerRequest:
       type: object
       additionalProperties: false
-      required: [graph]
+      anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
         order: {$ref: "#/components/schemas/Order"}
@@ -465,9 +552,11 @@ components:
       description: One of `covariance` and `snapshots` is required.
       type: object
       additionalProperties: false
-      required: [graph, nodes]
+      required: [nodes]
+      anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
         order: {$ref: "#/components/schemas/Order"}
@@ -494,9 +583,11 @@ components:
       description: Without `spectrum`, it is fitted to these snapshots. `targets` is all nodes by default.
       type: object
       additionalProperties: false
-      required: [graph, nodes, snapshots]
+      required: [nodes, snapshots]
+      anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
         nodes: {$ref: "#/components/schemas/Names"}
@@ -675,6 +766,37 @@ components:
       required: [graphs]
       properties:
         graphs: {type: array, items: {$ref: "#/components/schemas/GraphSummary"}}
+        next: {description: Pass it as `after` for the next page; absent on the last., type: string}
+
+    HistorySummary:
+      type: object
+      additionalProperties: false
+      required: [id, graph_id, num_nodes, num_snapshots]
+      properties: *historySummary
+    HistoryRegistration:
+      type: object
+      additionalProperties: false
+      required: [id, graph_id, num_nodes, num_snapshots, warnings]
+      properties:
+        <<: *historySummary
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        files: {$ref: "#/components/schemas/Files"}
+    HistoryDetail:
+      type: object
+      additionalProperties: false
+      required: [id, graph_id, num_nodes, num_snapshots, graph, nodes, snapshots]
+      properties:
+        <<: *historySummary
+        graph: {$ref: "#/components/schemas/GraphDetail"}
+        nodes: {$ref: "#/components/schemas/Names"}
+        times: {description: In UTC., type: array, items: {type: string, format: date-time}}
+        snapshots: {$ref: "#/components/schemas/Readings"}
+    HistoryPage:
+      type: object
+      additionalProperties: false
+      required: [histories]
+      properties:
+        histories: {type: array, items: {$ref: "#/components/schemas/HistorySummary"}}
         next: {description: Pass it as `after` for the next page; absent on the last., type: string}
 
     Job:

@@ -110,11 +110,7 @@ func (f *Form) table(
 ) (*readings.Result, error) {
 	v, table := f.values[field], &readings.Result{Nodes: nodes}
 	if !v.given() {
-		for option := range f.options(field) {
-			return nil, fault.Invalid(fault.Clip(field+"."+option),
-				"is an option of %s, which is missing; send that file, or leave the option out", field)
-		}
-		return table, nil
+		return table, f.refuseOptions(field)
 	}
 	if err := v.checkFile(field); err != nil {
 		return nil, fault.Within(err, field)
@@ -142,6 +138,15 @@ func (f *Form) table(
 		return tableBytes(table.Values), nil
 	})
 	return table, err
+}
+
+// refuseOptions refuses the options of a file that was left out.
+func (f *Form) refuseOptions(field string) error {
+	for option := range f.options(field) {
+		return fault.Invalid(fault.Clip(field+"."+option),
+			"is an option of %s, which is missing; send that file, or leave the option out", field)
+	}
+	return nil
 }
 
 // tableBytes allows 16 bytes for a value, whose slice grew by doubling, and 48 for the time that labels a row.

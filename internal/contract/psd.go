@@ -40,6 +40,7 @@ type estimateRequest struct{ engine.EstimateRequest }
 
 func (r *estimateRequest) fields() []Field {
 	return withSetting(&r.Setting,
+		historyField(),
 		optional("order", &r.Order, integer),
 		plain("bands", &r.Bands, bands),
 		plain("nodes", &r.Nodes, names),
@@ -59,8 +60,12 @@ func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error)
 		return nil, fault.Invalid("snapshots",
 			"give exactly one of snapshots (a row of readings for each time) and covariance (K × K)")
 	}
-	if r.Graph, err = f.graph(ctx); err != nil {
+	if err := f.setting(ctx, &r.Setting, r.MissingValues); err != nil {
 		return nil, err
+	}
+	if !f.has("graph") && r.Graph.NumEdges() == 0 {
+		return nil, fault.Invalid("graph", "is missing, and the history brings none; "+
+			"a spectrum is that of a graph, so give one here, or register the history with it")
 	}
 	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)
 	if err != nil {

@@ -25,6 +25,7 @@ type reconstructionRequest struct{ engine.ReconstructionRequest }
 
 func (r *reconstructionRequest) fields() []Field {
 	return withSetting(&r.Setting,
+		historyField(),
 		plain("nodes", &r.Nodes, names),
 		tableField("snapshots"),
 		plain("missing_values", &r.MissingValues, numbers),
@@ -39,7 +40,7 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if !f.has("snapshots") {
 		return nil, fault.Invalid("snapshots", "is missing; give a row of readings for each time")
 	}
-	if r.Graph, err = f.graph(ctx); err != nil {
+	if err := f.setting(ctx, &r.Setting, r.MissingValues); err != nil {
 		return nil, err
 	}
 	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)

@@ -25,6 +25,7 @@ type samplerRequest struct{ engine.DesignRequest }
 
 func (r *samplerRequest) fields() []Field {
 	return withSetting(&r.Setting,
+		historyField(),
 		optional("order", &r.Order, integer),
 		plain("bands", &r.Bands, bands),
 		optional("k", &r.K, integer),
@@ -43,7 +44,7 @@ func (r *samplerRequest) fields() []Field {
 }
 
 func (r *samplerRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
-	if r.Graph, err = f.graph(ctx); err != nil {
+	if err := f.setting(ctx, &r.Setting, nil); err != nil {
 		return nil, err
 	}
 	run, err := f.engine.PlanDesign(ctx, r.DesignRequest)

@@ -19,10 +19,12 @@ import (
 // Engine is safe for concurrent use. Every field is optional: the zero Engine keeps
 // nothing between requests, admits any cost and measures nothing.
 type Engine struct {
-	Graphs  GraphStore
-	Eigens  EigenCache
-	Limiter Limiter
-	Stages  Stages
+	Graphs    GraphStore
+	Eigens    EigenCache
+	Histories HistoryStore
+	Learned   LearnedCache
+	Limiter   Limiter
+	Stages    Stages
 }
 
 // GraphStore keeps graphs by their ids.

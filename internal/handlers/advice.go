@@ -16,11 +16,13 @@ var advice = map[fault.Hint]string{
 	fault.HintMangledBinary: ", with curl --data-binary or -F rather than -d",
 	fault.HintMissingGraph: `; give {"edges": […]} or another of its forms, the {"id": …} of one sent before, ` +
 		"or a file in a multipart form",
-	fault.HintTooManyFields: "; see /openapi.yaml",
-	fault.HintUnknownGraph:  ". Send it to POST /v1/graphs to keep it",
-	fault.HintDamagedGraph:  ". Send the graph to POST /v1/graphs again to repair it",
-	fault.HintJobTooLarge:   `. Send it without "Prefer: respond-async"`,
-	fault.HintJobsFull:      `, or without "Prefer: respond-async"`,
+	fault.HintTooManyFields:  "; see /openapi.yaml",
+	fault.HintUnknownGraph:   ". Send it to POST /v1/graphs to keep it",
+	fault.HintDamagedGraph:   ". Send the graph to POST /v1/graphs again to repair it",
+	fault.HintUnknownHistory: ". Send it to POST /v1/histories",
+	fault.HintDamagedHistory: ". Send the history to POST /v1/histories again to repair it",
+	fault.HintJobTooLarge:    `. Send it without "Prefer: respond-async"`,
+	fault.HintJobsFull:       `, or without "Prefer: respond-async"`,
 }
 
 // advise returns err with its hint, if it has one, turned into words.

@@ -2,17 +2,13 @@ package handlers
 
 import (
 	"net/http"
-	"strconv"
 
 	"github.com/go-chi/chi/v5"
 
 	"graphpsd/internal/contract"
-	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/graphfile"
 	"graphpsd/internal/graph"
 )
-
-const defaultPage, maxPage = 100, 1000
 
 func (s *Server) registerGraph(r *http.Request) (*reply, error) {
 	g, f, err := s.uploadedGraph(r)
@@ -20,12 +16,16 @@ func (s *Server) registerGraph(r *http.Request) (*reply, error) {
 		return nil, err
 	}
 	created, err := s.config.Store.RegisterGraph(r.Context(), g)
-	answer := &reply{Reply: contract.PresentRegistered(g, f.Notes)}
-	answer.header = http.Header{"Location": {"/v1/graphs/" + g.ID()}}
+	return registered(contract.PresentRegistered(g, f.Notes), "/v1/graphs/"+g.ID(), created), err
+}
+
+// registered answers a registration: 201 if it was new, and 200 if it was known.
+func registered(summary *contract.Reply, location string, created bool) *reply {
+	answer := &reply{Reply: summary, header: http.Header{"Location": {location}}}
 	if created {
 		answer.status = http.StatusCreated
 	}
-	return answer, err
+	return answer
 }
 
 // uploadedGraph reads a body that is a graph's file, or a form with one. The query
@@ -62,20 +62,11 @@ func (s *Server) uploadedGraph(r *http.Request) (*graph.Graph, *contract.Form, e
 }
 
 func (s *Server) listGraphs(r *http.Request) (*reply, error) {
-	query, err := queryOf(r, "limit", "after")
+	after, limit, err := pageOf(r, "graph")
 	if err != nil {
 		return nil, err
 	}
-	limit := defaultPage
-	if given := query["limit"]; given != "" {
-		if limit, err = strconv.Atoi(given); err != nil || limit < 1 || limit > maxPage {
-			return nil, fault.Invalid("limit", "is %.60q; give a whole number from 1 to %d", given, maxPage)
-		}
-	}
-	if after := query["after"]; after != "" && !graph.IsID(after) {
-		return nil, fault.Invalid("after", "%.80q is not a graph id; give the previous page's next", after)
-	}
-	page, next, err := s.config.Store.ListGraphs(r.Context(), query["after"], limit)
+	page, next, err := s.config.Store.ListGraphs(r.Context(), after, limit)
 	return &reply{Reply: contract.PresentGraphs(page, next)}, err
 }
 

@@ -103,7 +103,7 @@ func TestFieldsAreThoseOfTheContract(t *testing.T) {
 	s := start(t)
 	for route, schema := range map[string]string{
 		"samplers": "SamplerRequest", "psd": "EstimateRequest", "reconstructions": "ReconstructionRequest",
-		"simulations": "SimulationRequest",
+		"simulations": "SimulationRequest", "histories": "HistoryRequest",
 	} {
 		const field = "zzzzzzzzzz"
 		p := s.post("/v1/"+route, object{field: 1}).refused(400, field, "the fields are ")

@@ -4,8 +4,10 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 
 	"graphpsd/internal/fault"
+	"graphpsd/internal/graph"
 )
 
 // queryOf returns the query string's parameters. It refuses those that are not known.
@@ -30,4 +32,23 @@ func queryOf(r *http.Request, known ...string) (map[string]string, error) {
 		}
 	}
 	return query, nil
+}
+
+// pageOf reads which page of a list of graphs or histories is asked for.
+func pageOf(r *http.Request, noun string) (after string, limit int, err error) {
+	const defaultPage, maxPage = 100, 1000
+	query, err := queryOf(r, "limit", "after")
+	if err != nil {
+		return "", 0, err
+	}
+	after, limit = query["after"], defaultPage
+	if given := query["limit"]; given != "" {
+		if limit, err = strconv.Atoi(given); err != nil || limit < 1 || limit > maxPage {
+			return "", 0, fault.Invalid("limit", "is %.60q; give a whole number from 1 to %d", given, maxPage)
+		}
+	}
+	if after != "" && !graph.IsID(after) {
+		return "", 0, fault.Invalid("after", "%.80q is not a %s id; give the previous page's next", after, noun)
+	}
+	return after, limit, nil
 }

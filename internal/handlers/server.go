@@ -54,9 +54,12 @@ func New(c Config) *Server {
 	c.Limits = cmp.Or(c.Limits, contract.DefaultLimits())
 	c.ClientTimeout = cmp.Or(c.ClientTimeout, DefaultClientTimeout)
 	s := &Server{
-		Mux:     chi.NewRouter(),
-		config:  c,
-		engine:  &engine.Engine{Graphs: c.Store, Eigens: c.Store, Limiter: c.Gate.Check, Stages: c.Stages},
+		Mux:    chi.NewRouter(),
+		config: c,
+		engine: &engine.Engine{
+			Graphs: c.Store, Eigens: c.Store, Histories: c.Store, Learned: c.Store,
+			Limiter: c.Gate.Check, Stages: c.Stages,
+		},
 		metrics: newHTTPMetrics(c.Registry),
 	}
 	s.Use(s.observe, s.guard, middleware.GetHead)
@@ -80,6 +83,10 @@ func New(c Config) *Server {
 	v1.Get("/v1/graphs/{id}", s.admitted(s.getGraph))
 	v1.Delete("/v1/graphs/{id}", s.admitted(s.deleteGraph))
 	v1.Get("/v1/graphs/{id}/eigenvalues", s.admitted(s.getEigenvalues))
+	v1.Post("/v1/histories", s.admitted(s.registerHistory))
+	v1.Get("/v1/histories", s.admitted(s.listHistories))
+	v1.Get("/v1/histories/{id}", s.admitted(s.getHistory))
+	v1.Delete("/v1/histories/{id}", s.admitted(s.deleteHistory))
 	v1.Get("/v1/jobs/{id}", s.admitted(s.getJob))
 	v1.Delete("/v1/jobs/{id}", s.admitted(s.cancelJob))
 	return s

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"io"
 	"slices"
 
 	"graphpsd/internal/fault"
@@ -14,13 +13,14 @@ import (
 // derived describes a value that is expensive to compute but can always be computed again,
 // such as an eigendecomposition. It is cached in memory and in the back end.
 type derived[T any] struct {
-	name    string    // in both caches
-	noun    string    // what messages call it
-	bytes   int64     // in memory
-	cost    work.Cost // of compute, with the result
-	compute func(context.Context) (T, error)
-	encode  func(T) blob.Content
-	decode  func(r io.Reader, size int64) (T, error) // fails with blob.ErrDamaged on content that does not fit
+	name       string    // in both caches
+	noun       string    // what messages call it
+	bytes      int64     // in memory
+	codecBytes int64     // more memory, while encode or load runs
+	cost       work.Cost // of compute, with the result
+	compute    func(context.Context) (T, error)
+	encode     func(T) (blob.Content, error)
+	load       func(ctx context.Context, name string) (T, error) // from the cache bucket; fails as Bucket.Get does
 }
 
 // lookup is the result of asking for a derived value.
@@ -44,22 +44,24 @@ func (s *Store) cached(ctx context.Context, name string) bool {
 // share one computation. Trouble with the cache is a warning, never an error.
 func (d derived[T]) fetch(ctx context.Context, s *Store) lookup {
 	var found lookup
+	result, codec := work.Cost{Bytes: float64(d.bytes)}, work.Cost{Bytes: float64(d.codecBytes)}
 	if s.cached(ctx, d.name) {
-		result := work.Cost{Bytes: float64(d.bytes)}
-		if err := work.Reserve(ctx, result); err != nil {
+		if err := work.Reserve(ctx, result.Plus(codec)); err != nil {
 			return lookup{err: err}
 		}
 		found, _ = s.flights.do(ctx, "find "+d.name, func(ctx context.Context) lookup { return d.find(ctx, s) })
+		work.Free(ctx, codec)
 		if found.value != nil {
 			return found
 		}
 		work.Free(ctx, result)
 	}
-	if err := work.Reserve(ctx, d.cost); err != nil {
+	cost := d.cost.Plus(codec)
+	if err := work.Reserve(ctx, cost); err != nil {
 		return lookup{err: err}
 	}
 	made, joined := s.flights.do(ctx, "make "+d.name, func(ctx context.Context) lookup { return d.make(ctx, s) })
-	work.Free(ctx, work.Cost{Bytes: d.cost.Bytes - float64(d.bytes), Flops: d.cost.Flops})
+	work.Free(ctx, work.Cost{Bytes: cost.Bytes - result.Bytes, Flops: cost.Flops})
 	made.warnings = slices.Concat(found.warnings, made.warnings)
 	if joined && made.source == resultMiss {
 		made.source = resultShared
@@ -73,10 +75,7 @@ func (d derived[T]) find(ctx context.Context, s *Store) (out lookup) {
 	if ok {
 		return lookup{value: value, source: resultHit}
 	}
-	err := s.backend.Cache.Get(ctx, d.name, func(h blob.Header, r io.Reader) (err error) {
-		value, err = d.decode(r, h.Size)
-		return err
-	})
+	value, err := d.load(ctx, d.name)
 	switch {
 	case err == nil:
 		s.memory.put(d.name, value, d.bytes)
@@ -103,7 +102,11 @@ func (d derived[T]) make(ctx context.Context, s *Store) lookup {
 		return lookup{err: err}
 	}
 	s.memory.put(d.name, value, d.bytes)
-	if err := s.disk.put(ctx, d.name, nil, d.encode(value)); err != nil && ctx.Err() == nil {
+	content, err := d.encode(value)
+	if err == nil {
+		err = s.disk.put(ctx, d.name, nil, content)
+	}
+	if err != nil && ctx.Err() == nil {
 		s.warnNotCached(&out.warnings,
 			"the "+d.noun+" was not saved, so a later request may have to compute it again", err)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"graphpsd/internal/fault"
@@ -22,7 +23,7 @@ const (
 )
 
 // diskCache bounds the cache bucket, and evicts the least recently used.
-// Registered graphs lie in another bucket, out of its reach.
+// What clients registered lies in another bucket, out of its reach.
 type diskCache struct {
 	bucket *blob.Bucket
 	limit  int64
@@ -50,6 +51,22 @@ func (c *diskCache) touch(ctx context.Context, name string) {
 	if entry, err := c.bucket.Stat(ctx, name); err == nil && time.Since(entry.Used) > touchInterval {
 		_ = c.bucket.Touch(ctx, name)
 	}
+}
+
+func (c *diskCache) removePrefix(ctx context.Context, prefix string) error {
+	names, err := c.bucket.Names(ctx)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if !strings.HasPrefix(name, prefix) {
+			continue
+		}
+		if err := c.bucket.Delete(ctx, name); err != nil && !blob.IsNewerFormat(err) {
+			return err
+		}
+	}
+	return nil
 }
 
 // makeRoom evicts until size more bytes fit.

@@ -38,10 +38,17 @@ func (s *Store) Eigen(ctx context.Context, g *graph.Graph, shift graph.Shift) (*
 			}
 			return e, err
 		},
-		encode: func(e *linalg.Eigen) blob.Content {
-			return blob.Content{Size: linalg.EigenBytes(n), Write: func(w io.Writer) error { return writeEigen(w, e) }}
+		encode: func(e *linalg.Eigen) (blob.Content, error) {
+			write := func(w io.Writer) error { return writeEigen(w, e) }
+			return blob.Content{Size: linalg.EigenBytes(n), Write: write}, nil
 		},
-		decode: func(r io.Reader, size int64) (*linalg.Eigen, error) { return readEigen(r, size, n) },
+		load: func(ctx context.Context, name string) (e *linalg.Eigen, err error) {
+			err = s.backend.Cache.Get(ctx, name, func(h blob.Header, r io.Reader) (err error) {
+				e, err = readEigen(r, h.Size, n)
+				return err
+			})
+			return e, err
+		},
 	}.fetch(ctx, s)
 	if out.err != nil {
 		return nil, nil, out.err

@@ -15,7 +15,7 @@ func TestFullStoreRefusesGraphsAndOnlyWarnsOfTheCache(t *testing.T) {
 	storetest.EachFullBackend(t, func(t *testing.T, c store.Config) {
 		s, kept, tooLarge := open(t, c), path(20_000), path(100_000)
 		s.register(kept, true)
-		before := testkit.Must(s.Backend().Graphs.Usage(t.Context()))
+		before := testkit.Must(s.Backend().Registry.Usage(t.Context()))
 
 		_, err := s.RegisterGraph(t.Context(), tooLarge)
 		if testkit.WantCode(t, err, "storage_full"); !strings.Contains(err.Error(), "no space left") {
@@ -28,7 +28,7 @@ func TestFullStoreRefusesGraphsAndOnlyWarnsOfTheCache(t *testing.T) {
 			t.Errorf("warnings = %v", warnings)
 		}
 		s.wantMetric(3, "store_full_total")
-		if after := testkit.Must(s.Backend().Graphs.Usage(t.Context())); after != before {
+		if after := testkit.Must(s.Backend().Registry.Usage(t.Context())); after != before {
 			t.Errorf("the failed writes changed the usage from %+v to %+v", before, after)
 		}
 

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -39,8 +38,8 @@ func encodeGraph(ctx context.Context, g *graph.Graph) ([]byte, graphLabel, error
 func loadGraph(ctx context.Context, bucket *blob.Bucket, id string) (cachedGraph, error) {
 	var content []byte
 	var label graphLabel
-	err := bucket.Get(ctx, id+graphSuffix, func(h blob.Header, r io.Reader) (err error) {
-		if label, err = parseLabel(h); err != nil {
+	err := bucket.Get(ctx, graphs.name(id), func(h blob.Header, r io.Reader) (err error) {
+		if label, err = graphs.parseLabel(h); err != nil {
 			return err
 		}
 		content = make([]byte, h.Size)
@@ -58,24 +57,4 @@ func loadGraph(ctx context.Context, bucket *blob.Bucket, id string) (cachedGraph
 		return cachedGraph{}, fmt.Errorf("graph %s: %w: it holds graph %s", id, blob.ErrDamaged, g.ID())
 	}
 	return cachedGraph{g, label}, nil
-}
-
-func (l graphLabel) encode() []byte {
-	text, _ := json.Marshal(l) // integers cannot fail
-	return text
-}
-
-func parseLabel(h blob.Header) (label graphLabel, err error) {
-	if err := json.Unmarshal(h.Label, &label); err != nil {
-		return graphLabel{}, fmt.Errorf("%w: %w", blob.ErrDamaged, err)
-	}
-	return label, nil
-}
-
-func headLabel(ctx context.Context, bucket *blob.Bucket, name string) (graphLabel, error) {
-	h, err := bucket.Head(ctx, name)
-	if err != nil {
-		return graphLabel{}, err
-	}
-	return parseLabel(h)
 }

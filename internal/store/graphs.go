@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
-	"strings"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
@@ -13,7 +11,10 @@ import (
 	"graphpsd/internal/work"
 )
 
-const graphSuffix = ".graph"
+var graphs = kind[graphLabel]{
+	noun: "graph", absence: "it was deleted, or was sent inline and has left the cache",
+	unknownHint: fault.HintUnknownGraph, damagedHint: fault.HintDamagedGraph,
+}
 
 // cachedGraph is a graph in the memory cache.
 type cachedGraph struct {
@@ -31,33 +32,10 @@ func (s *Store) RegisterGraph(ctx context.Context, g *graph.Graph) (created bool
 		return false, err
 	}
 	defer work.Free(ctx, encodingCost(g))
-	unlock, err := s.lock(ctx, g.ID())
-	if err != nil {
-		return false, err
-	}
-	defer unlock()
-
-	name := g.ID() + graphSuffix
-	var known graphLabel
-	err = s.backend.Graphs.Get(ctx, name, func(h blob.Header, _ io.Reader) (err error) {
-		known, err = parseLabel(h)
-		return err
+	return graphs.register(ctx, s, registration[graphLabel]{
+		id: g.ID(), label: label, content: blob.Bytes(content), replace: g.Metric() != "",
+		stored: func() { s.memory.put(graphs.name(g.ID()), cachedGraph{g, label}, g.Bytes()) },
 	})
-	switch {
-	case err == nil && (known == label || g.Metric() == ""):
-		return false, nil
-	case errors.Is(err, blob.ErrNotFound):
-		created = true
-	case errors.Is(err, blob.ErrDamaged):
-		s.reportDamage(err)
-	case err != nil:
-		return false, err
-	}
-	if err := s.backend.Graphs.Put(ctx, name, label.encode(), blob.Bytes(content)); err != nil {
-		return false, err
-	}
-	s.memory.put(name, cachedGraph{g, label}, g.Bytes())
-	return created, nil
 }
 
 // Remember caches a graph that came inline, so that its id works until it is
@@ -72,10 +50,10 @@ func (s *Store) Remember(ctx context.Context, g *graph.Graph) fault.Warnings {
 }
 
 func (s *Store) remember(ctx context.Context, g *graph.Graph) error {
-	name := g.ID() + graphSuffix
+	name := graphs.name(g.ID())
 	bucket, known, err := s.locate(ctx, g.ID())
 	switch {
-	case err == nil && (bucket == s.backend.Graphs || g.Metric() == ""):
+	case err == nil && (bucket == s.backend.Registry || g.Metric() == ""):
 		return nil
 	case err != nil && !fault.Is(err, fault.KindNotFound):
 		return err
@@ -91,7 +69,7 @@ func (s *Store) remember(ctx context.Context, g *graph.Graph) error {
 		return nil
 	}
 	s.memory.put(name, cachedGraph{g, label}, g.Bytes())
-	return s.disk.put(ctx, name, label.encode(), blob.Bytes(content))
+	return s.disk.put(ctx, name, encodeLabel(label), blob.Bytes(content))
 }
 
 // Graph returns a registered or remembered graph.
@@ -111,9 +89,9 @@ func (s *Store) Graph(ctx context.Context, id string) (*graph.Graph, error) {
 	defer work.Free(ctx, work.Cost{Bytes: 2 * size})
 	loaded, err := loadGraph(ctx, bucket, id)
 	if err != nil {
-		return nil, s.explain(ctx, bucket, id, err)
+		return nil, s.explainGraph(ctx, bucket, id, err)
 	}
-	s.memory.put(id+graphSuffix, loaded, loaded.graph.Bytes())
+	s.memory.put(graphs.name(id), loaded, loaded.graph.Bytes())
 	return loaded.graph, nil
 }
 
@@ -122,16 +100,16 @@ func (s *Store) Graph(ctx context.Context, id string) (*graph.Graph, error) {
 // time, since another replica may have deleted or replaced the graph.
 func (s *Store) locate(ctx context.Context, id string) (*blob.Bucket, cachedGraph, error) {
 	if !graph.IsID(id) {
-		return nil, cachedGraph{}, unknownGraph(id)
+		return nil, cachedGraph{}, graphs.unknown(id)
 	}
-	name := id + graphSuffix
+	name := graphs.name(id)
 	cached, _ := s.memory.get(name).(cachedGraph)
-	for _, bucket := range []*blob.Bucket{s.backend.Graphs, s.backend.Cache} {
-		label, err := headLabel(ctx, bucket, name)
+	for _, bucket := range []*blob.Bucket{s.backend.Registry, s.backend.Cache} {
+		label, err := graphs.headLabel(ctx, bucket, id)
 		if errors.Is(err, blob.ErrNotFound) {
 			continue
 		} else if err != nil {
-			return nil, cachedGraph{}, s.explain(ctx, bucket, id, err)
+			return nil, cachedGraph{}, s.explainGraph(ctx, bucket, id, err)
 		}
 		if bucket == s.backend.Cache {
 			s.disk.touch(ctx, name)
@@ -143,70 +121,27 @@ func (s *Store) locate(ctx context.Context, id string) (*blob.Bucket, cachedGrap
 	}
 	if cached.graph == nil || cached.label != (graphLabel{}) {
 		s.memory.remove(name)
-		return nil, cachedGraph{}, unknownGraph(id)
+		return nil, cachedGraph{}, graphs.unknown(id)
 	}
 	return nil, cached, nil
 }
 
-// explain turns a failure to read a graph into what the client should hear.
-// A damaged copy in the cache is removed, and so counts as evicted.
-func (s *Store) explain(ctx context.Context, bucket *blob.Bucket, id string, err error) error {
-	if errors.Is(err, blob.ErrNotFound) {
-		return unknownGraph(id)
+// explainGraph is kind.explain, but removes a damaged copy from the cache, which then counts as evicted.
+func (s *Store) explainGraph(ctx context.Context, bucket *blob.Bucket, id string, err error) error {
+	if err = graphs.explain(s, id, err); bucket == s.backend.Cache && graphs.isDamage(err) {
+		return cmp.Or(bucket.Delete(ctx, graphs.name(id)), graphs.unknown(id))
 	}
-	if !errors.Is(err, blob.ErrDamaged) {
-		return err
-	}
-	s.reportDamage(err)
-	if bucket == s.backend.Cache {
-		return cmp.Or(bucket.Delete(ctx, id+graphSuffix), unknownGraph(id))
-	}
-	err = fault.New(fault.KindNotFound, "graph_damaged", "id", "the stored copy of graph %s is damaged", id)
-	return fault.WithHint(err, fault.HintDamagedGraph)
-}
-
-func unknownGraph(id string) error {
-	if !graph.IsID(id) {
-		return fault.New(fault.KindNotFound, "not_found", "id",
-			"%.80q is not a graph id, which has 64 lower-case hexadecimal digits", id)
-	}
-	err := fault.New(fault.KindNotFound, "not_found", "id",
-		"there is no graph %s: it was deleted, or was sent inline and has left the cache", id)
-	return fault.WithHint(err, fault.HintUnknownGraph)
+	return err
 }
 
 // ListGraphs returns up to limit registered graphs whose ids follow after, in order,
-// and the value of after for the next page, or "" at the end. It leaves out, and
-// logs, those whose header it cannot read.
-func (s *Store) ListGraphs(ctx context.Context, after string, limit int) (page []graph.Summary, next string, err error) {
-	names, err := s.backend.Graphs.Names(ctx)
-	if err != nil {
-		return nil, "", err
-	}
-	page = []graph.Summary{}
-	for _, name := range names {
-		id, isGraph := strings.CutSuffix(name, graphSuffix)
-		if !isGraph || id <= after {
-			continue
-		}
-		if len(page) >= max(limit, 1) {
-			return page, page[len(page)-1].ID, nil
-		}
-		label, err := headLabel(ctx, s.backend.Graphs, name)
-		switch {
-		case err == nil:
-			page = append(page, graph.Summary{
-				ID: id, NumNodes: label.Nodes, NumEdges: label.Edges, NumComponents: label.Components,
-			})
-		case errors.Is(err, blob.ErrDamaged):
-			s.reportDamage(err)
-		case blob.IsNewerFormat(err):
-			s.config.Log.Warn().Err(err).Msg("a graph is left out of the list")
-		case !errors.Is(err, blob.ErrNotFound):
-			return nil, "", err
-		}
-	}
-	return page, "", nil
+// and the value of after for the next page, or "" at the end.
+func (s *Store) ListGraphs(ctx context.Context, after string, limit int) ([]graph.Summary, string, error) {
+	page := []graph.Summary{}
+	next, err := graphs.list(ctx, s, after, limit, func(id string, l graphLabel) {
+		page = append(page, graph.Summary{ID: id, NumNodes: l.Nodes, NumEdges: l.Edges, NumComponents: l.Components})
+	})
+	return page, next, err
 }
 
 // DeleteGraph removes a graph, registered or remembered, and its eigendecompositions.
@@ -216,11 +151,11 @@ func (s *Store) DeleteGraph(ctx context.Context, id string) error {
 		return err
 	}
 	defer unlock()
-	if _, _, err := s.locate(ctx, id); err != nil && !isDamagedGraph(err) {
+	if _, _, err := s.locate(ctx, id); err != nil && !graphs.isDamage(err) {
 		return err
 	}
 	// The registered copy goes last, so that a failed call can be repeated.
-	cached := []string{id + graphSuffix}
+	cached := []string{graphs.name(id)}
 	for _, shift := range graph.Shifts {
 		cached = append(cached, eigenName(id, shift))
 	}
@@ -230,10 +165,5 @@ func (s *Store) DeleteGraph(ctx context.Context, id string) error {
 			return err
 		}
 	}
-	return s.backend.Graphs.Delete(ctx, id+graphSuffix)
-}
-
-func isDamagedGraph(err error) bool {
-	e := fault.As(err)
-	return e != nil && e.Code == "graph_damaged"
+	return s.backend.Registry.Delete(ctx, graphs.name(id))
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"container/list"
+	"strings"
 	"sync"
 )
 
@@ -61,6 +62,16 @@ func (c *memoryCache) remove(key string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.drop(key)
+}
+
+func (c *memoryCache) removePrefix(prefix string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for key := range c.entries {
+		if strings.HasPrefix(key, prefix) {
+			c.drop(key)
+		}
+	}
 }
 
 func (c *memoryCache) drop(key string) {

@@ -1,4 +1,4 @@
-// Package store keeps graphs and their eigendecompositions by content hash: in a
+// Package store keeps graphs, histories and what is computed from them, by content hash: in a
 // bounded memory cache, over a data directory or NATS JetStream.
 //
 // Its methods charge the memory that they need or hand out to the caller's
@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/rs/zerolog"
 	"gonum.org/v1/gonum/mat"
 
@@ -34,7 +33,7 @@ type Config struct {
 	Dir         string
 	NATS        *blob.NATSConfig // if set, Dir is not used
 	MemoryBytes int64            // bounds the memory cache
-	DiskBytes   int64            // bounds the cache in Dir or NATS; registered graphs do not count
+	DiskBytes   int64            // bounds the cache in Dir or NATS; registered graphs and histories do not count
 	// ObserveEigen, if set, is told how long each eigendecomposition took.
 	ObserveEigen func(time.Duration)
 	Registerer   prometheus.Registerer
@@ -50,13 +49,15 @@ type Store struct {
 	flights flights
 	solve   func(context.Context, *mat.Dense) (*linalg.Eigen, error)
 
-	// writers serializes the changes to one graph. Each is a lock that can be waited
+	// writers serializes the changes to one graph or history. Each is a lock that can be waited
 	// for under a context.
 	writers [64]chan struct{}
 	seed    maphash.Seed
 
 	decompositions prometheus.Counter
 	lookups        *prometheus.CounterVec
+	learnings      prometheus.Counter
+	learnedLookups *prometheus.CounterVec
 	damaged        prometheus.Counter
 }
 
@@ -102,7 +103,7 @@ func (s *Store) Ping(ctx context.Context) error { return s.backend.Ping(ctx) }
 // Close lets go of the directory or the connection. No call may be under way.
 func (s *Store) Close() error { return s.backend.Close() }
 
-// lock waits until the caller is this process's only writer of a graph.
+// lock waits until the caller is this process's only writer of an id.
 func (s *Store) lock(ctx context.Context, id string) (unlock func(), err error) {
 	return acquire(ctx, s.writers[maphash.String(s.seed, id)%uint64(len(s.writers))])
 }
@@ -119,44 +120,4 @@ func acquire(ctx context.Context, lock chan struct{}) (release func(), err error
 func (s *Store) reportDamage(err error) {
 	s.damaged.Inc()
 	s.config.Log.Error().Err(err).Msg("damaged object in the store")
-}
-
-// The values of graphpsd_cache_requests_total's label.
-const (
-	resultHit    = "hit"    // in memory
-	resultDisk   = "disk"   // in the directory or NATS
-	resultShared = "shared" // from a computation that another request started
-	resultMiss   = "miss"
-)
-
-func (s *Store) registerMetrics() {
-	metrics := promauto.With(s.config.Registerer)
-	s.decompositions = metrics.NewCounter(prometheus.CounterOpts{
-		Name: "graphpsd_eigendecompositions_total", Help: "Eigendecompositions that this process completed.",
-	})
-	s.lookups = metrics.NewCounterVec(prometheus.CounterOpts{
-		Name: "graphpsd_cache_requests_total", Help: "Requests for an eigendecomposition, by where it came from.",
-	}, []string{"result"})
-	for _, result := range []string{resultHit, resultDisk, resultShared, resultMiss} {
-		s.lookups.WithLabelValues(result)
-	}
-	s.damaged = metrics.NewCounter(prometheus.CounterOpts{
-		Name: "graphpsd_store_damaged_total", Help: "Reads that found a damaged graph or eigendecomposition.",
-	})
-	metrics.NewCounterFunc(prometheus.CounterOpts{
-		Name: "graphpsd_store_full_total", Help: "Writes that found no space in the data directory or NATS.",
-	}, func() float64 { return float64(s.backend.FullWrites.Load()) })
-	metrics.NewGaugeFunc(prometheus.GaugeOpts{
-		Name: "graphpsd_cache_bytes", Help: "Size of the memory cache.",
-	}, func() float64 { return float64(s.memory.bytes()) })
-	metrics.NewGaugeFunc(prometheus.GaugeOpts{
-		Name: "graphpsd_store_up", Help: "Whether the data directory or NATS can be reached.",
-	}, func() float64 {
-		ctx, cancel := context.WithTimeout(context.Background(), ScrapeTimeout)
-		defer cancel()
-		if s.Ping(ctx) != nil {
-			return 0
-		}
-		return 1
-	})
 }

@@ -7,10 +7,10 @@ import (
 
 // Backend is an open data directory or NATS account.
 type Backend struct {
-	Graphs *Bucket // kept until deleted
-	Cache  *Bucket // can be made again, so not flushed to disk
-	Jobs   *Bucket
-	NATS   *NATS // nil for a directory
+	Registry *Bucket // graphs and histories, kept until deleted
+	Cache    *Bucket // can be made again, so not flushed to disk
+	Jobs     *Bucket
+	NATS     *NATS // nil for a directory
 
 	Ping       func(context.Context) error // reports whether the back end can be reached
 	Close      func() error                // lets go of the directory or the connection
@@ -26,7 +26,7 @@ func (b *Backend) openBuckets(open func(name string, durable bool) (medium, erro
 		bucket  **Bucket
 		name    string
 		durable bool
-	}{{&b.Graphs, "graphs", true}, {&b.Cache, "cache", false}, {&b.Jobs, "jobs", true}} {
+	}{{&b.Registry, "graphs", true}, {&b.Cache, "cache", false}, {&b.Jobs, "jobs", true}} {
 		m, err := open(each.name, each.durable)
 		if err != nil {
 			return err

@@ -57,7 +57,7 @@ func TestEveryFlippedBitAndEveryCutIsDamage(t *testing.T) {
 
 func TestFailedWriteLeavesTheOldObject(t *testing.T) {
 	storetest.EachBackend(t, func(t *testing.T, c store.Config) {
-		b := storetest.Open(t, c).Backend().Graphs
+		b := storetest.Open(t, c).Backend().Registry
 		put(t, b, []byte("old"))
 		before := testkit.Must(b.Usage(t.Context()))
 		for _, failure := range []error{errors.New("the writer gave up"), nil} { // nil: shorter than announced
@@ -75,7 +75,7 @@ func TestFailedWriteLeavesTheOldObject(t *testing.T) {
 }
 
 func TestSweepRemovesOnlyOldUnusedChunks(t *testing.T) {
-	b := storetest.Open(t, storetest.StartNATS(t, nil).Config()).Backend().Graphs
+	b := storetest.Open(t, storetest.StartNATS(t, nil).Config()).Backend().Registry
 	put(t, b, make([]byte, 1<<20))
 	put(t, b, []byte("new"))
 	for _, c := range []struct {
