@@ -1,11 +1,13 @@
-// Package spatial measures the distances between places.
+// Package spatial measures the distances between places, and holds the covariances that depend on them.
 package spatial
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"graphpsd/internal/graph"
+	"graphpsd/internal/linalg/dense"
 )
 
 // earthRadius is the mean radius, in kilometres.
@@ -51,4 +53,35 @@ func (s *Sites) Distance(i, j int) float64 {
 		return 2 * earthRadius * math.Asin(min(s.Chord(i, j)/(2*earthRadius), 1))
 	}
 	return s.Chord(i, j)
+}
+
+// Len returns the number of places.
+func (s *Sites) Len() int { return len(s.points) / s.dim }
+
+// TypicalChord returns the median of the chords between distinct positions, or 0 if there is only one position.
+// It is the scale of a network, in which to state a covariance's range. Of many places it takes a seeded sample.
+func (s *Sites) TypicalChord() float64 {
+	const maxPairs = 1 << 14 // which give a median to about 1%
+	var chords []float64
+	add := func(i, j int) {
+		if chord := s.Chord(i, j); chord > 0 {
+			chords = append(chords, chord)
+		}
+	}
+	if n := s.Len(); n*(n-1)/2 <= maxPairs {
+		for i := range n {
+			for j := range i {
+				add(i, j)
+			}
+		}
+	} else {
+		random := rand.New(rand.NewPCG(0, 0))
+		for range maxPairs {
+			add(random.IntN(n), random.IntN(n))
+		}
+	}
+	if len(chords) == 0 {
+		return 0
+	}
+	return dense.Median(chords)
 }

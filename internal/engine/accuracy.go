@@ -1,0 +1,65 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/graph"
+	"graphpsd/internal/kriging"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/sample"
+)
+
+// Withheld is the readings that came with a request, at nodes that it did not list as observed.
+type Withheld struct {
+	Nodes  []string
+	Values *mat.Dense // a row for each snapshot; NaN is a missing reading
+}
+
+// Validation compares a reconstruction with the withheld readings at its targets.
+type Validation struct {
+	RMSE, MAE float64
+	Coverage  float64 // the share of the readings within the 95% intervals
+	Count     int
+}
+
+// assess says how good a finished reconstruction is, whichever predictor made it.
+func (rec *Reconstruction) assess(d sample.Data, r Readings) {
+	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(d, rec.Targets)
+	rec.Validation = validate(rec.Signal, rec.Graph, rec.Targets, r)
+}
+
+// validate returns nil if no target has a withheld reading.
+func validate(s *kriging.Reconstruction, g *graph.Graph, targets []int, r Readings) *Validation {
+	columnOf := map[int]int{}
+	for column, name := range r.Withheld.Nodes {
+		if node, known := g.Index(name); known {
+			columnOf[node] = column
+		}
+	}
+	var v Validation
+	markers := slices.Sorted(slices.Values(r.MissingValues))
+	for at, node := range targets {
+		column, withheld := columnOf[node]
+		for t := 0; withheld && t < dense.NumRows(s.Values); t++ {
+			reading := r.Withheld.Values.At(t, column)
+			_, marked := slices.BinarySearch(markers, reading)
+			if marked || !dense.Within(reading, -sample.MaxReading, sample.MaxReading) {
+				continue
+			}
+			miss := math.Abs(s.Values.At(t, at) - reading)
+			v.RMSE, v.MAE, v.Count = v.RMSE+miss*miss, v.MAE+miss, v.Count+1
+			if miss <= estimator.Z95*math.Sqrt(s.Std[at]*s.Std[at]+s.NoiseVariance) { // a reading has the noise too
+				v.Coverage++
+			}
+		}
+	}
+	if v.Count == 0 {
+		return nil
+	}
+	n := float64(v.Count)
+	return &Validation{RMSE: math.Sqrt(v.RMSE / n), MAE: v.MAE / n, Coverage: v.Coverage / n, Count: v.Count}
+}
