@@ -699,7 +699,8 @@ components:
     Reconstruction:
       type: object
       additionalProperties: false
-      required: [graph_id, shift, domain, warnings, nodes, values, std, spectrum, mean, noise_variance, loo_rmse]
+      required: [graph_id, shift, domain, warnings, nodes, values, std, spectrum, mean, noise_variance, loo_rmse,
+        expected_rmse, predictor]
       properties:
         <<: *computed
         nodes: {$ref: "#/components/schemas/Names"}
@@ -710,6 +711,18 @@ components:
         mean: {type: number}
         noise_variance: {type: number}
         loo_rmse: {description: The error in predicting each observed node from the others; null with one node., type: number, nullable: true}
+        expected_rmse: {description: The error to expect at the targets without a working sensor; null if there are none., type: number, nullable: true}
+        predictor: {description: "Where the covariance came from: spectrum, distance or history, or several joined by +.", type: string}
+        validation:
+          description: The errors at the targets whose readings are in the file, but which `nodes` left out.
+          type: object
+          additionalProperties: false
+          required: [rmse, mae, coverage, count]
+          properties:
+            rmse: {type: number}
+            mae: {description: The mean absolute error., type: number}
+            coverage: {description: The share of those readings within the 95% intervals., type: number}
+            count: {description: How many readings were compared., type: integer}
 
     Simulation:
       type: object

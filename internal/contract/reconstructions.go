@@ -19,6 +19,16 @@ type reconstructionReply struct {
 	Mean          float64     `json:"mean"`
 	NoiseVariance float64     `json:"noise_variance"`
 	LOORMSE       *float64    `json:"loo_rmse"`
+	ExpectedRMSE  *float64    `json:"expected_rmse"`
+	Predictor     string      `json:"predictor"`
+	Validation    *validation `json:"validation,omitzero"`
+}
+
+type validation struct {
+	RMSE     float64 `json:"rmse"`
+	MAE      float64 `json:"mae"`
+	Coverage float64 `json:"coverage"`
+	Count    int     `json:"count"`
 }
 
 type reconstructionRequest struct{ engine.ReconstructionRequest }
@@ -66,6 +76,9 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		Mean:          s.Mean,
 		NoiseVariance: s.NoiseVariance,
 		LOORMSE:       s.LOORMSE,
+		ExpectedRMSE:  rec.ExpectedRMSE,
+		Predictor:     s.Predictor,
+		Validation:    (*validation)(rec.Validation),
 	}
 	return &Reply{Body: body, sheet: signalSheet(body.Nodes, times, body.Values), Notes: body.Notes}
 }

@@ -18,6 +18,7 @@ type Readings struct {
 	Snapshots     *mat.Dense // NaN is a missing reading; planning overwrites MissingValues with it
 	MissingValues []float64
 	Times         timeline.Times
+	Withheld      Withheld
 }
 
 func (r Readings) data(g *graph.Graph) (sample.Data, error) {

@@ -18,8 +18,10 @@ type ReconstructionRequest struct {
 // Reconstruction is the signal at the targets.
 type Reconstruction struct {
 	Outcome
-	Targets []int
-	Signal  *kriging.Reconstruction
+	Targets      []int
+	Signal       *kriging.Reconstruction
+	ExpectedRMSE *float64    // at the targets without a working sensor; nil if there are none
+	Validation   *Validation // nil without withheld readings
 }
 
 // PlanReconstruction checks a reconstruction request.
@@ -63,6 +65,8 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 			return nil, err
 		}
 		p.warn(signal.Warnings)
-		return &Reconstruction{Outcome: p.Outcome, Targets: targets, Signal: signal}, nil
+		rec := &Reconstruction{Outcome: p.Outcome, Targets: targets, Signal: signal}
+		rec.assess(data, r.Readings)
+		return rec, nil
 	}, nil
 }

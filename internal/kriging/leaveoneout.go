@@ -1,6 +1,7 @@
 package kriging
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -18,11 +19,26 @@ type looErrors struct {
 	standardised float64 // the squares, each over its predicted variance
 }
 
-// leaveOneOut fills the gaps, and returns the leave-one-out errors and the gaps' summed
-// conditional covariance. With P the precision of a snapshot's readings y, reading i has
-// the error (Py)_i / P_ii, of variance 1/P_ii (Dubrule, 1983).
+// leaveOneOut sums what LeaveOneOut finds.
 func leaveOneOut(ctx context.Context, r *sample.Readings, precision *mat.Dense) (looErrors, *mat.Dense, error) {
 	var v looErrors
+	gapCov, err := LeaveOneOut(ctx, r, precision, func(_, _ int, residual, variance float64) {
+		v.count++
+		v.squares += residual * residual
+		v.standardised += residual * residual / variance
+	})
+	return v, gapCov, err
+}
+
+// LeaveOneOut predicts each reading from the rest of its snapshot, and shows visit the reading less that prediction,
+// and the variance that it should have. Rows come in no fixed order. With P the precision of a snapshot's readings y,
+// reading i has the residual (Py)_i / P_ii, of variance 1/P_ii (Dubrule, 1983).
+//
+// It fills the gaps of r with their conditional means, and returns their summed conditional covariance.
+func LeaveOneOut(
+	ctx context.Context, r *sample.Readings, precision *mat.Dense,
+	visit func(row, sensor int, residual, variance float64),
+) (*mat.Dense, error) {
 	k := len(r.Nodes)
 	full, gapped := make([]float64, k), make([]bool, dense.NumRows(r.Values))
 	for i := range full {
@@ -31,10 +47,7 @@ func leaveOneOut(ctx context.Context, r *sample.Readings, precision *mat.Dense) 
 	add := func(t int, diagonal []float64) {
 		for i, precisionTimesY := range dense.Times(precision, r.Values.RawRowView(t)) {
 			if diagonal[i] > 0 {
-				residual := precisionTimesY / diagonal[i]
-				v.count++
-				v.squares += residual * residual
-				v.standardised += residual * precisionTimesY
+				visit(t, i, precisionTimesY/diagonal[i], 1/diagonal[i])
 			}
 		}
 	}
@@ -58,7 +71,7 @@ func leaveOneOut(ctx context.Context, r *sample.Readings, precision *mat.Dense) 
 			add(t, full)
 		}
 	}
-	return v, gapCov, err
+	return gapCov, cmp.Or(err, ctx.Err())
 }
 
 // judge reports the leave-one-out error, and warns if the spectrum does not suit the readings.

@@ -34,7 +34,40 @@ type Reconstruction struct {
 	Spectrum            model.Curve
 	Mean, NoiseVariance float64
 	LOORMSE             *float64 // the error in predicting each reading from the others; nil for one sensor
+	Predictor           string   // where the covariance came from: "spectrum", "distance", or several joined by "+"
+	Filter              *Filter  // nil for constant readings
 	Warnings            fault.Warnings
+}
+
+// Filter is the linear predictor behind a reconstruction: values = constant + Gain · readings.
+type Filter struct {
+	Columns  []int      // of the K snapshot columns that passed screening
+	Cov      *mat.Dense // K × K: the covariance of their readings, noise included
+	Gain     *mat.Dense // targets × K
+	Variance []float64  // of each target's error, when no reading is missing
+}
+
+// unobserved returns the positions in Std of the targets without a working sensor. Any past the listed nodes are.
+func (rec *Reconstruction) unobserved(d sample.Data, targets []int) []int {
+	sensors, observed := d.Nodes, map[int]bool{}
+	if rec.Filter != nil {
+		sensors = dense.Pick(d.Nodes, rec.Filter.Columns)
+	}
+	for _, node := range sensors {
+		observed[node] = true
+	}
+	return slices.DeleteFunc(linalg.Sequence(len(rec.Std)), func(at int) bool {
+		return at < len(targets) && observed[targets[at]]
+	})
+}
+
+// ExpectedRMSE returns the root mean square of Std over the targets without a working sensor, or nil if there are none.
+func (rec *Reconstruction) ExpectedRMSE(d sample.Data, targets []int) *float64 {
+	std := dense.Pick(rec.Std, rec.unobserved(d, targets))
+	if len(std) == 0 {
+		return nil
+	}
+	return new(floats.Norm(std, 2) / math.Sqrt(float64(len(std))))
 }
 
 // Validate checks what can be checked without a model, in one pass over the data.
@@ -67,7 +100,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 	if o.Targets == nil {
 		o.Targets = linalg.Sequence(m.NumNodes())
 	}
-	rec := &Reconstruction{}
+	rec := &Reconstruction{Predictor: "spectrum"}
 	d.Center = sample.CenterGlobal
 	r, err := sample.NewReadings(d, o.Mean, &rec.Warnings)
 	if err != nil {

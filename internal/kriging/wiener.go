@@ -74,6 +74,9 @@ func (rec *Reconstruction) filter(
 	for at := range exact {
 		variances[at] = 0
 	}
+	rec.Filter = &Filter{Columns: r.Columns, Cov: dense.AddDiagonal(mat.DenseCopyOf(observed), noise), Gain: gain,
+		Variance: dense.Scaled(unit, dense.ClipNegative(variances))}
+	rec.Filter.Cov.Scale(unit, rec.Filter.Cov)
 	if r.Missing > 0 { // a gap's uncertainty passes through the gain, and a blank snapshot explains nothing
 		floats.AddScaled(variances, 1/snapshots, dense.RowDots(dense.LongProduct(ctx, gain, gapCov), gain))
 		floats.AddScaled(variances, float64(r.Blank)/snapshots, explained)
