@@ -7,7 +7,7 @@ BUILD   := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 
 .PHONY: help build run test demo install dist clean
 .PHONY: test-race test-faults test-compat record-compat test-docs test-package
-.PHONY: lint lint-python test-bench bench paper test-browser screenshot lint-js
+.PHONY: lint lint-python test-bench bench accuracy paper test-browser screenshot lint-js
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-13s %s\n", $$1, $$2 }' Makefile
@@ -82,6 +82,9 @@ test-bench: build ## Check the NumPy baseline, and run the benchmarks and the pa
 
 bench: build ## Time the service beside NumPy; ARGS='design ls' chooses rows, ARGS=--quick tiny sizes
 	@$(PYTHON) -m bench $(ARGS)
+
+accuracy: build ## Score the service beside its peers on GRAPHPSD_DATASETS; ARGS='rmse --networks molene' chooses
+	@$(PYTHON) -m bench.accuracy $(ARGS)
 
 paper: build ## Rerun the paper's experiments, and redo the figures and tables of docs/paper.md
 	@$(PYTHON) -m bench.paper $(ARGS)

@@ -1,4 +1,4 @@
-"""Measurements through the running service: speed (python3 -m bench) and the paper's experiments (python3 -m bench.paper)."""
+"""Measurements through the running service: speed (bench), accuracy (bench.accuracy) and the paper (bench.paper)."""
 
 from pathlib import Path
 

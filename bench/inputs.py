@@ -57,11 +57,15 @@ def attachment_graph(n: int) -> Graph:
     return _from_edges(np.array(ends).reshape(-1, 2))
 
 
-def public_graph(name: str) -> Graph:
+def public_file(name: str) -> Path:
     folder = os.environ.get("GRAPHPSD_DATASETS")
-    if not folder:
-        raise Skipped(f"set GRAPHPSD_DATASETS to a folder that holds graphs/{name}")
-    lines = (Path(folder) / "graphs" / name).read_text().replace(",", " ").splitlines()
+    if not folder or not (Path(folder) / name).is_file():
+        raise Skipped(f"set GRAPHPSD_DATASETS to a folder that holds {name}")
+    return Path(folder) / name
+
+
+def public_graph(name: str) -> Graph:
+    lines = public_file("graphs/" + name).read_text().replace(",", " ").splitlines()
     return _from_edges(np.array([line.split() for line in lines if line[:1].isdigit()], dtype=int))
 
 

@@ -4,16 +4,18 @@ import json
 import re
 import subprocess
 import time
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 from bench import ROOT
 from bench.timing import Timed
 
 Json = dict[str, Any]
+Form = Mapping[str, Union[bytes, str, int]]  # bytes are sent as a file
 
 
 class ServiceError(Exception):
@@ -28,12 +30,12 @@ class Service:
     def __init__(self, url: str, pid: int) -> None:
         self._address, self._pid = url.removeprefix("http://"), pid
 
-    def _exchange(self, route: str, request: Optional[Json] = None) -> Timed[bytes]:
+    def _exchange(self, route: str, body: Optional[bytes] = None, media_type: str = "application/json") -> Timed[bytes]:
         """The time runs from connecting to the reply's last byte."""
-        method, body = ("GET", None) if request is None else ("POST", json.dumps(request, separators=(",", ":")).encode())
+        method = "GET" if body is None else "POST"
         with closing(HTTPConnection(self._address)) as connection:
             start = time.perf_counter()
-            connection.request(method, route, body, {"Content-Type": "application/json"})
+            connection.request(method, route, body, {"Content-Type": media_type})
             response = connection.getresponse()
             reply = Timed(response.read(), time.perf_counter() - start)
         if response.status >= 300:
@@ -44,8 +46,18 @@ class Service:
 
     def call(self, route: str, request: Optional[Json] = None) -> Timed[Json]:
         """POST a request, or GET without one."""
-        reply = self._exchange(route, request)
+        reply = self._exchange(route, None if request is None else json.dumps(request, separators=(",", ":")).encode())
         return Timed(json.loads(reply.value), reply.seconds)
+
+    def upload(self, route: str, fields: Form) -> Json:
+        """POST a multipart form, as curl -F does."""
+        boundary, body = uuid.uuid4().hex, b""
+        for name, value in fields.items():
+            file, content = (f'; filename="{name}"', value) if isinstance(value, bytes) else ("", str(value).encode())
+            body += f'--{boundary}\r\nContent-Disposition: form-data; name="{name}"{file}\r\n\r\n'.encode()
+            body += content + b"\r\n"
+        body += f"--{boundary}--\r\n".encode()
+        return dict(json.loads(self._exchange(route, body, f"multipart/form-data; boundary={boundary}").value))
 
     def register(self, graph: Json) -> Json:
         """Return what stands for the graph in later requests."""
