@@ -80,6 +80,9 @@ type Model interface {
 	// covariance takes fewer multiply-adds than columnWork, and warns if it stays far off.
 	Covariance(p func(frequency float64) float64, columnWork float64) (Covariance, fault.Warnings)
 
+	// Periodogram returns the mean power by frequency of signals at all nodes, a row each.
+	Periodogram(ctx context.Context, signals *mat.Dense) (Curve, error)
+
 	simulate(ctx context.Context, s Simulation) (*Signals, error)
 }
 

@@ -57,6 +57,19 @@ func LowerGram(dst, a *mat.Dense, weights []float64, scratch *mat.Dense) {
 // WeightedGram is LowerGram for all of dst, which it returns.
 func WeightedGram(dst, a *mat.Dense, weights []float64, scratch *mat.Dense) *mat.Dense {
 	LowerGram(dst, a, weights, scratch)
+	return mirrorLower(dst)
+}
+
+// Gram returns aᵀa, in half the time of a product. It is left half done once ctx ends.
+func Gram(ctx context.Context, a mat.Matrix) *mat.Dense {
+	view := View(a)
+	gram := Zeros(view.Cols, view.Cols)
+	backend.MultiplyPart(ctx, blas.Lower, 1, view.T(), view, 0, View(gram))
+	return mirrorLower(gram)
+}
+
+// mirrorLower copies the lower triangle of a contiguous square matrix to its upper, and returns it.
+func mirrorLower(dst *mat.Dense) *mat.Dense {
 	k, flat := NumRows(dst), Entries(dst)
 	for i := range k {
 		for j := range i {
