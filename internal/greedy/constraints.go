@@ -15,12 +15,13 @@ type Constraints struct {
 	Costs            []float64 // nil for all 1, or one for each node
 	Budget           float64
 	MaxCondition     float64 // makes K a ceiling; see Search.NewStop
+	AtMost           bool    // makes K a ceiling
 
 	Name func(node int) string // for messages; nil for the node's number
 }
 
 // fixedSize reports whether the set must have K nodes, no fewer.
-func (c Constraints) fixedSize() bool { return c.K > 0 && c.MaxCondition == 0 }
+func (c Constraints) fixedSize() bool { return c.K > 0 && c.MaxCondition == 0 && !c.AtMost }
 
 // budget is the Budget with room for rounding, so that 0.3 buys 0.1 and 0.2.
 func (c Constraints) budget() float64 { return c.Budget * (1 + 1e-12) }

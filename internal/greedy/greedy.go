@@ -46,6 +46,7 @@ type Accuracy struct {
 	UpperBounds bool    // the estimates are upper bounds, and may be loose
 	Checks      int     // how many exact gains are worth their cost; 0 for defaultChecks
 	Noise       float64 // the absolute rounding error of an exact gain
+	ExtraOps    float64 // what these estimates took beyond Criterion.Ops
 }
 
 // tieTolerance is the relative difference within which two gains tie: above rounding, and far below what matters.

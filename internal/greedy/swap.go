@@ -34,6 +34,7 @@ type swapSearch struct {
 	criterion       Criterion
 	keepStop        bool // every set must meet the Stop
 	steps, maxSteps int  // scorings of all candidates
+	stepOps         float64
 }
 
 // Swap improves a selection under c, and never makes it worse. With restart, it also searches from random changes
@@ -44,7 +45,8 @@ func (s *Search) Swap(ctx context.Context, c Criterion, p Selection, restart boo
 		return p, nil
 	}
 	greedyOps, stepOps := c.Ops(s.MaxSize(), len(p.Set))
-	w := swapSearch{Search: s, criterion: c, keepStop: p.Stopped, maxSteps: int(SwapOps(greedyOps) / stepOps)}
+	w := swapSearch{Search: s, criterion: c, keepStop: p.Stopped, stepOps: stepOps}
+	w.maxSteps = int(SwapOps(greedyOps) / stepOps)
 	set, converged, err := w.descend(ctx, p.Set)
 	if err != nil {
 		return p, err
@@ -114,7 +116,7 @@ func (w *swapSearch) replace(ctx context.Context, sc Scorer, set []int, s int) (
 		return nil, 0, err
 	}
 	better, err := w.chooser.choose(ctx, rest, nil, incumbent)
-	if better < 0 {
+	if w.steps += int(w.chooser.ExtraOps / w.stepOps); better < 0 {
 		return nil, 0, err
 	}
 	w.steps++

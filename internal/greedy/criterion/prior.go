@@ -137,7 +137,7 @@ func reconstructionCost(s *sizes) (setup, search work.Cost) {
 		setup.Bytes = 8*4*model.FilterBatch*n + 1<<20 + 8*c*c // C² outlives its factor until a collection
 		setup.Flops = 1.5*work.ScalarFlops*filtering + pool*pool*pool
 	}
-	search.Bytes = 8 * (c*c + 3*c*columns + 6*k*(c+columns))
-	search.Flops = s.searchFlops(k*wienerStepOps(c, columns)) + work.ScalarFlops*k*k*(c+columns)/4
+	search.Bytes = 8 * (3*c*c + c*columns + 4*k*k + (2*k+exactChunk)*(c+columns))
+	search.Flops = s.searchFlops(wienerGreedyOps(k, c, columns))
 	return setup, search
 }
