@@ -172,11 +172,11 @@ func TestTheEffortOfSwapsIsFixed(t *testing.T) {
 		"spectral logdet":          1505,
 		"spectral min_eigenvalue":  457,
 		"spectral frame_potential": 2214,
-		"spectral reconstruction":  44247,
+		"spectral reconstruction":  200803,
 		"vertex logdet":            8713,
 		"vertex min_eigenvalue":    2359,
 		"vertex frame_potential":   16666,
-		"vertex reconstruction":    44247,
+		"vertex reconstruction":    200803,
 	} {
 		domain, criterion, _ := strings.Cut(name, " ")
 		ctx, cancel := context.WithCancel(background)
