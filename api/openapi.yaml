@@ -499,6 +499,7 @@ components:
         header: {$ref: "#/components/schemas/FileHeader"}
         skip_lines: {$ref: "#/components/schemas/FileSkipLines"}
         comments: {$ref: "#/components/schemas/FileComments"}
+        sheet: {$ref: "#/components/schemas/FileSheet"}
     TableOptions:
       description: How to read a file of snapshots or a covariance. The rules of GraphOptions hold here too.
       type: object
@@ -517,12 +518,14 @@ components:
         header: {$ref: "#/components/schemas/FileHeader"}
         skip_lines: {$ref: "#/components/schemas/FileSkipLines"}
         comments: {$ref: "#/components/schemas/FileComments"}
+        sheet: {$ref: "#/components/schemas/FileSheet"}
     FileEncoding: {description: "A name such as utf-8, windows-1251 or shift_jis. A byte-order mark overrides it.", type: string}
     FileDelimiter: {description: What separates the cells; `space` is any run of spaces and tabs., type: string, enum: [comma, semicolon, tab, pipe, space]}
     FileDecimal: {description: The decimal mark. The other mark may set off thousands., type: string, enum: [point, comma]}
     FileHeader: {description: Whether the first row holds headings., type: boolean}
     FileSkipLines: {description: How many lines to pass over at the start., type: integer, minimum: 0}
     FileComments: {description: "Whether a line that starts with # or % is a comment.", type: boolean, default: true}
+    FileSheet: {description: "A workbook's sheet, by name or by number from 1; by default the only one with data.", type: string}
 
     SamplerRequest:
       type: object

@@ -26,7 +26,8 @@ func (f *file) openTable() (*graphTable, error) {
 		return nil, fault.Invalid("",
 			"the file is in Pajek's or Graphviz's format, which cannot be read; export it as GraphML, GML or an edge list")
 	}
-	if word := bytes.TrimSpace(f.Data); !bytes.ContainsAny(word, "\n,;|\t ") && f.o.format == "" {
+	if word := bytes.TrimSpace(f.Data); !bytes.ContainsAny(word, "\n,;|\t ") && f.o.format == "" &&
+		!table.IsBinary(f.File) {
 		return nil, fault.WithHint(fault.Invalid("", "the file holds only %s", fault.Quote(string(word))), fault.HintFileName)
 	}
 	t, err := table.New(f.File, f.o.Options)

@@ -14,7 +14,7 @@ var delimiters = map[string]byte{"comma": ',', "semicolon": ';', "tab": '\t', "p
 
 // Options say how to split a file into cells. Zero values leave it to the content.
 type Options struct {
-	encoding           string
+	encoding, sheet    string
 	delimiter, decimal byte
 	skipLines          int
 	Header, NoHeader   bool
@@ -30,6 +30,7 @@ func (o *Options) AddSetters(others option.Setters) option.Setters {
 			o.encoding = value
 			return text.CheckEncoding(value)
 		},
+		"sheet":      option.Text(&o.sheet),
 		"delimiter":  option.Mark(&o.delimiter, delimiters),
 		"decimal":    option.Mark(&o.decimal, map[string]byte{"point": '.', "comma": ','}),
 		"skip_lines": option.Count(&o.skipLines, 0),

@@ -1,8 +1,10 @@
 // Package table reads rows of cells: it finds the title, the header and the columns, and turns cells into
-// numbers and names. It sees a file only as a Source. The files csv*.go are the source for delimited text.
+// numbers and names. It sees a file only as a Source. The files csv*.go are the source for delimited text;
+// workbooks, Parquet and fixed-width text are read into a Grid.
 package table
 
 import (
+	"bytes"
 	"context"
 	"iter"
 	"slices"
@@ -63,7 +65,14 @@ type sourceFormat struct {
 // signature, comes first.
 var sourceFormats = []sourceFormat{
 	{matches: func([]byte) bool { return true }, open: openCSV, memory: csvMemory},
+	{matches: isZip, binary: true, open: openWorkbook, memory: gridMemory},
+	{matches: isParquet, binary: true, open: openParquet, memory: gridMemory},
 }
+
+func isZip(start []byte) bool { return bytes.HasPrefix(start, []byte("PK\x03\x04")) }
+
+// gridMemory allows for a library's buffers. A Grid reserves the rest.
+func gridMemory(*text.Census) float64 { return 4 << 20 }
 
 func sourceFormatOf(f *text.File) (found sourceFormat) {
 	for _, found = range slices.Backward(sourceFormats) {
@@ -74,10 +83,16 @@ func sourceFormatOf(f *text.File) (found sourceFormat) {
 	return found
 }
 
+// IsBinary reports whether a file is in a binary format of tables.
+func IsBinary(f *text.File) bool { return sourceFormatOf(f).binary }
+
 // Open unpacks a file that may hold a table, and decodes it unless it is in a binary format of tables.
 func Open(ctx context.Context, data []byte, o Options, l text.Limits) (*text.File, error) {
 	f, err := text.Unpack(ctx, data, l)
-	if err != nil || sourceFormatOf(f).binary {
+	if err == nil && o.sheet != "" && !isZip(f.Data) {
+		f.Warn("ignored_option", "The option sheet had no effect on a file that is no workbook.")
+	}
+	if err != nil || IsBinary(f) {
 		return f, err
 	}
 	return f, f.Decode(o.encoding)

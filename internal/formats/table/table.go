@@ -35,6 +35,10 @@ func New(f *text.File, o Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	return fromSource(f, o, s)
+}
+
+func fromSource(f *text.File, o Options, s Source) (_ *Table, err error) {
 	t := &Table{Options: o, file: f, Source: s, Body: s.Start(), bodyEnd: math.MaxInt}
 	if t.Head, t.HeaderComment, err = sample(s); err != nil {
 		return nil, err

@@ -21,7 +21,7 @@ func inflate(ctx context.Context, w io.Writer, data []byte, l Limits) (int64, er
 		var n int64
 		n, err = io.CopyN(w, reader, min(step-1, Limit(l.Bytes)-size)+1)
 		size += n
-		if stop := OrCancelled(ctx, l.checkBytes(size)); stop != nil {
+		if stop := OrCancelled(ctx, l.CheckBytes(size)); stop != nil {
 			return 0, stop
 		}
 	}
@@ -37,7 +37,7 @@ func inflate(ctx context.Context, w io.Writer, data []byte, l Limits) (int64, er
 func Unpack(ctx context.Context, data []byte, l Limits) (*File, error) {
 	f := &File{Ctx: ctx, Data: data, Limits: l}
 	if !isGzip(data) {
-		return f, l.checkBytes(int64(len(data)))
+		return f, l.CheckBytes(int64(len(data)))
 	}
 	size, err := inflate(ctx, io.Discard, data, l)
 	if err != nil {

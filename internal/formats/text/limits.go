@@ -25,7 +25,8 @@ func Limit[T int | int64](limit T) int64 {
 	return int64(limit)
 }
 
-func (l Limits) checkBytes(n int64) error {
+// CheckBytes refuses too large a file.
+func (l Limits) CheckBytes(n int64) error {
 	if n > Limit(l.Bytes) {
 		return fault.TooLarge("", "the file holds more than %d bytes once decompressed; "+
 			"send a smaller file, or raise --max-body-bytes", Limit(l.Bytes))
