@@ -25,6 +25,7 @@ type Data struct {
 	Covariance   *mat.Dense     // K × K
 	NumSnapshots int            // how many went into Covariance; 0 if unknown
 	Center       string         // "node" (the default), "global" or "none"
+	Unscreened   bool           // keeps stuck and duplicate sensors
 	Name         func(node int) string
 }
 

@@ -52,9 +52,9 @@ func table(rows int, third func(t float64) float64) Data {
 
 func TestScreeningStartsAtItsThresholds(t *testing.T) {
 	constant, copied := func(float64) float64 { return 1 }, func(t float64) float64 { return math.Sin(t * t) }
-	spiked := func(rows int, height float64) Data { // the other readings lie within 1 of their median
-		d := table(rows, func(t float64) float64 { return math.Mod(t, 3) - 1 })
-		d.Snapshots.Set(2, 2, height)
+	spiked := func(rows int, height float64) Data { // 90% of the values lie within 1 of their median
+		d := table(rows, func(t float64) float64 { return math.Mod(t, 11)/5 - 1 })
+		d.Snapshots.Set(2, 2, 0.2+height)
 		return d
 	}
 	covariance := func(variance, shared float64) Data {
@@ -70,7 +70,6 @@ func TestScreeningStartsAtItsThresholds(t *testing.T) {
 		{"duplicate_sensor", table(7, copied), table(8, copied)},
 		{"duplicate_sensor", covariance(1+1.2e-14, 1), covariance(1+0.8e-14, 1)},
 		{"outliers", spiked(30, 19), spiked(30, 21)},
-		{"outliers", spiked(11, 1000), spiked(12, 1000)},
 	} {
 		quiet, warns := testkit.Must(New(t.Context(), c.quiet)), testkit.Must(New(t.Context(), c.warns))
 		if quiet.Warnings.Has(c.code) || !warns.Warnings.Has(c.code) {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
@@ -15,6 +15,8 @@ const (
 	// minFaultyRun is how many equal readings show a fault. By chance, even a signal of two levels gives so many under
 	// 1% of the time.
 	minFaultyRun = 8
+	// minRestingShare is the share of all readings that makes an end of their range a value at which the signal rests.
+	minRestingShare = 0.1
 	// stuckVariance, relative to the largest, is the variance of a constant: the square of a rounding error.
 	stuckVariance = 1e-22
 	// copyVariance, relative to a sensor's own, is the variance of its difference from a copy: a rounding error.
@@ -24,9 +26,9 @@ const (
 // screenSnapshots returns the columns of the snapshots that can be trusted, and warns of the others: those with too few
 // readings, stuck, or copies.
 func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
-	series := dense.Transposed(d.Snapshots)
+	surveys := surveyColumns(d.Snapshots)
 	columns, empty := dense.Partition(linalg.Sequence(len(d.Nodes)), func(i int) bool {
-		return dense.NumCols(series)-floats.Count(math.IsNaN, series.RawRowView(i)) >= d.minReadings()
+		return surveys[i].count >= d.minReadings()
 	})
 	switch {
 	case len(columns) == 0 && d.minReadings() > 1:
@@ -38,15 +40,24 @@ func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
 		warnings.Add("empty_sensor", "These nodes have no readings, or a single one that centring removes, and were "+
 			"left out: %s.", d.columnNames(empty))
 	}
-	warnOfOutliers(d, series, columns, warnings)
-	columns = dropStuck(d, columns, warnings, func(i int) bool { return isStuck(series.RawRowView(i)) })
-	return dropCopies(d, columns, warnings, func(i, j int) bool {
-		return isCopy(series.RawRowView(i), series.RawRowView(j))
-	}), nil
+	outliers := findOutliers(surveys)
+	warnOfOutliers(d, outliers, warnings)
+	if d.Unscreened {
+		return columns, nil
+	}
+	columns = dropStuck(d, columns, warnings, func(i int) bool {
+		s := surveys[i]
+		return len(s.levels) == 1 && s.count >= minFaultyRun &&
+			(outliers[i] != nil || !isRestingValue(s.levels[0].value, surveys))
+	})
+	return dropCopies(d, columns, warnings, func(i, j int) bool { return isCopy(d.Snapshots, surveys, i, j) }), nil
 }
 
 // screenCovariance is screenSnapshots for a covariance.
 func screenCovariance(d Data, warnings *fault.Warnings) []int {
+	if d.Unscreened {
+		return linalg.Sequence(len(d.Nodes))
+	}
 	c, largest := d.Covariance, 0.0
 	for i := range d.Nodes {
 		largest = max(largest, c.At(i, i))
@@ -66,7 +77,7 @@ func dropStuck(d Data, columns []int, warnings *fault.Warnings, stuck func(colum
 		return columns
 	}
 	warnings.Add("stuck_sensor", "The readings of these nodes never change, so they were taken to be stuck and left "+
-		"out: %s.", d.columnNames(dropped))
+		"out, as if they had no sensor: %s. If they really are constant, set screen to false.", d.columnNames(dropped))
 	return kept
 }
 
@@ -85,33 +96,52 @@ func dropCopies(d Data, columns []int, warnings *fault.Warnings, same func(i, j 
 	if len(pairs) == 0 || len(pairs) > len(kept) {
 		return columns
 	}
-	warnings.Add("duplicate_sensor", "These nodes repeat another node's readings, and were left out: %s.",
-		fault.List(pairs))
+	warnings.Add("duplicate_sensor", "These nodes repeat another node's readings, and were left out, as if they "+
+		"had no sensor: %s. If they really read the same, set screen to false.", fault.List(pairs))
 	return kept
 }
 
-func isStuck(series []float64) bool {
-	run, last := 0, 0.0
-	for _, value := range series {
-		if math.IsNaN(value) {
-			continue
+// isRestingValue reports whether the network's signal rests at a value, as rain does at 0 and humidity at 100, so that
+// a sound sensor may never leave it. Then the sensors that vary often read it as their min or max, or most sensors read
+// nothing else.
+func isRestingValue(value float64, surveys []survey) bool {
+	atRest, readings, constant, sensors := 0, 0, 0, 0
+	for _, s := range surveys {
+		sensors += min(s.count, 1)
+		if len(s.levels) > 1 {
+			readings += s.count
+			if count := s.countAtEnds(value); count > 1 { // any short record has its min once
+				atRest += count
+			}
+		} else if s.countAtEnds(value) > 0 {
+			constant++
 		}
-		if run > 0 && value != last {
-			return false
-		}
-		run, last = run+1, value
 	}
-	return run >= minFaultyRun
+	return float64(atRest) > minRestingShare*float64(readings) || 2*constant > sensors
 }
 
-func isCopy(a, b []float64) bool {
-	run := 0
-	for t, value := range a {
-		if value == b[t] {
-			run++
-		} else if !math.IsNaN(value) && !math.IsNaN(b[t]) {
+// isCopy reports whether two columns agree wherever both have readings. Only a change to a value other than 0 counts as
+// evidence: sound sensors agree for as long as the signal rests.
+func isCopy(snapshots *mat.Dense, surveys []survey, i, j int) bool {
+	a, b := surveys[i], surveys[j]
+	// Sensors that rest together differ at their peaks, so those rows spare nearly every pair the whole scan.
+	for _, s := range []survey{a, b} {
+		peak := snapshots.RawRowView(s.levels[len(s.levels)-1].row)
+		if len(s.levels) == 1 || math.Abs(peak[i]-peak[j]) > 0 {
 			return false
 		}
 	}
-	return run >= minFaultyRun
+	changes, previous := 0, math.NaN()
+	for t := max(a.first, b.first); t <= min(a.last, b.last); t++ {
+		switch row := snapshots.RawRowView(t); {
+		case row[i] == row[j]:
+			if row[i] != previous && (row[i] != 0 || math.IsNaN(previous)) {
+				changes++
+			}
+			previous = row[i]
+		case !math.IsNaN(row[i]) && !math.IsNaN(row[j]):
+			return false
+		}
+	}
+	return changes >= minFaultyRun
 }
