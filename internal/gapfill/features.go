@@ -1,0 +1,260 @@
+package gapfill
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+)
+
+// The proposals for a gap. Each is a change to the autoregression's estimate, in standard scores.
+const (
+	toAlone       = iota // to kriging the snapshot alone, by the graph
+	toLine               // to the straight line across the gap
+	toBefore             // to the last reading
+	toAfter              // to the next reading
+	toMean               // to the sensor's mean
+	toPartners           // to the regression on the other sensors at that time
+	toLocal              // to that regression, fitted to the weeks around
+	residualLine         // the regression's residual, interpolated across the gap
+	residualShort        // its mean over a few steps around
+	residualLong         // its mean over many
+	localShort           // the same for the local regression
+	localLong
+	localLine
+	toCycle          // to the sensor's mean at this phase of the cycle, joined to the gap's edges
+	residualCycle    // the residual's mean at this phase, in the nearest cycles
+	residualAllCycle // the same in all cycles
+	residualWeek     // the same at this phase of seven cycles
+	upwards          // a typical residual, for errors that are skewed
+	toPartner        // to a partner's value plus the interpolated difference from it; one for each of numPartners
+	numProposals     = toPartner + numPartners
+	numPartners      = 4
+)
+
+// What is known of a gap's circumstances.
+const (
+	logNearer    = iota // of the steps to the nearer edge and the farther, as a bridge's variance sees them
+	logFarther          //
+	logAlone            // of the standard deviation of kriging alone
+	logNearby           // of the sensor's typical residual around the gap
+	logUsual            // of its typical residual anywhere
+	logMoving           // of the typical change of all sensors around that time
+	logUnrest           // of the typical residual of all sensors around that time
+	logDisagree         // of the typical proposal
+	presence            // the share of the sensors that have a reading
+	partnersSeen        // the share of the partners that have one
+	unaidedTime         // logNearer, as far as the other sensors are out too
+	level               // the autoregression's estimate
+	direction           // from −1 at the gap's start to 1 at its end
+	numContext
+)
+
+// The time constants, in steps, over which residuals are averaged. A blend of the two serves any between.
+const shortTime, longTime = 4, 40
+
+// A gap is what the blend knows of one missing value.
+type gap struct {
+	row, column int
+	base        float64 // the autoregression's estimate, as a standard score
+	aloneStd    float64
+	proposals   [numProposals]float64
+	context     [numContext]float64
+}
+
+// predictors holds what the gaps of one panel are described from. Its matrices are k × n, a series in each row.
+type predictors struct {
+	*panel
+	period           int
+	series           *mat.Dense // the scores, filled by the autoregression
+	residuals, local *mat.Dense // of the regressions of each sensor on the others
+	alone, aloneStd  []float64  // for each gap
+	partners         [][]int
+	moving, unrest   []float64
+	short, long      smoother
+}
+
+func newPredictors(ctx context.Context, p *panel, a *autoregression, period int) *predictors {
+	d := &predictors{panel: p, period: period, series: dense.Transposed(p.z),
+		short: newSmoother(p.steps, shortTime), long: newSmoother(p.steps, longTime)}
+	d.residuals = dense.LongProduct(ctx, regressions(a.marginal), d.series)
+	d.local = localResiduals(ctx, p, dense.RidgedInverse(a.marginal, 0))
+	d.partners = make([][]int, p.k)
+	for i := range p.k {
+		order := linalg.Ascending(a.marginal.RawRowView(i)) // a close partner has a large negative entry
+		for _, j := range order {
+			if j != i && len(d.partners[i]) < numPartners {
+				d.partners[i] = append(d.partners[i], j)
+			}
+		}
+	}
+	changes, residuals, counts := make([]float64, p.n), make([]float64, p.n), make([]float64, p.n)
+	for i := range p.k {
+		z, r := d.series.RawRowView(i), d.residuals.RawRowView(i)
+		for t := range z {
+			if p.seen[t*p.k+i] {
+				changes[t] += math.Abs(z[min(t+1, p.n-1)]-z[t]) + math.Abs(z[t]-z[max(t-1, 0)])
+				residuals[t] += math.Abs(r[t])
+				counts[t]++
+			}
+		}
+	}
+	quick := newSmoother(p.steps, 1.5)
+	d.moving, d.unrest = quick.sum(nil, changes), quick.sum(nil, residuals)
+	for t, count := range quick.sum(nil, counts) {
+		const lean = 1e-9
+		d.moving[t], d.unrest[t] = logSize((d.moving[t]+lean)/(count+lean)), logSize((d.unrest[t]+lean)/(count+lean))
+	}
+	return d
+}
+
+// logSize returns the logarithm of a size in standard scores, which may be zero.
+func logSize(size float64) float64 {
+	const least = 0.01
+	return math.Log(size + least)
+}
+
+// regressions returns the matrix that turns a row into each sensor's residual from its regression on the others: the
+// precision, with each row divided by its diagonal entry.
+func regressions(precision *mat.Dense) *mat.Dense {
+	r := mat.DenseCopyOf(precision)
+	for i := range dense.NumRows(r) {
+		floats.Scale(1/r.At(i, i), r.RawRowView(i))
+	}
+	return r
+}
+
+// localResiduals is the residuals under a covariance that follows the seasons and the weather: that of the blocks of
+// rows around each block, shrunk to the whole record's.
+func localResiduals(ctx context.Context, p *panel, whole *mat.Dense) *mat.Dense {
+	const minSize, reach, wholeWeight = 24, 3, 2 // rows in a block; blocks on each side; the whole's weight in blocks
+	size := max(p.k, minSize)
+	blocks := (p.n + size - 1) / size
+	rows := func(b int) *mat.Dense { return dense.RowRange(p.z, b*size, min((b+1)*size, p.n)) }
+	residuals, sum := dense.Zeros(p.k, p.n), dense.Zeros(p.k, p.k)
+	add := func(b int, sign float64) {
+		if b >= 0 && b < blocks {
+			dense.GeneralOf(sum).TMul(sign, dense.GeneralOf(rows(b)), dense.GeneralOf(rows(b)), 1)
+		}
+	}
+	for b := -reach; b < blocks && ctx.Err() == nil; b++ {
+		add(b+reach, 1)
+		add(b-reach-1, -1)
+		if b < 0 {
+			continue
+		}
+		cov := mat.DenseCopyOf(sum)
+		dense.Axpy(wholeWeight*float64(size), dense.Entries(whole), dense.Entries(cov))
+		block := dense.GeneralOf(rows(b))
+		dense.GeneralOf(residuals).Slice(0, b*size, p.k, block.Rows).
+			MulT(1, dense.GeneralOf(regressions(dense.RidgedInverse(cov, 0))), block, 0)
+	}
+	return residuals
+}
+
+// A smoother sums a series over both sides of each row, with weights that fall exponentially with time. It holds the
+// factor from each row to the next.
+type smoother []float64
+
+func newSmoother(steps []int, timeConstant float64) smoother {
+	s := make(smoother, len(steps))
+	for t := range len(steps) - 1 {
+		s[t] = math.Exp(-float64(steps[t+1]-steps[t]) / timeConstant)
+	}
+	return s
+}
+
+// sum writes to dst, unless that is nil.
+func (s smoother) sum(dst, series []float64) []float64 {
+	const negligible = 1e-30 // added so that a long gap does not decay into slow subnormal numbers
+	if dst == nil {
+		dst = make([]float64, len(s))
+	}
+	carried := 0.0
+	for t, v := range series {
+		dst[t] = carried + v
+		carried = dst[t]*s[t] + negligible
+	}
+	carried = 0
+	for t := len(s) - 2; t >= 0; t-- {
+		carried = (carried+series[t+1])*s[t] + negligible
+		dst[t] += carried
+	}
+	return dst
+}
+
+// describe visits each gap of sensor i in the rows that are wanted. The gap is valid during the call.
+func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) {
+	z, r, local := d.series.RawRowView(i), d.residuals.RawRowView(i), d.local.RawRowView(i)
+	seen, weights, scratch := make([]bool, d.n), make([]float64, d.n), make([]float64, d.n)
+	usual, count := 0.0, 0.0
+	for t := range seen {
+		if seen[t] = d.seen[t*d.k+i]; seen[t] {
+			weights[t] = 1
+			usual, count = usual+math.Abs(r[t]), count+1
+		}
+	}
+	usual = (usual + 1) / (count + 1)
+	smooth := func(s smoother, series []float64) []float64 {
+		return s.sum(nil, floats.MulTo(scratch, series, weights))
+	}
+	cycle := func(series []float64, period int, keep, lean float64) []float64 {
+		means := make([]float64, d.n)
+		cycleMeans(means, series, seen, d.steps, period, keep, lean)
+		return means
+	}
+	nShort, nLong := d.short.sum(nil, weights), d.long.sum(nil, weights)
+	rShort, rLong, lShort, lLong := smooth(d.short, r), smooth(d.long, r), smooth(d.short, local), smooth(d.long, local)
+	sizes := make([]float64, d.n)
+	for t, v := range r {
+		sizes[t] = math.Abs(v)
+	}
+	sizeShort, sizeLong := smooth(d.short, sizes), smooth(d.long, sizes)
+	zCycle, rCycle := cycle(z, d.period, 0.95, 1), cycle(r, d.period, 0.6, 1)
+	rAll, rWeek := cycle(r, d.period, 0.97, 3), cycle(r, 7*d.period, 0.9, 1)
+
+	var g gap
+	eachRun(d.n, func(t int) bool { return !seen[t] }, func(lo, hi int) {
+		for t := lo; t < hi; t++ {
+			if !wanted(t) {
+				continue
+			}
+			e, at := edgesOf(lo, hi, t, d.steps), d.starts[t]
+			for d.gaps[at] != i {
+				at++
+			}
+			line := func(series []float64) float64 { return e.line(series[e.before], series[e.after]) }
+			nearby := (sizeShort[t] + 0.2*sizeLong[t] + usual) / (nShort[t] + 0.2*nLong[t] + 1)
+			g = gap{row: t, column: i, base: z[t] + d.offset[i], aloneStd: d.aloneStd[at]}
+			g.proposals = [numProposals]float64{
+				toAlone: d.alone[at] - g.base, toLine: line(z) - z[t], toBefore: z[e.before] - z[t],
+				toAfter: z[e.after] - z[t], toMean: -z[t], toPartners: -r[t], toLocal: -local[t],
+				residualLine: line(r), residualShort: rShort[t] / (nShort[t] + 0.5), residualLong: rLong[t] / (nLong[t] + 2),
+				localLine: line(local), localShort: lShort[t] / (nShort[t] + 0.5), localLong: lLong[t] / (nLong[t] + 2),
+				toCycle: zCycle[t] - line(zCycle), residualCycle: rCycle[t], residualAllCycle: rAll[t], residualWeek: rWeek[t],
+				upwards: nearby,
+			}
+			present, disagree := 0.0, math.Abs(g.proposals[toLine])+math.Abs(r[t])+math.Abs(local[t])
+			for rank, j := range d.partners[i] {
+				partner := d.series.RawRowView(j)
+				g.proposals[toPartner+rank] = g.proposals[toLine] + partner[t] - line(partner)
+				disagree += math.Abs(g.proposals[toPartner+rank])
+				if d.seen[t*d.k+j] {
+					present += 1.0 / numPartners
+				}
+			}
+			bridge := math.Log(e.since * e.until / (e.since + e.until))
+			g.context = [numContext]float64{
+				logNearer: bridge, logFarther: math.Log(e.since + e.until), logAlone: logSize(g.aloneStd),
+				logNearby: logSize(nearby), logUsual: logSize(usual), logMoving: d.moving[t], logUnrest: d.unrest[t],
+				logDisagree: logSize(disagree / (3 + numPartners)), presence: d.presence(t), partnersSeen: present,
+				unaidedTime: bridge * (1 - d.presence(t)), level: z[t], direction: e.line(-1, 1),
+			}
+			visit(&g)
+		}
+	})
+}

@@ -1,0 +1,145 @@
+package gapfill
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg/dense"
+)
+
+// A panel is the standard scores of one group of sensors, in order of time.
+type panel struct {
+	n, k  int
+	steps []int      // each row's time
+	z     *mat.Dense // n × k; a gap holds its latest estimate
+	// padded is z's memory, with `order` rows of zeros before and after, so that every row has a whole window.
+	padded []float64
+	offset []float64 // what centring has subtracted from each column
+	seen   []bool    // n × k
+	gaps   []int     // the columns of the gaps, row after row
+	starts []int     // row t's gaps are gaps[starts[t]:starts[t+1]]
+}
+
+// newPanel takes the listed columns of x, which has NaN for a gap.
+func newPanel(x *mat.Dense, steps, columns []int, s *scale) *panel {
+	n, k := len(steps), len(columns)
+	p := &panel{n: n, k: k, steps: steps, padded: make([]float64, (n+2*order)*k), seen: make([]bool, n*k),
+		starts: make([]int, n+1), offset: make([]float64, k)}
+	p.z = mat.NewDense(n, k, p.padded[order*k:][:n*k])
+	for t := range n {
+		readings, row := x.RawRowView(t), p.z.RawRowView(t)
+		for i, column := range columns {
+			if math.IsNaN(readings[column]) {
+				p.gaps = append(p.gaps, i)
+			} else {
+				row[i], p.seen[t*k+i] = s.score(column, readings[column]), true
+			}
+		}
+		p.starts[t+1] = len(p.gaps)
+	}
+	return p
+}
+
+// gapsAt returns the columns that row t lacks.
+func (p *panel) gapsAt(t int) []int { return p.gaps[p.starts[t]:p.starts[t+1]] }
+
+// presence returns the share of the sensors that have a reading in row t.
+func (p *panel) presence(t int) float64 { return 1 - float64(len(p.gapsAt(t)))/float64(p.k) }
+
+// guess gives the gaps their first estimates: the network's level, interpolated where all sensors are out, plus the
+// sensor's interpolated departure from it.
+func (p *panel) guess() {
+	level, series := make([]float64, p.n), make([]float64, p.n)
+	for t := range level {
+		sum := 0.0
+		for _, v := range p.z.RawRowView(t) {
+			sum += v
+		}
+		level[t] = sum / float64(p.k-len(p.gapsAt(t))) // NaN if all are out
+	}
+	interpolate(level, p.steps)
+	z := dense.Entries(p.z)
+	for i := range p.k {
+		for t := range series {
+			if series[t] = z[t*p.k+i] - level[t]; !p.seen[t*p.k+i] {
+				series[t] = math.NaN()
+			}
+		}
+		interpolate(series, p.steps)
+		for t, departure := range series {
+			if !p.seen[t*p.k+i] {
+				z[t*p.k+i] = level[t] + departure
+			}
+		}
+	}
+}
+
+// centre subtracts each column's mean, with the gaps as they are filled. The mean of the readings alone is biased if
+// the sensor was out for a season.
+func (p *panel) centre() {
+	mean := make([]float64, p.k)
+	for t := range p.n {
+		dense.Axpy(1/float64(p.n), p.z.RawRowView(t), mean)
+	}
+	for t := range p.n {
+		dense.Axpy(-1, mean, p.z.RawRowView(t))
+	}
+	dense.Axpy(1, mean, p.offset)
+}
+
+// interpolate replaces each NaN with the straight line across its gap, or the nearest value at an end, or else zero.
+func interpolate(series []float64, steps []int) {
+	eachRun(len(series), func(t int) bool { return math.IsNaN(series[t]) }, func(lo, hi int) {
+		for t := lo; t < hi; t++ {
+			series[t] = 0
+			if e := edgesOf(lo, hi, t, steps); e.exist {
+				series[t] = e.line(series[e.before], series[e.after])
+			}
+		}
+	})
+}
+
+// eachRun visits each longest range [lo, hi) within [0, n) where the test holds.
+func eachRun(n int, test func(t int) bool, visit func(lo, hi int)) {
+	for t := 0; t < n; t++ {
+		lo := t
+		for t < n && test(t) {
+			t++
+		}
+		if t > lo {
+			visit(lo, t)
+		}
+	}
+}
+
+// edges are the rows of a sensor's nearest readings on each side of a gap. At an end of the record both are the one
+// that exists.
+type edges struct {
+	exist         bool
+	before, after int
+	since, until  float64 // steps from them, at most farthest
+}
+
+// farthest is the distance, in steps, of a reading that does not exist or is too far away to matter.
+const farthest = 1000
+
+// edgesOf returns the edges of row t, in the outage [lo, hi).
+func edgesOf(lo, hi, t int, steps []int) edges {
+	e := edges{exist: lo > 0 || hi < len(steps), before: t, after: t, since: farthest, until: farthest}
+	if lo > 0 {
+		e.before, e.after, e.since = lo-1, lo-1, min(float64(max(steps[t]-steps[lo-1], 1)), farthest)
+	}
+	if hi < len(steps) {
+		e.after, e.until = hi, min(float64(max(steps[hi]-steps[t], 1)), farthest)
+		if lo == 0 {
+			e.before = hi
+		}
+	}
+	return e
+}
+
+// line interpolates between the values at the edges.
+func (e edges) line(before, after float64) float64 {
+	return before + (after-before)*e.since/(e.since+e.until)
+}

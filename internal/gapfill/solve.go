@@ -1,0 +1,146 @@
+package gapfill
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg/dense"
+)
+
+// solveRows sets b to b·(LLᵀ)⁻¹.
+func solveRows(l, b dense.General) {
+	l.Solve(blas.Right, blas.Lower, blas.Trans, b)
+	l.Solve(blas.Right, blas.Lower, blas.NoTrans, b)
+}
+
+// bands returns the precision Q of the whole record, which is block banded. Element t is the k rows of time t, over
+// the columns of the times t−order to t+order. All but the first and last few are one matrix. The first `order` rows
+// have no past, and take the marginal precision instead.
+func (a *autoregression) bands(n int) []*mat.Dense {
+	k := dense.NumRows(a.b)
+	window := dense.Congruence(a.b.T(), a.precision)
+	bands := make([]*mat.Dense, n)
+	for t := range bands {
+		if t > order && t < n-order {
+			bands[t] = bands[t-1]
+			continue
+		}
+		bands[t] = dense.Zeros(k, (2*order+1)*k)
+		for i := range k {
+			row := bands[t].RawRowView(i)
+			for ahead := max(order-t, 0); ahead <= order && t+ahead < n; ahead++ {
+				floats.Add(row[ahead*k:][:(order+1)*k], window.RawRowView((order-ahead)*k+i))
+			}
+			if t < order {
+				floats.Add(row[order*k:][:k], a.marginal.RawRowView(i))
+			}
+		}
+	}
+	return bands
+}
+
+// solve sets the gaps g to their conditional mean given all readings, the solution of (Q·z)[g] = 0. It runs conjugate
+// gradients from their present values. A product with Q takes (2·order + 1)·k steps for each gap.
+func (a *autoregression) solve(ctx context.Context, p *panel) error {
+	// The iteration ends when the mean square of the preconditioned residual, in units of a gap's conditional variance,
+	// is this small: far below the error of any fill.
+	const maxIterations, tolerance = 60, 3e-6
+	bands, count, width := a.bands(p.n), len(p.gaps), (2*order+1)*p.k
+	multiply := func(dst, padded []float64) {
+		for t, band := range bands {
+			window, q := padded[t*p.k:][:width], dense.Entries(band)
+			for g := p.starts[t]; g < p.starts[t+1]; g++ {
+				dst[g] = dense.Dot(q[p.gaps[g]*width:][:width], window)
+			}
+		}
+	}
+	cells := make([]int, count) // of the gaps in padded
+	for t := range p.n {
+		for g := p.starts[t]; g < p.starts[t+1]; g++ {
+			cells[g] = (t+order)*p.k + p.gaps[g]
+		}
+	}
+	chains := newChains(p, bands)
+	residual, smoothed, product := make([]float64, count), make([]float64, count), make([]float64, count)
+	direction, scattered := make([]float64, count), make([]float64, len(p.padded))
+	multiply(residual, p.padded)
+	last := 1.0
+	for range maxIterations {
+		chains.solve(smoothed, residual)
+		size := dense.Dot(smoothed, residual)
+		if size <= tolerance*float64(count) || ctx.Err() != nil {
+			break
+		}
+		for g, cell := range cells {
+			direction[g] = smoothed[g] + size/last*direction[g]
+			scattered[cell] = direction[g]
+		}
+		multiply(product, scattered)
+		step := size / dense.Dot(direction, product)
+		for g, cell := range cells {
+			p.padded[cell] -= step * direction[g]
+		}
+		dense.Axpy(-step, product, residual)
+		last = size
+	}
+	return ctx.Err()
+}
+
+// chains is the preconditioner: the factors L·D·Lᵀ of the part of Q that links each gap to the same sensor's other
+// gaps, a band matrix for each sensor.
+type chains []link
+
+// A link is one gap's row of the factors.
+type link struct {
+	earlier [order]int32   // the sensor's gap 1, 2, … rows before; the gap itself if there is none
+	l       [order]float64 // L at those
+	d       float64
+}
+
+func newChains(p *panel, bands []*mat.Dense) chains {
+	c := make(chains, len(p.gaps))
+	latest := make([]int32, (order+1)*p.k) // each sensor's gaps in the last rows, at t mod (order+1)
+	for t, band := range bands {
+		for g := p.starts[t]; g < p.starts[t+1]; g++ {
+			i, row := p.gaps[g], &c[g]
+			latest[t%(order+1)*p.k+i] = int32(g)
+			q := band.RawRowView(i)
+			row.d = q[order*p.k+i]
+			for lag := order; lag > 0; lag-- {
+				row.earlier[lag-1] = int32(g)
+				if t < lag || p.seen[(t-lag)*p.k+i] {
+					continue
+				}
+				row.earlier[lag-1] = latest[(t-lag)%(order+1)*p.k+i]
+				other, v := &c[row.earlier[lag-1]], q[(order-lag)*p.k+i]
+				for more := lag + 1; more <= order; more++ {
+					v -= row.l[more-1] * other.l[more-lag-1] * c[row.earlier[more-1]].d
+				}
+				row.l[lag-1] = v / other.d
+				row.d -= v * v / other.d
+			}
+		}
+	}
+	return c
+}
+
+// solve sets x to (L·D·Lᵀ)⁻¹·b.
+func (c chains) solve(x, b []float64) {
+	copy(x, b)
+	for g := range c {
+		for lag, earlier := range c[g].earlier {
+			x[g] -= c[g].l[lag] * x[earlier]
+		}
+	}
+	for g := range c {
+		x[g] /= c[g].d
+	}
+	for g := len(c) - 1; g >= 0; g-- {
+		for lag, earlier := range c[g].earlier {
+			x[earlier] -= c[g].l[lag] * x[g]
+		}
+	}
+}
