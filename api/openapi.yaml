@@ -352,6 +352,10 @@ components:
       description: One row per time, one column per node; null is a missing reading.
       type: array
       items: {type: array, items: {type: number, nullable: true}}
+    Screen:
+      description: False keeps the sensors that seem stuck, or copies of another. Outliers are reported either way.
+      type: boolean
+      default: true
     MissingValues:
       description: Numbers in `snapshots` that mean "missing", such as 0 or -9999.
       type: array
@@ -574,6 +578,7 @@ components:
           enum: [node, global, none]
           default: node
         missing_values: {$ref: "#/components/schemas/MissingValues"}
+        screen: {$ref: "#/components/schemas/Screen"}
         method: {type: string, enum: [smooth, ls, nnls, ml, l1], default: smooth}
         penalty: {description: For `l1`; chosen from the data by default., type: number, minimum: 0}
         frequencies:
@@ -596,6 +601,7 @@ components:
         nodes: {$ref: "#/components/schemas/Names"}
         snapshots: {$ref: "#/components/schemas/Readings"}
         missing_values: {$ref: "#/components/schemas/MissingValues"}
+        screen: {$ref: "#/components/schemas/Screen"}
         spectrum: {$ref: "#/components/schemas/GivenSpectrum"}
         noise_variance: {description: The variance of the sensors' own noise., type: number, minimum: 0}
         mean: {description: The signal's constant mean; that of the readings by default., type: number}

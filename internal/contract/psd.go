@@ -49,6 +49,7 @@ func (r *estimateRequest) fields() []Field {
 		optional("num_snapshots", &r.NumSnapshots, integer),
 		plain("center", &r.Center, word),
 		plain("missing_values", &r.MissingValues, numbers),
+		optional("screen", &r.Screen, boolean),
 		plain("method", &r.Method, word),
 		optional("penalty", &r.Penalty, number),
 		plain("frequencies", &r.Frequencies, r.frequencies),

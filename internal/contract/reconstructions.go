@@ -39,6 +39,7 @@ func (r *reconstructionRequest) fields() []Field {
 		plain("nodes", &r.Nodes, names),
 		tableField("snapshots"),
 		plain("missing_values", &r.MissingValues, numbers),
+		optional("screen", &r.Screen, boolean),
 		spectrumField(&r.Spectrum),
 		optional("noise_variance", &r.NoiseVariance, number),
 		optional("mean", &r.Mean, number),

@@ -18,6 +18,7 @@ type Readings struct {
 	Snapshots     *mat.Dense // NaN is a missing reading; planning overwrites MissingValues with it
 	MissingValues []float64
 	Times         timeline.Times
+	Screen        *bool // false keeps stuck and duplicate sensors
 	Withheld      Withheld
 }
 
@@ -39,5 +40,6 @@ func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 			return reading
 		}, r.Snapshots)
 	}
-	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Times: r.Times, Name: g.Name}, nil
+	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Times: r.Times, Name: g.Name,
+		Unscreened: r.Screen != nil && !*r.Screen}, nil
 }
