@@ -72,7 +72,7 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 		Rank: values.Rank, Condition: values.Largest / values.Smallest,
 	}
 	if s.Equations() < numParameters { // the prior alone made up the rank
-		r.Diagnostics.Rank, r.Diagnostics.Condition = min(values.Rank, s.Equations()), math.Inf(1)
+		r.Diagnostics.Rank = min(values.Rank, s.Equations())
 	}
 	return r, err
 }
