@@ -31,7 +31,7 @@ def _measure(lab: Lab, trial: Trial) -> Calibration:
     rmse = trial.rmse(result.sensors, result.values)
     std = np.broadcast_to(result.std, result.values.shape)[trial.scored(result.sensors)]
     coverage = float(np.mean(np.abs(trial.errors(result.sensors, result.values)) <= NORMAL_95 * std))
-    design, reconstruction = (reply["expected_rmse"] / rmse for reply in (lab.design(trial, True), result.reply))
+    design, reconstruction = (reply["expected_rmse"] / rmse for reply in (result.design, result.reply))
     return Calibration(trial.network.name, rmse, design, reconstruction, coverage, warning_codes(result.reply))
 
 

@@ -19,6 +19,7 @@ class Reconstruction:
     sensors: Nodes
     values: Array
     std: Array
+    design: Json  # the reply of /v1/samplers
     reply: Json
 
 
@@ -48,18 +49,19 @@ class Lab:
         return self.history(trial) if with_history else {"graph": trial.network.graph_id}
 
     @cache
-    def design(self, trial: Trial, with_history: bool) -> Json:
-        form: Form = {**self.setting(trial, with_history), "k": trial.k, "criterion": "reconstruction"}
+    def design(self, trial: Trial, with_history: bool, criterion: str) -> Json:
+        form: Form = {**self.setting(trial, with_history), "k": trial.k, "criterion": criterion}
         return self.service.upload("/v1/samplers", form)
 
-    def observed(self, trial: Trial, with_history: bool) -> Form:
+    def observed(self, trial: Trial, with_history: bool, criterion: str) -> Form:
         """The setting, and the second half's readings at the service's sensors alone."""
-        sensors = trial.later.find(self.design(trial, with_history)["nodes"])
+        sensors = trial.later.find(self.design(trial, with_history, criterion)["nodes"])
         return {**self.setting(trial, with_history), "snapshots": trial.later.columns(sensors).csv()}
 
     @cache
     def reconstruction(self, trial: Trial, with_history: bool) -> Reconstruction:
-        reply = self.service.upload("/v1/reconstructions", self.observed(trial, with_history))
+        design = self.design(trial, with_history, "reconstruction")
+        reply = self.service.upload("/v1/reconstructions", self.observed(trial, with_history, "reconstruction"))
         order = np.argsort(trial.later.find(reply["nodes"]))
         values, std = np.array(reply["values"])[:, order], np.array(reply["std"])[order]
-        return Reconstruction(trial.later.find(self.design(trial, with_history)["nodes"]), values, std, reply)
+        return Reconstruction(trial.later.find(design["nodes"]), values, std, design, reply)
