@@ -55,8 +55,8 @@ func newApp(ctx context.Context, o *options, log zerolog.Logger) (*app, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &app{options: o, log: log, listener: listener}
-	if err := a.wire(ctx, access); err != nil {
+	a, registry := &app{options: o, log: log}, prometheus.NewRegistry()
+	if err := a.wire(ctx, access, registry); err != nil {
 		return nil, errors.Join(err, listener.Close(), a.close())
 	}
 	a.http = &http.Server{
@@ -73,6 +73,7 @@ func newApp(ctx context.Context, o *options, log zerolog.Logger) (*app, error) {
 	// and hold up the small requests beside it.
 	a.http.Protocols = new(http.Protocols)
 	a.http.Protocols.SetHTTP1(true)
+	a.listener = limitConnections(listener, a.http, o.maxConnections, registry)
 	return a, nil
 }
 
@@ -93,8 +94,8 @@ func (o *options) divideMemory() error {
 	return nil
 }
 
-func (a *app) wire(ctx context.Context, access handlers.Access) (err error) {
-	o, registry := a.options, prometheus.NewRegistry()
+func (a *app) wire(ctx context.Context, access handlers.Access, registry *prometheus.Registry) (err error) {
+	o := a.options
 	registry.MustRegister(collectors.NewGoCollector())
 	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	thisBuild().register(registry)

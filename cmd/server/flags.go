@@ -23,6 +23,7 @@ import (
 type options struct {
 	version                        bool
 	listen                         string
+	maxConnections                 int
 	logLevel                       zerolog.Level
 	clientTimeout, shutdownTimeout time.Duration
 
@@ -77,6 +78,7 @@ func (o *options) sections() []section {
 		"the part of it for cached graphs and eigendecompositions (default: about a fifth)")
 	size(f, &o.store.DiskBytes, "disk-cache-bytes", store.DefaultDiskBytes,
 		"the most cache to store; registered graphs do not count")
+	positive(f, &o.maxConnections, "max-connections", defaultMaxConnections, "the most open connections; more wait")
 	size(f, &o.limits.Bytes, "max-body-bytes", limits.Bytes,
 		"the largest request, and the largest file after decompression")
 	positive(f, &o.limits.Nodes, "max-nodes", limits.Nodes, "the most nodes of a graph, and items of a list")

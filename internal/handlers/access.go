@@ -30,19 +30,25 @@ func (a Access) allowsHost(header string) bool {
 		slices.ContainsFunc(a.Hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) })
 }
 
+// probes answer under any Host, since an orchestrator or a scraper addresses the instance and not
+// its public name. They change nothing, and tell nothing of anyone's data.
+var probes = []string{"/healthz", "/readyz", "/metrics"}
+
 // guard refuses what another site's page may send through a user's browser.
 func (s *Server) guard(next http.Handler) http.Handler {
 	origins := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
-		case !s.config.Access.allowsHost(r.Host):
+		case !s.config.Access.allowsHost(r.Host) && !slices.Contains(probes, r.URL.Path):
 			s.fail(w, r, fault.New(fault.KindForbidden, "foreign_host", "",
 				"the service does not answer to the name %.100q; "+
 					"use localhost, or add the name to --allowed-hosts", r.Host))
 		case origins.Check(r) != nil:
 			s.fail(w, r, fault.New(fault.KindForbidden, "cross_origin", "",
 				"a page of another site may not send this request; "+
-					"use the service's own page, or a client outside the browser"))
+					"use the service's own page, or a client outside the browser. If this is its own page, "+
+					"make the proxy forward the Host header with its port: the service got %.100q, from %.100q",
+				r.Host, r.Header.Get("Origin")))
 		default:
 			next.ServeHTTP(w, r)
 		}

@@ -39,3 +39,13 @@ func TestLocalListenerRefusesForeignHosts(t *testing.T) {
 		s.get("/v1/graphs", "Host", host).refused(403, "", "--allowed-hosts")
 	}
 }
+
+func TestProbesMayUseAnyHost(t *testing.T) {
+	s := start(t, func(c *settings) { c.Access = Access{CheckHost: true, Hosts: []string{"psd.example"}} })
+	for _, path := range []string{"/healthz", "/readyz", "/metrics"} {
+		s.get(path, "Host", "192.0.2.1:8080").ok()
+	}
+	for _, path := range []string{"/v1/graphs", "/healthz/../v1/graphs"} {
+		s.get(path, "Host", "192.0.2.1:8080").refused(403, "", "--allowed-hosts")
+	}
+}

@@ -104,6 +104,8 @@ func TestUnknownRoutesMethodsAndIDs(t *testing.T) {
 	if wrong.refused(405, "", "POST"); wrong.header.Get("Allow") != http.MethodPost {
 		t.Errorf("Allow: %q", wrong.header.Get("Allow"))
 	}
+	allowed := s.post("/v1/graphs/"+id, "").header.Get("Allow")
+	sameJSON(t, "Allow", allowed, "GET, HEAD, DELETE")
 	s.post("/v1/samplers", object{"graph": object{"id": id}, "k": 1}).refused(404, "graph.id", "POST /v1/graphs")
 	s.get("/v1/graphs/..%2F..%2Fx").refused(404, "id", "not a graph id")
 	s.get("/v1/jobs/"+id).refused(404, "id", "job")

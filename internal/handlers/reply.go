@@ -3,14 +3,9 @@ package handlers
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"math"
-	"mime"
 	"net/http"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"graphpsd/internal/contract"
 	"graphpsd/internal/work"
@@ -80,36 +75,7 @@ func (a *reply) encode(ctx context.Context, header http.Header, csv bool) (media
 		body, err = a.JSON(ctx)
 		return "application/json", body, err
 	}
-	for _, warning := range a.Notes.Warnings {
-		header.Add("Graphpsd-Warning", headerText(warning.Code+"; "+warning.Message))
-	}
-	for _, file := range a.Notes.Files {
-		header.Add("Graphpsd-File", headerText(file.Field+"; "+file.Description))
-	}
+	addNotes(header, a.Notes)
 	body, err = a.CSV(ctx)
 	return "text/csv; charset=utf-8", body, err
-}
-
-// maxHeaderText, in characters, lets several warnings fit the few kilobytes of headers that proxies accept.
-const maxHeaderText = 600
-
-// headerText shortens a message, and removes what a header cannot hold.
-func headerText(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, fmt.Sprintf("%.*s", maxHeaderText, text))
-}
-
-// prefersCSV reports whether Accept names text/csv, and ranks application/json lower.
-func prefersCSV(accept []string) bool {
-	quality := map[string]float64{}
-	for item := range strings.SplitSeq(strings.Join(accept, ","), ",") {
-		if name, parameters, err := mime.ParseMediaType(item); err == nil {
-			quality[name], _ = strconv.ParseFloat(cmp.Or(parameters["q"], "1"), 64)
-		}
-	}
-	return quality["text/csv"] > quality["application/json"]
 }

@@ -43,7 +43,11 @@ var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.Me
 func (s *Server) wrongMethod(w http.ResponseWriter, r *http.Request) {
 	var allowed []string
 	for _, method := range methods {
-		if s.Match(chi.NewRouteContext(), method, r.URL.Path) {
+		routed := method
+		if method == http.MethodHead { // it has no routes of its own
+			routed = http.MethodGet
+		}
+		if s.Match(chi.NewRouteContext(), routed, r.URL.Path) {
 			allowed = append(allowed, method)
 		}
 	}

@@ -32,7 +32,8 @@ type service struct {
 
 type heldReply struct{ arrived, release chan struct{} }
 
-func startService(t *testing.T, flags ...string) *service {
+// startProcess runs the service until the test ends, and returns its own URL.
+func startProcess(t *testing.T, flags ...string) string {
 	t.Helper()
 	process := exec.Command(binary, append(flags, "--listen", "127.0.0.1:0", "--data-dir", t.TempDir())...)
 	logs := testkit.Must(process.StderrPipe())
@@ -51,9 +52,13 @@ func startService(t *testing.T, flags ...string) *service {
 		t.Fatal("the service did not start")
 	}
 	go func() { _, _ = io.Copy(io.Discard, logs) }()
+	return address
+}
 
+func startService(t *testing.T, flags ...string) *service {
+	t.Helper()
 	s := &service{held: map[string]*heldReply{}}
-	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(address)))
+	proxy := httputil.NewSingleHostReverseProxy(testkit.Must(url.Parse(startProcess(t, flags...))))
 	proxy.ErrorLog = log.New(t.Output(), "", 0)
 	proxy.ModifyResponse = func(reply *http.Response) error {
 		s.observe(reply, t.Context().Done())
