@@ -29,11 +29,11 @@ type Validation struct {
 // assess says how good a finished reconstruction is, whichever predictor made it.
 func (rec *Reconstruction) assess(d sample.Data, r Readings) {
 	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(d, rec.Targets)
-	rec.Validation = validate(rec.Signal, rec.Graph, rec.Targets, r)
+	rec.Validation = validate(rec.Signal, rec.ValueStd, rec.Graph, rec.Targets, r)
 }
 
 // validate returns nil if no target has a withheld reading.
-func validate(s *kriging.Reconstruction, g *graph.Graph, targets []int, r Readings) *Validation {
+func validate(s *kriging.Reconstruction, valueStd *mat.Dense, g *graph.Graph, targets []int, r Readings) *Validation {
 	columnOf := map[int]int{}
 	for column, name := range r.Withheld.Nodes {
 		if node, known := g.Index(name); known {
@@ -52,7 +52,11 @@ func validate(s *kriging.Reconstruction, g *graph.Graph, targets []int, r Readin
 			}
 			miss := math.Abs(s.Values.At(t, at) - reading)
 			v.RMSE, v.MAE, v.Count = v.RMSE+miss*miss, v.MAE+miss, v.Count+1
-			if miss <= estimator.Z95*math.Sqrt(s.Std[at]*s.Std[at]+s.NoiseVariance) { // a reading has the noise too
+			std := s.Std[at]
+			if valueStd != nil {
+				std = valueStd.At(t, at)
+			}
+			if miss <= estimator.Z95*math.Sqrt(std*std+s.NoiseVariance) { // a reading has the noise too
 				v.Coverage++
 			}
 		}

@@ -3,6 +3,8 @@ package engine
 import (
 	"context"
 
+	"gonum.org/v1/gonum/mat"
+
 	"graphpsd/internal/kriging"
 )
 
@@ -13,6 +15,8 @@ type ReconstructionRequest struct {
 	Spectrum            *Spectrum
 	NoiseVariance, Mean *float64
 	Targets             []string
+	UseTime             *bool // false treats each snapshot alone
+	PerValueStd         bool
 }
 
 // Reconstruction is the signal at the targets.
@@ -20,6 +24,7 @@ type Reconstruction struct {
 	Outcome
 	Targets      []int
 	Signal       *kriging.Reconstruction
+	ValueStd     *mat.Dense  // shaped like Signal.Values; nil unless it was asked for
 	ExpectedRMSE *float64    // at the targets without a working sensor; nil if there are none
 	Validation   *Validation // nil without withheld readings
 }
@@ -50,7 +55,7 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if err := e.Limiter.Check(text, "The reply alone is that large; list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
-	cost := kriging.Cost(p.spec, data, options).Plus(text)
+	cost := kriging.Cost(p.spec, data, options).Plus(text).Plus(r.gapCost(data, len(targets)))
 	if err := e.check(ctx, p, cost, "list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
@@ -64,8 +69,12 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 		if err != nil {
 			return nil, err
 		}
+		rec := &Reconstruction{Targets: targets, Signal: signal}
+		if err := rec.fillGaps(ctx, data, r, nil); err != nil {
+			return nil, err
+		}
 		p.warn(signal.Warnings)
-		rec := &Reconstruction{Outcome: p.Outcome, Targets: targets, Signal: signal}
+		rec.Outcome = p.Outcome
 		rec.assess(data, r.Readings)
 		return rec, nil
 	}, nil

@@ -33,9 +33,8 @@ type conditioner struct {
 }
 
 func newConditioner(p *Prior) *conditioner {
-	const ridge = 1e-10 // of the mean variance
 	k := len(p.Mean)
-	return &conditioner{mean: p.Mean, precision: dense.RidgedInverse(p.Cov, ridge*mat.Trace(p.Cov)/float64(k)),
+	return &conditioner{mean: p.Mean, precision: dense.RidgedInverse(p.Cov, 0),
 		centred: make([]float64, k), pull: make([]float64, k), values: make([]float64, k)}
 }
 

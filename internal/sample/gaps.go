@@ -9,6 +9,9 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
+// GapsSkipped is the sentence of the missing_readings warning that a caller who fills the gaps must replace.
+const GapsSkipped = "Each snapshot was used for the readings that it has."
+
 // A Gap is the snapshots that lack the same sensors.
 type Gap struct {
 	Columns []int
@@ -60,7 +63,7 @@ func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
 	}
 	if len(names) > 0 {
 		warnings.Add("missing_readings",
-			"%d of %d readings are missing. Each snapshot was used for the readings that it has. The gaps are at: %s.",
+			"%d of %d readings are missing. "+GapsSkipped+" The gaps are at: %s.",
 			r.Missing, len(dense.Entries(r.Values)), fault.List(names))
 	}
 }

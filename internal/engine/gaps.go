@@ -1,0 +1,162 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/gapfill"
+	"graphpsd/internal/history"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
+)
+
+// usesTime reports whether gaps may be filled from other snapshots.
+func (r ReconstructionRequest) usesTime() bool {
+	return r.Spectrum == nil && (r.UseTime == nil || *r.UseTime)
+}
+
+// gapCost estimates fillGaps, and the text of the standard deviations that it adds to the reply.
+func (r ReconstructionRequest) gapCost(d sample.Data, targets int) (cost work.Cost) {
+	rows, k := d.Snapshots.Dims()
+	gaps, total, past := make([]int, rows), 0, 0
+	for t := range gaps {
+		gaps[t] = floats.Count(math.IsNaN, d.Snapshots.RawRowView(t))
+		total += gaps[t]
+	}
+	if r.PerValueStd {
+		cost = TextCost(float64(rows) * float64(targets))
+	}
+	if r.History != nil {
+		past = dense.NumRows(r.History.Snapshots)
+	}
+	fills := r.usesTime() && total > 0
+	if fills {
+		cost = cost.Plus(gapfill.Cost(rows, past, k, total)).Plus(work.Cost{Bytes: 8 * float64(past) * float64(k)})
+	}
+	if fills || r.PerValueStd {
+		cost = cost.Plus(gapfill.PropagateCost(gaps, k, targets, r.PerValueStd))
+	}
+	return cost
+}
+
+// fillGaps improves a signal that was kriged from each snapshot alone. It fills the sensors' gaps from the other
+// snapshots, and passes the fills and their uncertainty on to the targets. means has the mean that the predictor took
+// for each of Filter.Columns; nil is Signal.Mean for all. It rewords Signal.Warnings, so report those afterwards.
+func (rec *Reconstruction) fillGaps(ctx context.Context, d sample.Data, r ReconstructionRequest, means []float64) error {
+	s := rec.Signal
+	if r.PerValueStd {
+		rec.ValueStd = dense.Zeros(s.Values.Dims())
+		for t := range dense.NumRows(s.Values) {
+			rec.ValueStd.SetRow(t, s.Std)
+		}
+	}
+	if r.Spectrum == nil {
+		defer keepSign(s.Values, d.Snapshots)
+	}
+	hasGaps := func(x *mat.Dense) bool { return slices.ContainsFunc(dense.Entries(x), math.IsNaN) }
+	if s.Filter == nil || !r.usesTime() && !r.PerValueStd || !hasGaps(d.Snapshots) {
+		return nil
+	}
+	readings, sensors := dense.PickColumns(d.Snapshots, s.Filter.Columns), dense.Pick(d.Nodes, s.Filter.Columns)
+	if means == nil {
+		means = slices.Repeat([]float64{s.Mean}, len(sensors))
+	}
+	prior := &gapfill.Prior{Mean: means, Cov: s.Filter.Cov}
+	var filled *gapfill.Filled
+	if r.usesTime() && hasGaps(readings) {
+		var err error
+		filled, err = gapfill.Fill(ctx, gapfill.Readings{Values: readings, Times: d.Times},
+			gapfill.Options{Prior: prior, Past: pastAt(r.History, sensors)})
+		if err != nil {
+			return err
+		}
+		if filled.Alone {
+			filled = nil
+		}
+	}
+	if filled == nil && !r.PerValueStd {
+		return nil
+	}
+	estimate := gapfill.Estimate{Prior: prior, Gain: s.Filter.Gain, Variance: s.Filter.Variance, Values: s.Values}
+	std, err := estimate.Propagate(ctx, readings, filled, rec.ValueStd)
+	if filled != nil && err == nil {
+		s.Std = std
+		rec.keepFills(filled, sensors)
+		rec.rewordWarnings()
+	}
+	return err
+}
+
+// keepFills gives each target with an exact sensor that sensor's values, free of rounding.
+func (rec *Reconstruction) keepFills(filled *gapfill.Filled, sensors []int) {
+	if rec.Signal.NoiseVariance > 0 {
+		return
+	}
+	columns := positionsOf(sensors)
+	for at, node := range rec.Targets {
+		if column, observed := columns[node]; observed {
+			rec.Signal.Values.SetCol(at, mat.Col(nil, column, filled.Values))
+		}
+	}
+}
+
+// rewordWarnings corrects what kriging said that it did about the gaps.
+func (rec *Reconstruction) rewordWarnings() {
+	for i, w := range rec.Signal.Warnings {
+		switch w.Code {
+		case "missing_readings":
+			w.Message = strings.Replace(w.Message, sample.GapsSkipped, "They were filled from other sensors and times.", 1)
+		case "empty_snapshot":
+			w.Message = "Some snapshots have no readings, so the values there come from other times alone. " +
+				"Set per_value_std to see how uncertain they are."
+		}
+		rec.Signal.Warnings[i] = w
+	}
+}
+
+// keepSign raises negative values to zero if the readings show that the signal is never negative, as rain is.
+func keepSign(values, readings *mat.Dense) {
+	const convincing = 30 // readings; fewer could all be positive by chance
+	all, isNegative := dense.Entries(readings), func(x float64) bool { return x < 0 }
+	if len(all)-floats.Count(math.IsNaN, all) < convincing || slices.ContainsFunc(all, isNegative) {
+		return
+	}
+	for t := range dense.NumRows(values) {
+		row := values.RawRowView(t)
+		for i, value := range row {
+			row[i] = max(value, 0)
+		}
+	}
+}
+
+// pastAt returns a history's readings at the sensors, or nil without one.
+func pastAt(h *history.Record, sensors []int) *gapfill.Readings {
+	if h == nil {
+		return nil
+	}
+	columns, past := positionsOf(h.Nodes), dense.Zeros(dense.NumRows(h.Snapshots), len(sensors))
+	for i, node := range sensors {
+		column, known := columns[node]
+		for t := range dense.NumRows(past) {
+			if past.Set(t, i, math.NaN()); known {
+				past.Set(t, i, h.Snapshots.At(t, column))
+			}
+		}
+	}
+	return &gapfill.Readings{Values: past, Times: h.Times}
+}
+
+// positionsOf maps each node of a list to its place in it.
+func positionsOf(nodes []int) map[int]int {
+	positions := make(map[int]int, len(nodes))
+	for at, node := range nodes {
+		positions[node] = at
+	}
+	return positions
+}
