@@ -664,7 +664,7 @@ components:
             equations: {description: K(K+1)/2., type: integer}
             rank: {type: integer}
             identifiable: {type: boolean}
-            condition_number: {description: Null when the rank falls short., type: number, nullable: true}
+            condition_number: {description: Null when the system that was solved is singular., type: number, nullable: true}
 
     Estimate:
       type: object

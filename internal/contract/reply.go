@@ -90,7 +90,7 @@ type diagnostics struct {
 
 func newDiagnostics(d model.Diagnostics) diagnostics {
 	r := diagnostics{Unknowns: d.Unknowns, Equations: d.Equations, Rank: d.Rank, Identifiable: d.Identifiable()}
-	if d.Identifiable() && !math.IsInf(d.Condition, 0) {
+	if !math.IsInf(d.Condition, 0) {
 		r.Condition = &d.Condition
 	}
 	return r
