@@ -356,6 +356,12 @@ components:
       description: False keeps the sensors that seem stuck, or copies of another. Outliers are reported either way.
       type: boolean
       default: true
+    Times:
+      description: |
+        One for each snapshot, all written in one way and no instant twice: ISO 8601, another usual spelling, or seconds
+        or milliseconds since 1970. Labels that are no times, such as step numbers, leave the rows in even steps.
+      type: array
+      items: {anyOf: [{type: string}, {type: number}]}
     MissingValues:
       description: Numbers in `snapshots` that mean "missing", such as 0 or -9999.
       type: array
@@ -438,6 +444,7 @@ components:
         <<: &pastReadings
           nodes: {$ref: "#/components/schemas/Names"}
           snapshots: {$ref: "#/components/schemas/Readings"}
+          times: {$ref: "#/components/schemas/Times"}
           missing_values: {$ref: "#/components/schemas/MissingValues"}
     HistoryRequest:
       description: Without `graph`, the nodes are a graph without edges. The id and the counts of a HistoryDetail are ignored.
@@ -515,6 +522,10 @@ components:
         time_column: {description: "The columns that together give the time, comma-separated, or `none` (wide and long).", type: string}
         node_column: {description: The nodes' names (transposed and long)., type: string}
         value_column: {description: The readings (long)., type: string}
+        where: {description: "Conditions `column:value`, comma-separated. Only the rows that meet them are read, or in a wide table the columns with that unit or variable.", type: string}
+        step: {description: "A length of time such as `15m` or `1h`. Each reading goes to the nearest step, and those of one step are averaged.", type: string}
+        repeats: {description: What to take of two readings of a node at one time. Without it they must agree., type: string, enum: [mean, first, last]}
+        date_order: {description: How to read a date such as 01/02/2025. `none` keeps all times as mere labels., type: string, enum: [dmy, mdy, ymd, none]}
         missing_text: {description: "Comma-separated texts that mark a missing reading, beside an empty cell, NA, NaN and the like.", type: string}
         encoding: {$ref: "#/components/schemas/FileEncoding"}
         delimiter: {$ref: "#/components/schemas/FileDelimiter"}
@@ -577,6 +588,7 @@ components:
           type: string
           enum: [node, global, none]
           default: node
+        times: {$ref: "#/components/schemas/Times"}
         missing_values: {$ref: "#/components/schemas/MissingValues"}
         screen: {$ref: "#/components/schemas/Screen"}
         method: {type: string, enum: [smooth, ls, nnls, ml, l1], default: smooth}
@@ -600,6 +612,7 @@ components:
         domain: {$ref: "#/components/schemas/Domain"}
         nodes: {$ref: "#/components/schemas/Names"}
         snapshots: {$ref: "#/components/schemas/Readings"}
+        times: {$ref: "#/components/schemas/Times"}
         missing_values: {$ref: "#/components/schemas/MissingValues"}
         screen: {$ref: "#/components/schemas/Screen"}
         spectrum: {$ref: "#/components/schemas/GivenSpectrum"}
@@ -673,6 +686,7 @@ components:
       properties:
         <<: *computed
         method: {type: string}
+        times: {description: "The request's `times`, as text.", type: array, items: {type: string}}
         nodes: {$ref: "#/components/schemas/Names"}
         frequencies: {$ref: "#/components/schemas/Numbers"}
         psd: {$ref: "#/components/schemas/Numbers"}
@@ -713,7 +727,7 @@ components:
       properties:
         <<: *computed
         nodes: {$ref: "#/components/schemas/Names"}
-        times: {description: The readings file's time column., type: array, items: {type: string}}
+        times: {description: "The label of each row, from `times` or the readings file.", type: array, items: {type: string}}
         values: {$ref: "#/components/schemas/Matrix"}
         std: {$ref: "#/components/schemas/Numbers"}
         spectrum: {$ref: "#/components/schemas/Spectrum"}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/formats/graphfile"
@@ -103,6 +104,32 @@ type tableReader func(
 	context.Context, []byte, readings.Options, readings.NodeSet, []string, formats.Limits,
 ) (*readings.Result, error)
 
+// snapshots reads the table in a field into r, and returns the labels of its rows. times is the field of that name.
+func (f *Form) snapshots(
+	ctx context.Context, field string, g *graph.Graph, r *engine.Readings, times []string, withhold bool,
+) ([]string, error) {
+	var known readings.NodeSet // nil without a graph
+	if g != nil {
+		known = g
+	}
+	read := func(
+		ctx context.Context, data []byte, o readings.Options, known readings.NodeSet, nodes []string, l formats.Limits,
+	) (*readings.Result, error) {
+		o.MissingValues, o.KeepOthers = r.MissingValues, withhold
+		return readings.Snapshots(ctx, data, o, known, nodes, l)
+	}
+	table, err := f.table(ctx, field, read, known, r.Nodes)
+	if err == nil && times != nil {
+		err = f.addTimes(table, times)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.Nodes, r.Snapshots, r.Times = table.Nodes, table.Values, table.Instants
+	r.Withheld = engine.Withheld{Nodes: table.OtherNodes, Values: table.Others}
+	return table.Times, nil
+}
+
 // table reads snapshots or a covariance. A file names its own nodes, among which
 // nodes picks; JSON takes nodes as they are. A field left out has no Values.
 func (f *Form) table(
@@ -135,7 +162,7 @@ func (f *Form) table(
 			return 0, fault.Within(err, field)
 		}
 		f.Notes.add(field, table.Report, table.Warnings)
-		return tableBytes(table.Values), nil
+		return tableBytes(table.Values) + tableBytes(table.Others), nil
 	})
 	return table, err
 }
@@ -149,8 +176,11 @@ func (f *Form) refuseOptions(field string) error {
 	return nil
 }
 
-// tableBytes allows 16 bytes for a value, whose slice grew by doubling, and 48 for the time that labels a row.
+// tableBytes allows 16 bytes for a value, whose slice grew by doubling, and 72 for the time that labels a row.
 func tableBytes(m *mat.Dense) int {
+	if m == nil {
+		return 0
+	}
 	rows, columns := m.Dims()
-	return rows * (16*columns + 48)
+	return rows * (16*columns + 72)
 }

@@ -11,7 +11,6 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/history"
 )
@@ -19,17 +18,21 @@ import (
 // historyField is read by Form.setting.
 func historyField() Field {
 	field := tableField("history")
-	field.Options = append(field.Options, "nodes", "missing_values")
+	field.Options = append(field.Options, "nodes", "times", "missing_values")
 	return field
 }
 
 // historyRequest is past readings: the field history, or a request to register them.
-type historyRequest struct{ engine.Readings }
+type historyRequest struct {
+	engine.Readings
+	times []string
+}
 
 // descriptors are the fields that say what a table holds. prefix comes before their names.
 func (r *historyRequest) descriptors(prefix string) []Field {
 	return []Field{
 		plain(prefix+"nodes", &r.Nodes, names),
+		plain(prefix+"times", &r.times, timeLabels),
 		plain(prefix+"missing_values", &r.MissingValues, numbers),
 	}
 }
@@ -41,15 +44,9 @@ func (r *historyRequest) read(ctx context.Context, f *Form, field string, g *gra
 	if !f.has(field) {
 		return nil, fault.Invalid(field, "is missing; give a row of past readings for each time")
 	}
-	read := tableReader(readings.Snapshots)
-	if g == nil {
-		read = readings.OwnSnapshots
-	}
-	table, err := f.table(ctx, field, read, g, r.Nodes)
-	if err != nil {
+	if _, err := f.snapshots(ctx, field, g, &r.Readings, r.times, false); err != nil {
 		return nil, err
 	}
-	r.Nodes, r.Snapshots = table.Nodes, table.Values
 	return f.engine.NewHistory(ctx, g, r.Readings)
 }
 
@@ -89,7 +86,7 @@ func (f *Form) setting(ctx context.Context, s *engine.Setting, missingValues []f
 	if err != nil {
 		return err
 	}
-	r := historyRequest{engine.Readings{MissingValues: missingValues}}
+	r := historyRequest{Readings: engine.Readings{MissingValues: missingValues}}
 	v := f.values["history"]
 	if id := bytes.TrimSpace(v.data); !v.json && IsGraphID(id) {
 		s.History, err = f.registeredHistory(ctx, string(id), g)

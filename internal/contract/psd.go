@@ -13,6 +13,7 @@ type estimateReply struct {
 	computed
 	Method string   `json:"method"`
 	Nodes  nodeList `json:"nodes"`
+	Times  []string `json:"times,omitzero"`
 	curve
 	Lower       []float64      `json:"lower"`
 	Upper       []float64      `json:"upper"`
@@ -36,7 +37,10 @@ type fitDiagnostics struct {
 	Converged          bool     `json:"converged"`
 }
 
-type estimateRequest struct{ engine.EstimateRequest }
+type estimateRequest struct {
+	engine.EstimateRequest
+	times []string
+}
 
 func (r *estimateRequest) fields() []Field {
 	return withSetting(&r.Setting,
@@ -45,6 +49,7 @@ func (r *estimateRequest) fields() []Field {
 		plain("bands", &r.Bands, bands),
 		plain("nodes", &r.Nodes, names),
 		tableField("snapshots"),
+		plain("times", &r.times, timeLabels),
 		tableField("covariance"),
 		optional("num_snapshots", &r.NumSnapshots, integer),
 		plain("center", &r.Center, word),
@@ -68,17 +73,18 @@ func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error)
 		return nil, fault.Invalid("graph", "is missing, and the history brings none; "+
 			"a spectrum is that of a graph, so give one here, or register the history with it")
 	}
-	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)
+	if _, err := f.snapshots(ctx, "snapshots", r.Graph, &r.Readings, r.times, false); err != nil {
+		return nil, err
+	}
+	covariance, err := f.table(ctx, "covariance", readings.Covariance, r.Graph, r.Nodes)
 	if err != nil {
 		return nil, err
 	}
-	covariance, err := f.table(ctx, "covariance", readings.Covariance, r.Graph, snapshots.Nodes)
-	if err != nil {
-		return nil, err
-	}
-	r.Nodes, r.Snapshots, r.Covariance = covariance.Nodes, snapshots.Values, covariance.Values
+	r.Nodes, r.Covariance = covariance.Nodes, covariance.Values
 	run, err := f.engine.PlanEstimate(ctx, r.EstimateRequest)
-	return newTask(run, f.Notes, presentEstimate), err
+	return newTask(run, f.Notes, func(e *engine.Estimate, input Notes) *Reply {
+		return presentEstimate(e, r.times, input)
+	}), err
 }
 
 // frequencies reads a list, or the word "eigenvalues".
@@ -93,12 +99,13 @@ func (r *estimateRequest) frequencies(v value) ([]float64, error) {
 	return numbers(v)
 }
 
-func presentEstimate(e *engine.Estimate, input Notes) *Reply {
+func presentEstimate(e *engine.Estimate, times []string, input Notes) *Reply {
 	s := e.Spectrum
 	body := estimateReply{
 		computed:   newComputed(e.Outcome, input),
 		Method:     s.Method,
 		Nodes:      nodeList{e.Graph, e.Nodes},
+		Times:      times,
 		curve:      curve{s.Frequencies, s.PSD},
 		Lower:      s.Lower,
 		Upper:      s.Upper,

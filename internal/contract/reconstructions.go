@@ -5,7 +5,6 @@ import (
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/linalg"
 )
 
@@ -31,13 +30,17 @@ type validation struct {
 	Count    int     `json:"count"`
 }
 
-type reconstructionRequest struct{ engine.ReconstructionRequest }
+type reconstructionRequest struct {
+	engine.ReconstructionRequest
+	times []string
+}
 
 func (r *reconstructionRequest) fields() []Field {
 	return withSetting(&r.Setting,
 		historyField(),
 		plain("nodes", &r.Nodes, names),
 		tableField("snapshots"),
+		plain("times", &r.times, timeLabels),
 		plain("missing_values", &r.MissingValues, numbers),
 		optional("screen", &r.Screen, boolean),
 		spectrumField(&r.Spectrum),
@@ -54,14 +57,13 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if err := f.setting(ctx, &r.Setting, r.MissingValues); err != nil {
 		return nil, err
 	}
-	snapshots, err := f.table(ctx, "snapshots", readings.Snapshots, r.Graph, r.Nodes)
+	times, err := f.snapshots(ctx, "snapshots", r.Graph, &r.Readings, r.times, true)
 	if err != nil {
 		return nil, err
 	}
-	r.Nodes, r.Snapshots = snapshots.Nodes, snapshots.Values
 	run, err := f.engine.PlanReconstruction(ctx, r.ReconstructionRequest)
 	return newTask(run, f.Notes, func(rec *engine.Reconstruction, input Notes) *Reply {
-		return presentReconstruction(rec, snapshots.Times, input)
+		return presentReconstruction(rec, times, input)
 	}), err
 }
 

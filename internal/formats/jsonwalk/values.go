@@ -46,6 +46,23 @@ func (r *Reader) Names(l text.Limits) ([]string, error) {
 	return names, err
 }
 
+// Labels reads a list of strings and numbers, each as it is written.
+func (r *Reader) Labels(l text.Limits) ([]string, error) {
+	labels := []string{}
+	_, err := r.Array("a list of times", func(i int) error {
+		if kind := r.PeekKind(); kind != '"' && kind != '0' {
+			return r.unexpected(`a time, such as "2025-03-01T06:00:00Z"`)
+		}
+		label, err := r.TokenText()
+		if err != nil {
+			return err
+		}
+		labels = text.Push(labels, label)
+		return l.CheckCells(i+1, 1)
+	})
+	return labels, err
+}
+
 // Row appends a list of numbers to values. If nulls is set, a null becomes NaN.
 func (r *Reader) Row(values []float64, l text.Limits, nulls bool) ([]float64, error) {
 	_, err := r.Array("a row of numbers, such as [1.5, 2]", func(int) (err error) {

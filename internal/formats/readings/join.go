@@ -2,6 +2,8 @@ package readings
 
 import (
 	"slices"
+	"strings"
+	"sync"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/table"
@@ -11,14 +13,20 @@ import (
 // joiner finds the graph's nodes by the labels in a file.
 type joiner struct {
 	*text.File
-	g        NodeSet
+	o        Options
+	g        NodeSet // nil if the request has no graph, until the file's own names are adopted
+	leftOut  bool    // the file has nodes that the request's do not include
 	isWanted map[int]bool
-	wanted   []int          // the request's nodes, or nil
-	loose    map[string]int // the names that differ from their LooseKey; -1 where several share one
+	wanted   []int                 // the request's nodes, or nil
+	loose    func() map[string]int // the names that differ from their LooseKey; -1 where several share one
 }
 
-func newJoiner(f *text.File, g NodeSet, nodes []string) (*joiner, error) {
-	j := &joiner{File: f, g: g, isWanted: make(map[int]bool, len(nodes))}
+func newJoiner(f *text.File, o Options, g NodeSet, nodes []string) (*joiner, error) {
+	j := &joiner{File: f, o: o, g: g, isWanted: make(map[int]bool, len(nodes))}
+	j.loose = sync.OnceValue(j.indexLoosely)
+	if g == nil && nodes != nil {
+		j.g = newNameList(nodes)
+	}
 	for _, name := range nodes {
 		node := j.find(name)
 		switch {
@@ -35,17 +43,17 @@ func newJoiner(f *text.File, g NodeSet, nodes []string) (*joiner, error) {
 
 // find returns the node that a label names, or -1. An exact match comes first.
 func (j *joiner) find(label string) int {
+	if j.g == nil {
+		return -1
+	}
 	if node, ok := j.g.Index(text.NodeName(text.Unguard(label))); ok {
 		return node
 	}
 	if node, ok := j.g.Index(table.CellName(label)); ok {
 		return node
 	}
-	if j.loose == nil {
-		j.indexLoosely()
-	}
 	key := table.LooseKey(label)
-	if node, ok := j.loose[key]; ok {
+	if node, ok := j.loose()[key]; ok {
 		return node
 	}
 	if node, ok := j.g.Index(key); ok {
@@ -54,20 +62,21 @@ func (j *joiner) find(label string) int {
 	return -1
 }
 
-func (j *joiner) indexLoosely() {
-	j.loose = map[string]int{}
+func (j *joiner) indexLoosely() map[string]int {
+	loose := map[string]int{}
 	for node := range j.g.NumNodes() {
 		name := j.g.Name(node)
 		key := table.LooseKey(name)
 		if key == name || key == "" {
 			continue
 		}
-		_, taken := j.loose[key]
-		j.loose[key] = node
+		_, taken := loose[key]
+		loose[key] = node
 		if _, plain := j.g.Index(key); taken || plain {
-			j.loose[key] = -1
+			loose[key] = -1
 		}
 	}
+	return loose
 }
 
 func (j *joiner) has(label string) bool { return j.find(label) >= 0 }
@@ -103,6 +112,9 @@ func (j *joiner) names(nodes []int) []string {
 // nodes' names: the request's nodes if it has any, and otherwise all that match. What
 // is "column" or "row", and lineOf gives a label's line.
 func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (picked []int, names []string, err error) {
+	if j.g == nil {
+		j.g = newNameList(table.CellNames(labels))
+	}
 	var nodes []int
 	var unmatched []string
 	at := make(map[int]int, min(len(labels), j.g.NumNodes()))
@@ -121,6 +133,9 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 	if len(picked) == 0 {
 		return nil, nil, j.noMatch(labels, lineOf(0))
 	}
+	if err := j.Limits.CheckNodes(len(picked)); err != nil {
+		return nil, nil, err
+	}
 	if len(unmatched) == 1 && len(labels) == j.g.NumNodes() && len(labels) > 2 && table.IsSequence(labels) {
 		return nil, nil, text.Ambiguous(lineOf(0), "",
 			"the %ss count from %s, but the graph's names start %s, so every one may be off by one; "+
@@ -132,7 +147,7 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 			return nil, nil, text.InvalidAt(lineOf(0), "", "the file has no %s for %s; add them, or take them out of nodes",
 				what, fault.QuotedList(j.names(absent)))
 		}
-		picked, nodes = picked[:0], j.wanted
+		picked, nodes, j.leftOut = picked[:0], j.wanted, len(at) > len(j.wanted)
 		for _, node := range nodes {
 			picked = append(picked, at[node])
 		}
@@ -146,6 +161,10 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 }
 
 func (j *joiner) noMatch(labels []string, line int) error {
+	if j.g == nil || j.g.NumNodes() == 0 {
+		return text.InvalidAt(line, "", "the file names no nodes, and there is no graph to take them from; "+
+			"add a header with their names (header=true if the first row is one), or list them in nodes")
+	}
 	remedy := "use the graph's names, or choose the graph's own with its id_column option"
 	if j.g.Name(0) == "0" || j.g.Name(0) == "1" {
 		remedy = "if the graph is a matrix without labels, give the names of its rows in its nodes option (graph.nodes)"
@@ -157,14 +176,48 @@ func (j *joiner) noMatch(labels []string, line int) error {
 // unlabelled returns the request's nodes as the names of n columns.
 func (j *joiner) unlabelled(n, line int) ([]string, error) {
 	switch {
+	case j.g == nil:
+		return nil, j.noMatch(nil, line)
 	case j.wanted == nil:
 		return nil, text.InvalidAt(line, "", "the columns have no names that are nodes of the graph, whose names start %s; "+
 			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order",
 			j.examples())
 	case len(j.wanted) != n:
 		return nil, text.InvalidAt(line, "", "there are %s without names, but nodes lists %d; list one node for "+
-			"each column, add a header, or mark a column of times with time_column", fault.Counted(n, "column"), len(j.wanted))
+			"each column, add a header, mark a column of times with time_column, or set layout=transposed if each row "+
+			"is a node", fault.Counted(n, "column"), len(j.wanted))
 	}
 	j.Note("names from nodes")
 	return j.names(j.wanted), nil
+}
+
+// nameList is the NodeSet of readings that come without a graph.
+type nameList struct {
+	names []string
+	index map[string]int
+}
+
+func newNameList(names []string) *nameList {
+	l := &nameList{index: make(map[string]int, len(names))}
+	for _, name := range names {
+		if _, known := l.index[name]; !known && name != "" {
+			name = strings.Clone(name) // so that it does not keep the file alive
+			l.index[name], l.names = len(l.names), append(l.names, name)
+		}
+	}
+	return l
+}
+
+func (l *nameList) NumNodes() int     { return len(l.names) }
+func (l *nameList) Name(i int) string { return l.names[i] }
+
+func (l *nameList) Index(name string) (int, bool) {
+	i, ok := l.index[name]
+	return i, ok
+}
+
+// isRead reports whether the readings under a label will be in the result.
+func (j *joiner) isRead(label string) bool {
+	node := j.find(label)
+	return j.g == nil || node >= 0 && (j.wanted == nil || j.isWanted[node])
 }

@@ -1,6 +1,8 @@
 package readings
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
@@ -11,7 +13,8 @@ import (
 // readJSONTable reads a list of rows, or an object with nodes and the rows under field,
 // such as the reply of a simulation.
 func (j *joiner) readJSONTable(field string) (*Result, error) {
-	var labels []string
+	var labels, times []string
+	isGraph := false
 	var m *mat.Dense
 	err := jsonwalk.Read(j.Ctx, j.Data, "", func(r *jsonwalk.Reader) (err error) {
 		if r.PeekKind() != '{' {
@@ -24,12 +27,18 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 				labels, err = r.Names(j.Limits)
 			case field:
 				m, err = r.Matrix(j.Limits, true)
+			case "times":
+				times, err = r.Labels(j.Limits)
 			default:
+				isGraph = isGraph || slices.Contains([]string{"edges", "links", "coordinates", "adjacency", "features"}, key)
 				err = r.Skip()
 			}
 			return err
 		})
 	})
+	if m == nil && (isGraph || graphJSON.Match(j.Start())) {
+		return nil, graphAsReadings("JSON with nodes and edges or positions")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -43,9 +52,15 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 	case field == "covariance" && rows != columns:
 		return nil, fault.Invalid("", "the matrix has %s and %s; make it square",
 			fault.Counted(rows, "row"), fault.Counted(columns, "column"))
+	case times != nil && len(times) != rows:
+		return nil, fault.Invalid("", "the JSON has %s for %s; give one for each",
+			fault.Counted(len(times), "time"), fault.Counted(rows, "row"))
 	case labels == nil:
 		names, err := j.unlabelled(columns, 1)
-		return &Result{Nodes: names, Values: m}, err
+		if err != nil {
+			return nil, err
+		}
+		return j.settleMatrix(snapshots{labels: times}, names, m)
 	case len(labels) != columns:
 		return nil, fault.Invalid("", "the JSON has %s for %s; give one for each",
 			fault.Counted(len(labels), "node"), fault.Counted(columns, "column"))
@@ -57,5 +72,5 @@ func (j *joiner) readJSONTable(field string) (*Result, error) {
 	if field == "covariance" {
 		m = dense.PickRows(m, picked)
 	}
-	return &Result{Nodes: names, Values: dense.PickColumns(m, picked)}, nil
+	return j.settleMatrix(snapshots{labels: times}, names, dense.PickColumns(m, picked))
 }

@@ -1,177 +1,101 @@
 package readings
 
 import (
+	"cmp"
 	"slices"
 
 	"graphpsd/internal/formats/table"
-	"graphpsd/internal/formats/text"
 )
 
-// labelColumn is what a column says about the nodes.
-type labelColumn struct {
-	labels  []string // up to the first repeat of a node
-	matches int
-	repeats bool
-}
-
-// readLabelColumn reads a column from a place on.
-func (r *reader) readLabelColumn(from table.Place, column int) (s labelColumn) {
-	// The pass gives up on a column in which hardly any label is a node, such as a long column of times.
-	const maxRows, rowsPerNode = 10_000, 100
-	seen := map[int]bool{}
-	r.Walk(from, func(cells []string) bool {
-		if column >= len(cells) {
-			return true
-		}
-		if node := r.find(cells[column]); seen[node] {
-			s.repeats = true
-		} else if node >= 0 {
-			seen[node] = true
-		}
-		s.labels = text.Push(s.labels, cells[column])
-		return !s.repeats && len(s.labels) < maxRows+rowsPerNode*len(seen)
-	})
-	s.matches = len(seen)
-	return s
-}
-
-// findLayout looks for the graph's names: along the header, down a column once, or down a
-// column again and again.
+// findLayout looks for the nodes' names: along the header, down a column beside the times, or down a column below
+// a header of times.
 func (r *reader) findLayout() (string, error) {
 	header, across := r.nodeHeader()
 	cells := header.Used()
+	textAcross := across && slices.ContainsFunc(cells, func(cell string) bool { return !table.IsValue(cell) && r.has(cell) })
 	switch {
 	case r.o.value != "" || r.o.node != "" && r.o.time != nil:
 		return layoutLong, nil
-	case r.o.node == "" && across && len(cells) == r.Width && r.matches(cells) == len(cells):
+	case r.o.node == "" && across && len(cells) == r.Width && r.matches(cells) == len(cells),
+		r.o.node == "" && textAcross && r.matches(cells) > 1, r.Width == 1:
 		return layoutWide, nil
 	}
-	named := r.o.nodeRole().Candidates(cells)
-	if long, ok := r.FindHeader(r.isLongHeader); ok && (!across || long.Line == header.Line && r.matches(cells) < 2) {
-		return layoutLong, nil
+	headings, from := []string(nil), header.Place
+	if across || r.isHeadings(header) {
+		headings, from = header.Cells, header.End
 	}
+	s := r.survey(headings, from, false)
+	nodes, strength := r.nameColumns(s)
+	if !across && strength < surelyNames && !s.complete && r.g != nil && len(r.wanted) < r.Width-1 {
+		s = r.survey(headings, from, true) // the graph's nodes may be few among the file's
+		nodes, strength = r.nameColumns(s)
+	}
+	if err := cmp.Or(r.refuseEdgeList(s, nodes, strength), r.refuseStations(s)); err != nil {
+		return "", err
+	}
+	timed := r.o.time != nil || r.timeColumns(s) != nil
 	switch {
+	case !across && mostlyTimes(headings):
+		return layoutTransposed, nil
+	case r.o.node != "" && timed:
+		return layoutLong, nil
 	case r.o.node != "":
 		return layoutTransposed, nil
-	case r.o.time != nil || across && (isTimeHeading(cells[0]) || r.indexNameRow(header.Line) != nil):
-		return layoutWide, nil
-	}
-	if c := r.unnamedLongColumn(); c >= 0 &&
-		(!across || !table.IsValue(cells[min(c, len(cells)-1)]) && table.IsValue(cells[len(cells)-1])) {
-		return layoutLong, nil
-	}
-	column := 0
-	if named != nil && !r.has(cells[named[0]]) {
-		column = named[0]
-	}
-	down := r.readLabelColumn(header.End, column)
-	switch {
-	case down.repeats && named != nil && !across:
-		return layoutLong, nil
-	case down.repeats && (across || table.Every(down.labels, table.IsValue)) || r.Width == 1:
-		return layoutWide, nil
-	case slices.ContainsFunc(down.labels, func(label string) bool { return table.IsFraction(label) && !r.has(label) }):
-		return layoutWide, nil
-	case !across:
-		return r.layoutWithoutNodeHeader(header, down, named != nil)
-	case down.matches == 0:
-		return layoutWide, nil
-	}
-	// A column headed id may number the times, so that heading is no evidence of nodes.
-	return r.likelierLayout(header, down, named != nil && table.HeadingKey(cells[named[0]]) != "id")
-}
-
-func (r *reader) layoutWithoutNodeHeader(top table.Row, down labelColumn, named bool) (string, error) {
-	numbers := table.Every(top.Cells, table.IsValue) && top.Cells[0] != ""
-	switch {
-	case named:
-		return layoutTransposed, nil
-	case down.matches == 0 && (len(down.labels) > 0 || numbers || !r.has(top.Cells[0])):
-		return layoutWide, nil
-	case !numbers && top.Cells[0] != "" && table.Every(down.labels, table.IsValue) &&
-		!table.Every(top.Cells[1:], table.StartsWithDigit):
-		// Times and whole readings, such as counts, are also names in a numbered graph.
-		if isTimeHeading(top.Cells[0]) {
+	case across && (strength < surelyNames || !s.content[nodes[0]].IsText() && r.matches(cells) > 1):
+		if timed || textAcross || r.indexNameRow(header.Line) != nil {
 			return layoutWide, nil
 		}
-		return "", text.Ambiguous(top.Line, "layout",
-			"the header names no node of the graph, and the first column may name nodes or hold readings; "+
-				"set layout=transposed if each row is a node, or else give the graph the header's names with its nodes option")
-	case !numbers && (!table.IsSequence(down.labels) || table.Every(top.Cells[1:], table.StartsWithDigit)):
-		return layoutTransposed, nil
-	case !numbers || len(r.wanted) == r.Width || table.IsFraction(top.Cells[0]):
+		return r.breakTie(header, across)
+	case r.namesReadings(s, nodes, strength, timed):
+		return layoutLong, nil
+	case timed:
 		return layoutWide, nil
-	case down.matches == len(down.labels) && r.has(top.Cells[0]) &&
-		!table.IsSequence(slices.Concat(top.Cells[:1], down.labels)):
+	case strength == surelyNames, strength == headingOnly,
+		r.g == nil && headings == nil && s.content[0].IsText():
 		return layoutTransposed, nil
 	}
-	return "", text.Ambiguous(top.Line, "layout",
-		"there is no header, and the first column may name nodes, count the times or hold readings; "+
-			"set layout=transposed if each row is a node, "+
-			"or else list the columns' nodes in nodes (with time_column=1 if the first is the time)")
+	return r.breakTie(header, across)
 }
 
-// likelierLayout decides when both the header and the first column have names of nodes, as
-// happens with integers. Labels that run 0, 1, 2, … are the weaker evidence, since row numbers and time
-// steps do so too.
-func (r *reader) likelierLayout(header table.Row, down labelColumn, named bool) (string, error) {
-	labels := header.Cells[1:table.UsedWidth(header.Cells)]
-	const partSequence, fewNames, wholeSequence, mostNames = 0, 1, 2, 3 // what matches the graph, weakest first
-	strength := func(labels []string, matches int) int {
-		switch {
-		case !table.IsSequence(labels) && 2*matches > len(labels):
-			return mostNames
-		case matches == len(labels):
-			return wholeSequence
-		case !table.IsSequence(labels):
-			return fewNames
-		}
-		return partSequence
-	}
-	wide, transposed := strength(labels, r.matches(labels)), strength(down.labels, down.matches)
-	switch {
-	case named && transposed >= min(wide, wholeSequence), transposed > wide && wide != fewNames:
-		return layoutTransposed, nil
-	case wide > transposed && transposed != fewNames, r.has(header.Cells[0]):
-		return layoutWide, nil
-	}
-	return "", text.Ambiguous(header.Line, "layout", "both the header and the first column have names of nodes; "+
-		"set layout=wide if each column is a node, or layout=transposed if each row is")
-}
-
-func (r *reader) isLongHeader(cells []string) bool {
-	const maxColumns = 200 // a wider table has one for each node or time
-	if len(cells) > maxColumns || table.UsedWidth(cells) < 3 {
+// namesReadings reports whether one of some columns names the node of each row's one reading.
+func (r *reader) namesReadings(s columns, nodes []int, strength evidence, timed bool) bool {
+	if strength == noNames || r.Width < 3 {
 		return false
 	}
-	node := r.o.nodeRole().Candidates(cells)
-	return node != nil && !r.has(cells[node[0]]) && slices.ContainsFunc(cells, isTimeHeading) &&
-		!slices.ContainsFunc(cells, table.StartsWithDigit)
+	if node := s.content[nodes[0]]; strength != maybeNames {
+		if r.g == nil && timed { // else it names the logger, or numbers the rows
+			return node.Distinct > 1 && (node.Repeats || s.runs(r.timeColumns(s)))
+		}
+		return timed || node.Repeats && (r.Width == 3 || s.headed(nodes[0], table.IDHeadings...)) && s.holdsSteps(nodes[0]) ||
+			r.Width == 3 && nodes[0] == 1
+	}
+	if s.headings == nil && len(r.wanted) == r.Width-len(r.timeColumns(s)) {
+		return false // nodes names the columns
+	}
+	// Counts may look like names. But times that come again, in rows sorted by time or by node, are a long table's.
+	return slices.ContainsFunc(nodes, func(node int) bool {
+		times := r.timeColumns(s)
+		if times == nil && r.Width == 3 && node < 2 && (s.headings != nil || s.content[1-node].IsText()) {
+			times = []int{1 - node}
+		}
+		return times != nil && !slices.Contains(times, node) && s.content[node].Distinct > 1 &&
+			(s.runs(times) || s.runs([]int{node}) && s.content[times[0]].Repeats)
+	})
 }
 
-// unnamedLongColumn returns which of the first two columns of three names nodes, with
-// repeats, while the other does not. Otherwise it returns -1.
-func (r *reader) unnamedLongColumn() int {
-	if r.Width != 3 {
-		return -1
-	}
-	top := r.top()
-	rows := r.Below(top.Line)
-	var nodes, text, repeats [2]bool
-	for c := range nodes {
-		labels := make([]string, len(rows))
-		for i, below := range rows {
-			labels[i] = below.Cells[min(c, len(below.Cells)-1)]
+// holdsSteps reports whether a column beside the nodes' could label the times, as no column of fractions does.
+func (s columns) holdsSteps(node int) bool {
+	return len(s.where(func(c int, content table.Content) bool { return c != node && content.Fractions == 0 })) > 0
+}
+
+// mostlyTimes reports whether a header has a time for each column.
+func mostlyTimes(headings []string) bool {
+	const maxOthers = 32 // columns that describe a node
+	count := 0
+	for i := 0; i < len(headings) && count < maxOthers && i-count < maxOthers; i++ {
+		if isTime(headings[i]) {
+			count++
 		}
-		nodes[c], text[c] = len(rows) > 0 && table.Every(labels, r.has), !table.Every(labels, table.IsValue)
-		repeats[c] = !table.Distinct(append(labels, top.Cells[min(c, len(top.Cells)-1)]))
 	}
-	headed := r.StartsWithHeadings()
-	switch {
-	case nodes[1] && (text[1] || (text[0] || headed) && !nodes[0] && repeats[0]):
-		return 1
-	case nodes[0] && (text[0] || text[1] || headed && !nodes[1]) && repeats[0]:
-		return 0
-	}
-	return -1
+	return count > 1 || count == 1 && len(headings) == 2 && isTime(headings[1])
 }

@@ -1,170 +1,243 @@
 package readings
 
 import (
-	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 
-	"gonum.org/v1/gonum/mat"
-
-	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
-	"graphpsd/internal/graph"
+	"graphpsd/internal/work"
 )
 
-// longColumns says where a table with a row for each reading has its parts.
-type longColumns struct {
-	times       []int
-	node, value int
-}
-
-// reading is one row of such a table.
+// reading is one row of a long table. Its time and node are numbers in a dictionary.
 type reading struct {
-	time, label, line int32
-	value             float64
+	time, node, line int32
+	value            float64
 }
 
-func (r *reader) findLongColumns() (c longColumns, err error) {
-	unnamed := 1
-	if r.unnamedLongColumn() == 0 {
-		unnamed = 0
-	}
-	if err := r.UseHeaderOrFirstRow(r.isLongHeader); err != nil {
-		return c, err
-	}
-	if c.times, err = r.timeColumns(); err != nil {
-		return c, err
-	}
-	if c.node, err = r.nodeColumn(); err != nil {
-		return c, err
-	}
-	if c.value, err = r.Column(table.NewRole("value", r.o.value, table.ValueHeadings)); err != nil {
-		return c, err
-	}
-	c.times = slices.DeleteFunc(c.times, func(t int) bool { return t == c.node || t == c.value })
-	free := func() []int { return r.Others(append([]int{c.node, c.value}, c.times...)...) }
-	if r.Width == 3 && c.node < 0 && slices.Contains(free(), unnamed) {
-		c.node = unnamed
-	}
-	if r.Width == 3 && len(c.times) == 0 && len(free()) > 0 {
-		c.times = free()[:1]
-	}
-	if c.node < 0 || len(c.times) == 0 {
-		return c, text.InvalidAt(r.TopLine, "node_column", "the columns of the nodes and the times were not both found%s; "+
-			"name them with node_column and time_column", r.ListHeadings())
-	}
-	if c.value < 0 {
-		numeric := free()
-		if r.Width > 3 {
-			numeric = r.NumericColumns(numeric, slices.Concat(table.IDHeadings...), table.LatHeadings,
-				table.LonHeadings, table.HeightHeadings)
-		}
-		switch {
-		case len(numeric) == 0:
-			return c, text.InvalidAt(r.TopLine, "value_column",
-				"no column of readings was found%s; add it, or name it with value_column", r.ListHeadings())
-		case len(numeric) > 1:
-			return c, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; choose with value_column",
-				r.ColumnNames(numeric))
-		}
-		c.value = numeric[0]
-	}
-	r.Note("times from %s, names from %s and values from %s",
-		r.ColumnNames(c.times), r.ColumnName(c.node), r.ColumnName(c.value))
-	return c, nil
+// dictionary numbers the distinct texts of a column, and keeps what was learned of each at first sight.
+type dictionary[T any] struct {
+	index   map[string]int32
+	texts   []string
+	entries []T
+	last    int32
 }
 
-// readLong reads a row for each reading. Times are matched as text, and kept in the order
-// in which they first appear.
+// find tries the last text and the one after it before it hashes, since tables are sorted by time or by node.
+func (d *dictionary[T]) find(text string) (int32, bool) {
+	for i := d.last; i < min(d.last+2, int32(len(d.texts))); i++ { //nolint:gosec // the limit on cells bounds it
+		if d.texts[i] == text {
+			d.last = i
+			return i, true
+		}
+	}
+	i, ok := d.index[text]
+	d.last = i
+	return i, ok
+}
+
+func (d *dictionary[T]) add(key string, entry T) int32 {
+	if d.index == nil {
+		d.index = map[string]int32{}
+	}
+	d.last = int32(len(d.texts)) //nolint:gosec // the limit on cells bounds it
+	d.index[key], d.texts, d.entries = d.last, text.Push(d.texts, key), text.Push(d.entries, entry)
+	return d.last
+}
+
+type timeEntry struct {
+	label, spelt string
+	timed        bool
+}
+
+type nodeEntry struct {
+	name string // the same for 17 and 17.0
+	line int
+	read bool
+}
+
+// longWorker reads parts of a long table. It has its own dictionaries, so that workers share nothing.
+type longWorker struct {
+	times dictionary[timeEntry]
+	nodes dictionary[nodeEntry]
+	key   []byte // the cells of the last row's time, if it has several
+	text  string // the same, as a string
+}
+
+// readLong reads a row for each reading.
 func (r *reader) readLong() (*Result, error) {
-	c, err := r.findLongColumns()
+	s, c, err := r.findLongColumns()
 	if err != nil {
 		return nil, err
 	}
-	r.SkipUnits(c.times[0], c.value, c.times[0])
-	r.SkipTotals(r.has)
-	var (
-		all       = make([]reading, 0, r.Capacity(1, r.Limits.Cells))
-		times     graph.EdgeList // for its table of names
-		labels    graph.EdgeList
-		spellings = map[string]int32{} // of the labels, so that 17 and 17.0 are one
-	)
-	err = r.Rows(func(cells []string, line int) error {
-		label, known := spellings[cells[c.node]]
+	t := r.newTimer(s, c.times)
+	if t.accepts == nil {
+		r.SkipUnits(c.times[0], c.value, c.times[0])
+		r.SkipTotals(r.has)
+	}
+	r.findUnit([]int{c.value})
+	spare := s.where(func(column int, _ table.Content) bool { return !slices.Contains(c.taken(), column) })
+	if err := r.noticeKinds(s, spare, c.node, c.value, t); err != nil {
+		return nil, err
+	}
+	parts := r.Parts(r.Body)
+	rows, join := table.Allot[reading](r.Table, parts, 1)
+	workers, readBy := make([]longWorker, work.Workers()), make([]int, len(parts))
+	var count atomic.Int64
+	err = r.ReadParts(parts, func(worker int, p table.Part) (err error) {
+		readBy[p.Index] = worker
+		if rows[p.Index], err = workers[worker].read(r, p, c, t, rows[p.Index]); err != nil {
+			return err
+		}
+		return r.Limits.CheckCells(1, int(count.Add(int64(len(rows[p.Index])))))
+	})
+	if err != nil {
+		return nil, err
+	}
+	names, columnOf, err := r.joinNodes(workers)
+	if err != nil {
+		return nil, err
+	}
+	all := renumber(workers, readBy, rows, columnOf)
+	all.asText, all.explain = t.spell == nil, r.explainer(s, spare)
+	all.count, all.readings = byTime(join(), len(all.labels))
+	return r.settle(all, names, nil)
+}
+
+func (w *longWorker) read(r *reader, p table.Part, c longColumns, t timer, rows []reading) ([]reading, error) {
+	keyColumns := t.columns
+	if t.zone >= 0 {
+		keyColumns = append(slices.Clone(keyColumns), t.zone)
+	}
+	err := r.RowsOf(p, r.skipsRagged(t), func(cells []string, line int) error {
+		if !r.filter.keeps(cells) {
+			return nil
+		}
+		key := w.timeKey(cells, keyColumns)
+		time, known := w.times.find(key)
+		if !known {
+			label, spelt, timed := t.read(cells)
+			time = w.times.add(key, timeEntry{label, spelt, timed && strings.TrimSpace(label) != ""})
+		}
+		if !w.times.entries[time].timed {
+			r.skipped.add(cells, line)
+			return nil
+		}
+		node, known := w.nodes.find(cells[c.node])
 		if !known {
 			name, err := r.Name(cells, c.node, line)
 			if err != nil {
 				return err
 			}
 			if node := r.find(cells[c.node]); node >= 0 {
-				name = text.Guard(r.g.Name(node))
+				name = r.g.Name(node)
 			}
-			label = labels.Node(name)
-			spellings[cells[c.node]] = label
+			node = w.nodes.add(cells[c.node], nodeEntry{text.Guard(name), line, r.isRead(cells[c.node])})
 		}
-		time := timeLabel(cells, c.times)
-		if strings.TrimSpace(time) == "" {
-			return text.InvalidAt(line, "", "the time is empty; fill it in, or remove the row")
+		if !w.nodes.entries[node].read {
+			return nil
 		}
 		x, err := r.Number(cells, c.value, line)
 		if err != nil {
 			return err
 		}
-		all = append(all, reading{times.Node(time), label, int32(line), x})
-		return r.Limits.CheckCells(1, len(all))
+		rows = text.Push(rows, reading{time, node, int32(line), x}) //nolint:gosec // a file has fewer than 2³¹ bytes
+		return r.Limits.CheckCells(1, len(rows))
 	})
-	if err != nil {
-		return nil, err
-	}
-	picked, names, err := r.pick(labels.Names, "row", func(int) int { return r.TopLine })
-	if err != nil {
-		return nil, err
-	}
-	column := slices.Repeat([]int{-1}, len(labels.Names))
-	for k, p := range picked {
-		column[p] = k
-	}
-	all = slices.DeleteFunc(all, func(x reading) bool { return column[x.label] < 0 })
-	return r.pivot(all, column, times.Names, names)
+	return rows, err
 }
 
-// pivot gives each time a row, and each label its column.
-func (r *reader) pivot(all []reading, column []int, times, names []string) (*Result, error) {
-	result := &Result{Nodes: names}
-	rowOf := slices.Repeat([]int{-1}, len(times))
-	for _, x := range all {
-		if rowOf[x.time] < 0 {
-			rowOf[x.time], result.Times = len(result.Times), text.Push(result.Times, strings.Clone(times[x.time]))
+// timeKey joins the cells of a row's time. It allocates only when they differ from the last row's.
+func (w *longWorker) timeKey(cells []string, columns []int) string {
+	if len(columns) == 1 {
+		return cells[columns[0]]
+	}
+	w.key = w.key[:0]
+	for _, c := range columns {
+		w.key = append(append(w.key, cells[c]...), 0)
+	}
+	if string(w.key) != w.text {
+		if i, known := w.times.index[string(w.key)]; known {
+			w.text = w.times.texts[i]
+		} else {
+			w.text = string(w.key)
 		}
 	}
-	rows := len(result.Times)
-	if err := r.Limits.CheckCells(rows, len(names)); err != nil {
-		return nil, err
+	return w.text
+}
+
+// joinNodes picks among the names that the workers met, in the file's order. It returns each name's column.
+func (r *reader) joinNodes(workers []longWorker) (names []string, columnOf map[string]int32, err error) {
+	var met []nodeEntry
+	for _, w := range workers {
+		met = append(met, w.nodes.entries...)
 	}
-	// If every reading has its own time, the matrix has readings × nodes cells. Bounding the cells per
-	// reading keeps the memory in proportion to the file; a small matrix does no harm.
-	const maxCellsPerReading, smallMatrix = 16, 1 << 16
-	if cells := rows * len(names); cells > smallMatrix && cells > maxCellsPerReading*len(all) {
-		return nil, fault.Invalid("time_column",
-			"%s of %s fall on %d different times, so the nodes are hardly ever read together; "+
-				"round the times to a common step", fault.Counted(len(all), "reading"), fault.Counted(len(names), "node"), rows)
+	if len(met) == 0 {
+		return nil, nil, r.NoRows()
 	}
-	values := slices.Repeat([]float64{math.NaN()}, rows*len(names))
-	for _, x := range all {
-		cell := &values[rowOf[x.time]*len(names)+column[x.label]]
-		if math.IsNaN(*cell) {
-			*cell = x.value
-		} else if *cell != x.value && !math.IsNaN(x.value) {
-			first := all[slices.IndexFunc(all, func(y reading) bool {
-				return y.time == x.time && y.label == x.label && y.value == *cell
-			})]
-			return nil, text.InvalidAt(int(x.line), "time_column",
-				"node %q has the reading %v at %q, but %v on line %d; keep one of them, "+
-					"or list in time_column all the columns that tell them apart",
-				fault.Clip(names[column[x.label]]), x.value, fault.Clip(times[x.time]), first.value, first.line)
+	slices.SortFunc(met, func(a, b nodeEntry) int { return a.line - b.line })
+	var labels []string
+	columnOf = make(map[string]int32, len(met))
+	for _, entry := range met {
+		if _, known := columnOf[entry.name]; !known {
+			labels, columnOf[entry.name] = append(labels, entry.name), -1
 		}
 	}
-	result.Values = mat.NewDense(rows, len(names), values)
-	return result, nil
+	picked, names, err := r.pick(labels, "row", func(int) int { return r.TopLine })
+	for column, p := range picked {
+		columnOf[labels[p]] = int32(column) //nolint:gosec // the limit on nodes bounds it
+	}
+	return names, columnOf, err
+}
+
+// renumber replaces the workers' own numbers by the nodes' columns, and by the labels' places in the file's order.
+func renumber(workers []longWorker, readBy []int, parts [][]reading, columnOf map[string]int32) snapshots {
+	s := snapshots{long: true}
+	var all dictionary[struct{}]
+	times, nodes := make([][]int32, len(workers)), make([][]int32, len(workers))
+	for i, w := range workers {
+		times[i] = slices.Repeat([]int32{-1}, len(w.times.entries))
+		for _, entry := range w.nodes.entries {
+			nodes[i] = append(nodes[i], columnOf[entry.name])
+		}
+	}
+	for p, rows := range parts {
+		own, times, nodes := &workers[readBy[p]].times, times[readBy[p]], nodes[readBy[p]]
+		for i := range rows {
+			row := &rows[i]
+			if times[row.time] < 0 {
+				label, known := all.find(own.texts[row.time])
+				if entry := own.entries[row.time]; !known {
+					label = all.add(own.texts[row.time], struct{}{})
+					s.labels, s.spelt = text.Push(s.labels, entry.label), text.Push(s.spelt, entry.spelt)
+					s.lines = text.Push(s.lines, int(row.line))
+				}
+				times[row.time] = label
+			}
+			row.time, row.node = times[row.time], nodes[row.node]
+		}
+	}
+	return s
+}
+
+// byTime indexes the readings by their label, with a counting sort.
+func byTime(rows []reading, labels int) (count int, visit func(int, func(int, float64, int))) {
+	starts := make([]int32, labels+2)
+	for _, row := range rows {
+		starts[row.time+2]++
+	}
+	for i := 2; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	order := make([]int32, len(rows))
+	for i, row := range rows {
+		order[starts[row.time+1]] = int32(i) //nolint:gosec // the limit on cells bounds it
+		starts[row.time+1]++
+	}
+	return len(rows), func(label int, visit func(column int, x float64, line int)) {
+		for _, i := range order[starts[label]:starts[label+1]] {
+			visit(int(rows[i].node), rows[i].value, int(rows[i].line))
+		}
+	}
 }

@@ -24,9 +24,95 @@ func (o Options) nodeRole() table.Role { return table.NewRole("node", o.node, ta
 
 func isTimeHeading(cell string) bool { return table.IsHeading(cell, table.TimeHeadings) }
 
-// top returns the row that is the header if any is: the first below the title, and below
-// any row that only groups the columns.
+// top returns the row that is the header if any is.
 func (r *reader) top() table.Row {
+	if i := r.headerAboveTimes(); i >= 0 {
+		return r.Head[i]
+	}
+	top := r.firstFullRow()
+	if long, ok := r.FindHeader(r.isLongHeader); ok &&
+		(r.matches(top.Cells) == 0 || long.Comment != "" && slices.ContainsFunc(top.Cells, table.IsNumber)) {
+		return long
+	}
+	return top
+}
+
+// headerAboveTimes returns the header's index in the head, in a table whose rows have dates, or else -1. No row
+// above the first date is data, so there the header is simply the row with the names or with the time's heading.
+func (r *reader) headerAboveTimes() int {
+	last := r.Head[len(r.Head)/2].Cells // a trailer may follow, and metadata come before
+	column := slices.IndexFunc(last, isDate)
+	if column < 0 {
+		last = r.LastSampled()
+		column = slices.IndexFunc(last, isDate)
+	}
+	if column < 0 || r.NoHeader || mostlyTimes(last) && !slices.ContainsFunc(last, table.IsNumber) {
+		return -1
+	}
+	data := slices.IndexFunc(r.Head, func(row table.Row) bool {
+		return len(row.Cells) >= r.Width && isDate(cellAt(row.Cells, column)) && row.Line >= r.TopRow().Line
+	})
+	for _, isHeader := range []func(cells []string) bool{
+		func(cells []string) bool { return 2*r.matches(cells) >= len(cells) },
+		func(cells []string) bool {
+			return r.matches(slices.DeleteFunc(slices.Clone(cells), table.IsNumber)) > 0
+		},
+		func(cells []string) bool { return slices.ContainsFunc(cells, isTimeHeading) && table.Distinct(cells) },
+		func(cells []string) bool { return r.g == nil && !slices.ContainsFunc(cells[1:], table.IsValue) },
+	} {
+		for i := r.First; i < data; i++ {
+			if cells := r.Head[i].Used(); len(cells) >= r.Width-1 && len(cells) > 1 && isHeader(cells) {
+				return i
+			}
+		}
+	}
+	return -1
+}
+
+// useHeader takes a row as the header. In a table with dates, the rows above it are no data, whatever they look like.
+func (r *reader) useHeader(header table.Row) error {
+	if i := r.headerAboveTimes(); i >= 0 && r.Head[i].Line == header.Line {
+		for _, above := range r.Head[r.First:i] {
+			if slices.ContainsFunc(above.Cells, table.IsNumber) {
+				r.skipped.add(above.Cells, above.Line)
+			}
+		}
+		r.First = i
+	}
+	return r.UseHeader(header)
+}
+
+func (r *reader) isLongHeader(cells []string) bool {
+	const maxColumns = 200 // a wider table has one for each node or time
+	if len(cells) > maxColumns || table.UsedWidth(cells) < 3 {
+		return false
+	}
+	node := r.o.nodeRole().Candidates(cells)
+	return node != nil && !r.has(cells[node[0]]) && slices.ContainsFunc(cells, isTimeHeading) &&
+		!slices.ContainsFunc(cells, table.StartsWithDigit)
+}
+
+// isHeadings reports whether a row that names no nodes is a header: it has times, usual headings, or words above numbers.
+func (r *reader) isHeadings(row table.Row) bool {
+	if r.Header || r.NoHeader {
+		return r.Header
+	}
+	below := r.Below(row.Line)
+	for c, cell := range row.Cells {
+		if table.IsValue(cell) || table.StartsWithDigit(cell) || r.has(cell) {
+			continue
+		}
+		if isTimeHeading(cell) || r.o.nodeRole().In([]string{cell}) || !r.IsMissing(cell) && !isTime(cell) &&
+			slices.ContainsFunc(below, func(b table.Row) bool { return table.StartsWithDigit(cellAt(b.Cells, c)) }) &&
+			!slices.ContainsFunc(row.Cells, table.IsFraction) {
+			return true
+		}
+	}
+	return mostlyTimes(row.Cells) && len(below) > 0 && !mostlyTimes(below[0].Cells)
+}
+
+// firstFullRow returns the first row below the title, and below any row that only groups the columns.
+func (r *reader) firstFullRow() table.Row {
 	const maxRows = 8 // of grouped headings; pandas writes one for each level
 	rows := r.Head[r.First:]
 	for _, candidate := range rows[:min(len(rows), maxRows)] {
@@ -41,7 +127,7 @@ func (r *reader) top() table.Row {
 		cells := candidate.Used()
 		wide := len(cells) >= r.Width || len(cells) == r.Width-1 && !rows[i+1].AfterBlank
 		if matches := r.matches(cells); 2*matches > len(cells) ||
-			wide && (matches > 0 || slices.ContainsFunc(cells, table.IsNumber) ||
+			wide && (matches > 0 || mostlyTimes(cells) || slices.ContainsFunc(cells, table.IsNumber) ||
 				table.Distinct(cells) && !slices.Contains(cells[1:], "")) {
 			return candidate
 		}
@@ -56,6 +142,8 @@ func (r *reader) nodeHeader() (table.Row, bool) {
 	switch {
 	case r.NoHeader:
 		return top, false
+	case r.headerAboveTimes() >= 0:
+		return top, r.matches(cells) > 0
 	case r.HeaderComment != nil && 2*r.matches(r.HeaderComment.Cells) >= r.Width &&
 		(table.Every(cells[1:], table.IsValue) && r.matches(r.HeaderComment.Cells) >= r.matches(cells)):
 		return *r.HeaderComment, true

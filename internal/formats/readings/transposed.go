@@ -1,123 +1,161 @@
 package readings
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
+	"graphpsd/internal/linalg"
 )
 
 // readTransposed reads a row for each node.
 func (r *reader) readTransposed() (*Result, error) {
-	top := r.top()
-	corner := top.Cells[0]
-	looksLikeHeader := !table.Every(top.Cells[1:], table.IsValue) || corner == "" ||
-		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells)
-	if isHeader := r.Header || !r.NoHeader && !r.has(corner) && looksLikeHeader; !isHeader {
-		r.UseNoHeader()
-	} else if err := r.UseHeader(top); err != nil {
+	if err := r.findTransposedHeader(); err != nil {
 		return nil, err
 	}
-	node, err := r.nodeColumn()
+	if err := r.useFilter(r.o.where); err != nil {
+		return nil, err
+	}
+	s := r.survey(r.Headings, r.Body, false)
+	node, err := r.transposedNodeColumn(s)
 	if err != nil {
 		return nil, err
 	}
-	node = max(node, 0)
-	columns := r.readingColumns(node)
+	columns, spare := r.readingColumns(s, node)
 	if len(columns) == 0 {
-		return nil, text.InvalidAt(r.TopLine, "",
-			"there are no columns of readings beside the nodes in %s; check the delimiter and the layout", r.ColumnName(node))
+		return nil, text.InvalidAt(r.TopLine, "", "there are no columns of readings beside the nodes in %s; "+
+			"check the delimiter and the layout", r.ColumnName(max(node, 0)))
 	}
-	r.Note("names from %s", r.ColumnName(node))
-	r.SkipTotals(r.has)
-	rows := r.Capacity(1, r.Limits.Cells)
-	labels, lines, starts := make([]string, 0, rows), make([]int, 0, rows), make([]int, 0, rows)
-	values := make([]float64, 0, r.Capacity(len(columns), r.Limits.Cells))
-	err = r.Rows(func(cells []string, line int) (err error) {
-		labels, lines, starts = text.Push(labels, cells[node]), text.Push(lines, line), text.Push(starts, len(values))
-		if r.has(cells[node]) {
-			values, err = r.AppendNumbers(values, cells, columns, line)
-		}
-		if err != nil {
-			return err
-		}
-		return r.Limits.CheckCells(1, max(len(values), len(labels)))
-	})
+	if node >= 0 {
+		r.Note("names from %s", r.ColumnName(node))
+		r.SkipTotals(r.has)
+	}
+	r.findUnit(columns)
+	if err := r.noticeKinds(s, spare, node, columns[0], timer{zone: -1}); err != nil {
+		return nil, err
+	}
+	names, values, err := r.readNodeRows(node, columns)
 	if err != nil {
 		return nil, err
 	}
-	picked, names, err := r.pick(labels, "row", func(i int) int { return lines[i] })
-	if err != nil {
-		return nil, err
-	}
-	result := &Result{Nodes: names, Values: mat.NewDense(len(columns), len(picked), nil)}
-	for k, p := range picked {
-		result.Values.SetCol(k, values[starts[p]:][:len(columns)])
-	}
+	var times snapshots
 	for _, c := range columns {
 		if r.Headings != nil {
-			result.Times = text.Push(result.Times, strings.Clone(r.Headings[c]))
+			times.labels, times.lines = text.Push(times.labels, r.Headings[c]), text.Push(times.lines, r.TopLine)
 		}
 	}
-	return result, nil
+	return r.settleMatrix(times, names, values)
 }
 
-// nodeColumn returns the column that names the nodes, or -1. Of several with a usual heading,
-// such as id and name, it is the one that has the graph's names.
-func (r *reader) nodeColumn() (int, error) {
-	const maxTried = 8 // columns, each of which costs a pass over the head
-	rows, tried := r.Below(r.TopLine), 0
-	best, maxCount := -1, 0
-	for c, heading := range r.Headings {
-		if r.o.node != "" || tried == maxTried || !table.IsHeading(heading, table.IDHeadings...) {
-			continue
-		}
-		tried++
-		count := 0
-		for _, below := range rows {
-			if c < len(below.Cells) && r.has(below.Cells[c]) {
-				count++
-			}
-		}
-		if count == maxCount && count > 0 && r.find(r.FirstCells(c)[0]) != r.find(r.FirstCells(best)[0]) {
-			return 0, text.Ambiguous(r.TopLine, "node_column", "%s both have names of nodes; choose with node_column",
-				r.ColumnNames([]int{best, c}))
-		}
-		if count > maxCount {
-			best, maxCount = c, count
-		}
+func (r *reader) findTransposedHeader() error {
+	top := r.top()
+	corner := top.Cells[0]
+	isReading := func(cell string) bool { number, _ := table.SplitUnit(cell); return table.IsValue(number) }
+	looksLikeHeader := !table.Every(top.Cells[1:], isReading) && !slices.ContainsFunc(top.Cells, table.IsFraction) ||
+		corner == "" && !slices.ContainsFunc(top.Cells, r.IsMissing) || corner == "" && table.AreLabels(top.Cells[1:]) ||
+		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells) ||
+		mostlyTimes(top.Cells) || !isReading(corner) && r.g != nil && !table.Every(top.Cells[1:], table.IsValue)
+	if r.Header || !r.NoHeader && !r.has(corner) && looksLikeHeader {
+		return r.UseHeader(top)
 	}
-	if best >= 0 {
-		return best, nil
-	}
-	return r.Column(r.o.nodeRole())
+	r.UseNoHeader()
+	return nil
 }
 
-// readingColumns leaves out the columns that describe a node, such as its position. Where most
-// headings are dates or numbers, so are those of all the readings.
-func (r *reader) readingColumns(node int) (columns []int) {
-	dated := 0
+// transposedNodeColumn returns -1 if the rows have no names.
+func (r *reader) transposedNodeColumn(s columns) (int, error) {
+	if _, strength := r.nameColumns(s); r.o.node != "" || strength == surelyNames || strength == headingOnly {
+		return r.nodeColumn(s, nil)
+	}
+	first := s.content[0]
+	named := first.Mostly(first.Names) && (r.wanted == nil || !slices.ContainsFunc(s.head, func(row table.Row) bool {
+		return len(r.wanted) == len(s.head) && !r.isRead(row.Cells[0])
+	}))
+	if named || !isTime(s.heading(0)) && (r.Headings != nil || first.IsText() || first.IsWhole() && r.wanted == nil) {
+		return 0, nil
+	}
+	return -1, nil
+}
+
+// readingColumns sets apart the columns that describe a node, such as its position. Where most headings are times or
+// numbers, so are those of all the readings.
+func (r *reader) readingColumns(s columns, node int) (columns, spare []int) {
+	hasDigit := func(heading string) bool { return strings.ContainsFunc(heading, unicode.IsDigit) }
+	numbered, timed := 0, 0
 	for _, heading := range r.Headings {
-		if strings.ContainsFunc(heading, unicode.IsDigit) {
-			dated++
+		if hasDigit(heading) {
+			numbered++
+		}
+		if isTime(heading) {
+			timed++
 		}
 	}
-	var left []int
 	for _, c := range r.Others(node) {
-		if 2*dated > r.Width && !strings.ContainsFunc(r.Headings[c], unicode.IsDigit) ||
-			r.HasHeading(c, table.IDHeadings...) ||
-			r.HasHeading(c, table.LatHeadings, table.LonHeadings, table.XHeadings, table.YHeadings,
-				table.HeightHeadings, table.TotalHeadings) {
-			left = append(left, c)
-		} else {
+		switch heading := s.heading(c); {
+		case r.filter.index(c) >= 0:
+		case 2*timed > numbered && !isTime(heading), 2*numbered > r.Width && !hasDigit(heading),
+			s.describesNode(c), s.headed(c, table.TotalHeadings, kindHeadings):
+			spare = append(spare, c)
+		default:
 			columns = append(columns, c)
 		}
 	}
-	if left != nil {
-		r.Warn("unmatched_columns", "The columns that are no times were left out: %s.", r.ColumnNames(left))
+	if spare != nil {
+		r.Warn("unmatched_columns", "The columns that are no times were left out: %s.", r.ColumnNames(spare))
 	}
-	return columns
+	return columns, spare
+}
+
+// readNodeRows returns the nodes, and their readings with a row for each time.
+func (r *reader) readNodeRows(node int, columns []int) (names []string, m *mat.Dense, err error) {
+	rows := r.Capacity(1, r.Limits.Cells)
+	labels, lines, starts := make([]string, 0, rows), make([]int, 0, rows), make([]int, 0, rows)
+	values := make([]float64, 0, r.Capacity(len(columns), r.Limits.Cells))
+	isNote := func(row *table.Row) bool { // such as a source or EOF, below the table
+		note := node >= 0 && len(row.Used()) == 1 && !r.has(row.Cells[0]) && r.Width > 2
+		if note {
+			r.Warn("skipped_rows", "Line %d was skipped, since it names no node and has no readings.", row.Line)
+		}
+		return note
+	}
+	err = r.RowsOf(r.Whole(), isNote, func(cells []string, line int) (err error) {
+		if !r.filter.keeps(cells) {
+			return nil
+		}
+		label := cells[max(node, 0)]
+		labels, lines, starts = text.Push(labels, label), text.Push(lines, line), text.Push(starts, len(values))
+		if node < 0 || r.isRead(label) {
+			if values, err = r.AppendNumbers(values, cells, columns, line); err != nil {
+				return err
+			}
+		}
+		return r.Limits.CheckCells(1, max(len(values), len(labels)))
+	})
+	picked := linalg.Sequence(len(labels))
+	switch {
+	case err != nil:
+	case len(labels) == 0:
+		err = r.NoRows()
+	case node >= 0:
+		picked, names, err = r.pick(labels, "row", func(i int) int { return lines[i] })
+	case r.g != nil && len(r.wanted) != len(labels):
+		err = text.InvalidAt(r.TopLine, "", "there are %s without names, and nodes lists %d; "+
+			"list one node for each row, or name a column of names with node_column",
+			fault.Counted(len(labels), "row"), len(r.wanted))
+	default:
+		names, err = r.unlabelled(len(labels), r.TopLine)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	m = mat.NewDense(len(columns), len(picked), nil)
+	for k, p := range picked {
+		m.SetCol(k, values[starts[p]:][:len(columns)])
+	}
+	return names, m, nil
 }

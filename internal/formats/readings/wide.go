@@ -3,6 +3,7 @@ package readings
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -10,88 +11,101 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
-// timeColumns returns the columns that the option names, or else those with a usual
-// heading that is no node's name.
-func (r *reader) timeColumns() (columns []int, err error) {
-	for _, given := range r.o.time {
-		c, err := r.Column(table.NewRole("time", given))
-		if err != nil {
-			return nil, err
-		}
-		if c >= 0 {
-			columns = append(columns, c)
-		}
-	}
-	for c, heading := range r.Headings {
-		if r.o.time == nil && isTimeHeading(heading) && !r.has(heading) {
-			columns = append(columns, c)
-		}
-	}
-	return columns, nil
-}
-
-// timeLabel joins a date and a time that have a column each. It may share the file's text.
-func timeLabel(cells []string, columns []int) string {
-	if len(columns) == 1 {
-		return cells[columns[0]]
-	}
-	parts := make([]string, len(columns))
-	for i, c := range columns {
-		parts[i] = cells[c]
-	}
-	return strings.Join(parts, " ")
-}
-
 // readWide reads a column for each node.
 func (r *reader) readWide() (*Result, error) {
 	if err := r.findWideHeader(); err != nil {
 		return nil, err
 	}
-	times, err := r.timeColumns()
+	if err := r.refuseNamesBelowNames(); err != nil {
+		return nil, err
+	}
+	if name := r.indexNameRow(r.TopLine); name != nil {
+		r.Body = name.End
+	}
+	s := r.survey(r.Headings, r.Body, false)
+	times, err := r.wideTimeColumns(s)
 	if err != nil {
 		return nil, err
 	}
-	if len(times) == 0 && r.o.time == nil && r.Width > 1 && r.firstColumnIsTime() {
-		times = []int{0}
-	}
-	result := &Result{}
-	columns, err := r.nodeColumns(times, result)
+	columns, names, err := r.nodeColumns(s, times)
 	if err != nil {
 		return nil, err
 	}
 	if len(times) > 0 {
 		r.Note("times from %s", r.ColumnNames(times))
 	}
-	if name := r.indexNameRow(r.TopLine); name != nil {
-		r.Body = name.End
+	t := r.newTimer(s, times)
+	if t.accepts == nil {
+		r.SkipUnits(-1, columns...)
+		r.SkipTotals(nil)
 	}
-	r.SkipUnits(-1, columns...)
-	r.SkipTotals(nil)
-	values := make([]float64, 0, r.Capacity(len(columns), r.Limits.Cells))
-	rows := 0
-	err = r.Rows(func(cells []string, line int) error {
-		rows++
-		if err := r.Limits.CheckCells(rows, len(columns)); err != nil {
-			return err
-		}
-		if len(times) > 0 {
-			result.Times = text.Push(result.Times, strings.Clone(text.Unguard(timeLabel(cells, times))))
-		}
-		values, err = r.AppendNumbers(values, cells, columns, line)
-		return err
-	})
+	r.findUnit(columns)
+	spare := s.where(func(c int, _ table.Content) bool { return !slices.Contains(times, c) && !slices.Contains(columns, c) })
+	if err := r.noticeKinds(s, spare, -1, columns[0], t); err != nil {
+		return nil, err
+	}
+	rows, values, err := r.readWideRows(t, columns)
 	if err != nil {
 		return nil, err
 	}
-	result.Values = mat.NewDense(rows, len(columns), values)
-	return result, nil
+	rows.explain = r.explainer(s, spare)
+	return r.settleMatrix(rows, names, values)
+}
+
+// readWideRows reads the parts of the file side by side, each straight into its place in the matrix.
+func (r *reader) readWideRows(t timer, columns []int) (snapshots, *mat.Dense, error) {
+	type timed struct {
+		label, spelt string
+		line         int
+	}
+	parts := r.Parts(r.Body)
+	values, joinValues := table.Allot[float64](r.Table, parts, len(columns))
+	times, joinTimes := table.Allot[timed](r.Table, parts, min(1, len(t.columns)))
+	var count atomic.Int64
+	err := r.ReadParts(parts, func(_ int, p table.Part) error {
+		ownValues, ownTimes := values[p.Index], times[p.Index]
+		defer func() { values[p.Index], times[p.Index] = ownValues, ownTimes }()
+		return r.RowsOf(p, r.skipsRagged(t), func(cells []string, line int) (err error) {
+			if !r.filter.keeps(cells) {
+				return nil
+			}
+			if len(t.columns) > 0 {
+				label, spelt, ok := t.read(cells)
+				if !ok {
+					r.skipped.add(cells, line)
+					return nil
+				}
+				ownTimes = text.Push(ownTimes, timed{label, spelt, line})
+			}
+			if err := r.Limits.CheckCells(int(count.Add(1)), len(columns)); err != nil {
+				return err
+			}
+			ownValues, err = r.AppendNumbers(ownValues, cells, columns, line)
+			return err
+		})
+	})
+	s, rows := snapshots{asText: t.spell == nil}, int(count.Load())
+	if err == nil && rows == 0 {
+		err = r.NoRows()
+	}
+	if err != nil {
+		return s, nil, err
+	}
+	if len(t.columns) > 0 {
+		s.labels, s.spelt, s.lines = make([]string, rows), make([]string, rows), make([]int, rows)
+		for i, row := range joinTimes() {
+			s.labels[i], s.spelt[i], s.lines[i] = row.label, row.spelt, row.line
+		}
+	}
+	return s, mat.NewDense(rows, len(columns), joinValues()), nil
 }
 
 func (r *reader) findWideHeader() error {
 	header, named := r.nodeHeader()
 	cells := header.Used()
 	words := slices.ContainsFunc(cells[min(1, len(cells)-1):], func(cell string) bool {
-		return !r.IsMissing(cell) && !table.IsNumber(cell) && !table.StartsWithDigit(cell)
+		number, _ := table.SplitUnit(cell)
+		return !r.IsMissing(cell) && !table.IsNumber(number) && !table.StartsWithDigit(cell)
 	})
 	switch {
 	case r.NoHeader:
@@ -99,9 +113,10 @@ func (r *reader) findWideHeader() error {
 		r.Warn("assumed_header", "Line %d was taken as the names of nodes, but the first column has such names too. "+
 			"If each row is a node, set layout=transposed; if there is no header, list the columns' nodes in nodes; "+
 			"header=true confirms this reading.", header.Line)
-		return r.UseHeader(header)
-	case named || r.Header || words || isTimeHeading(cells[0]):
-		return r.UseHeader(header)
+		return r.useHeader(header)
+	case named || r.Header || words || isTimeHeading(cells[0]) || r.headerAboveTimes() >= 0,
+		r.g == nil && (r.unlikeRowsBelow(header) || r.isHeadings(header) || cells[0] == "" && table.AreLabels(cells[1:])):
+		return r.useHeader(header)
 	case r.unlikeRowsBelow(header) && r.wanted == nil:
 		return r.noMatch(cells, header.Line)
 	case r.unlikeRowsBelow(header) || cells[0] == "" && len(cells) > 2 && table.IsSequence(cells[1:]):
@@ -117,41 +132,64 @@ func (r *reader) rowsLookLikeNames(header table.Row) bool {
 	return len(rows) > 0 && !slices.ContainsFunc(rows, func(below table.Row) bool { return !r.has(below.Cells[0]) })
 }
 
-// firstColumnIsTime reports whether the first column is an index, or holds text under no node's name.
-func (r *reader) firstColumnIsTime() bool {
-	if r.Headings != nil && r.has(r.Headings[0]) {
-		return false
+// wideTimeColumns falls back on a first column that is an index, or that holds text under no node's name.
+func (r *reader) wideTimeColumns(s columns) ([]int, error) {
+	if r.o.time != nil {
+		return r.givenTimeColumns()
 	}
-	cell := r.FirstCells(0)[0]
-	return r.IsIndex(0) || !table.IsNumber(cell) && !r.IsMissing(cell) && (r.Headings != nil || len(r.wanted) != r.Width)
+	if r.Width == 1 || r.Headings == nil && len(r.wanted) == r.Width && s.content[0].Dates == 0 {
+		return nil, nil
+	}
+	if times := r.timeColumns(s); times != nil {
+		return times, nil
+	}
+	first, index := s.content[0], r.IsIndex(0) || r.indexNameRow(r.TopLine) != nil
+	if r.has(s.heading(0)) || !index && (first.Filled == 0 || first.Mostly(first.Numbers)) {
+		return nil, nil
+	}
+	return []int{0}, nil
 }
 
-// nodeColumns returns the columns to read, and sets the result's nodes.
-func (r *reader) nodeColumns(times []int, result *Result) (columns []int, err error) {
-	var labels []string
-	isTime := make([]bool, r.Width)
-	for _, c := range times {
-		isTime[c] = true
-	}
+var counterHeadings = strings.Fields("record recno id")
+
+// nodeColumns returns the columns to read, and their nodes. It also sets the filter.
+func (r *reader) nodeColumns(s columns, times []int) (columns []int, names []string, err error) {
 	for c := range r.Width {
+		content, heading := s.content[c], s.heading(c)
 		switch {
-		case isTime[c]:
-		case r.Headings == nil:
+		case slices.Contains(times, c):
+		case r.Headings == nil, r.has(heading):
 			columns = append(columns, c)
-		case r.Headings[c] == "" && c > 0 && r.HoldsNumbers(c):
-			columns, labels = append(columns, c), append(labels, r.ColumnName(c))
-		case r.Headings[c] != "" && (!r.IsIndex(c) || r.has(r.Headings[c])):
-			columns, labels = append(columns, c), append(labels, r.Headings[c])
+		case r.g == nil && (content.Filled > 0 && !content.Mostly(content.Numbers) || s.headed(c, counterHeadings, table.TotalHeadings)):
+			r.Note("%s left out", r.ColumnName(c))
+		case heading == "" && c > 0 && r.g != nil && r.HoldsNumbers(c), heading != "" && !r.IsIndex(c):
+			columns = append(columns, c)
 		}
 	}
+	columns, conditions, err := r.pickByTags(columns)
+	if err == nil {
+		err = r.useFilter(conditions)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	columns = slices.DeleteFunc(columns, func(c int) bool { return r.filter.index(c) >= 0 && !r.has(s.heading(c)) })
+	if len(columns) == 0 {
+		return nil, nil, text.InvalidAt(r.TopLine, "", "there are no columns of readings; check the delimiter and the layout")
+	}
 	if r.Headings == nil {
-		result.Nodes, err = r.unlabelled(len(columns), r.TopLine)
-		return columns, err
+		names, err = r.unlabelled(len(columns), r.TopLine)
+		return columns, names, err
+	}
+	labels := make([]string, len(columns))
+	for i, c := range columns {
+		if labels[i] = r.Headings[c]; labels[i] == "" {
+			labels[i] = r.ColumnName(c)
+		}
 	}
 	picked, names, err := r.pick(labels, "column", func(int) int { return r.TopLine })
 	for i, p := range picked {
 		picked[i] = columns[p]
 	}
-	result.Nodes = names
-	return picked, err
+	return picked, names, err
 }

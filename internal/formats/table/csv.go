@@ -87,7 +87,24 @@ func (s csvSource) LastRow() (r Row, ok bool) {
 func (s csvSource) MaxRows(from Place, width int) int {
 	const minCellBytes = 2 // a character and a delimiter
 	rest := s.text[from.Offset:]
-	return min(strings.Count(rest, "\n"), len(rest)/(minCellBytes*width)) + 1
+	return min(strings.Count(strings.TrimSuffix(rest, "\n"), "\n"), len(rest)/(minCellBytes*width)) + 1
+}
+
+// parts cuts the text at line ends that are outside quotes.
+func (s csvSource) parts(from Place) (parts []Part) {
+	const size = 1 << 18 // bytes: about a millisecond's work
+	for whole := s.text; from.Offset < len(whole); {
+		end, quotes := from.Offset, 0
+		for next := min(end+size, len(whole)); end == from.Offset || quotes%2 != 0 && end < len(whole); next = end {
+			line, _, _ := strings.Cut(whole[next:], "\n")
+			next = min(next+len(line)+1, len(whole))
+			end, quotes = next, quotes+strings.Count(whole[end:next], `"`)
+		}
+		s.text, s.progress = whole[:end], s.progress.Silent()
+		parts = append(parts, Part{source: s, from: from, end: end})
+		from = Place{end, from.Line + strings.Count(whole[from.Offset:end], "\n")}
+	}
+	return parts
 }
 
 func (s csvSource) Dialect() Dialect {

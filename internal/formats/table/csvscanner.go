@@ -2,7 +2,9 @@ package table
 
 import (
 	"cmp"
+	"slices"
 	"strings"
+	"unsafe"
 
 	"graphpsd/internal/formats/text"
 )
@@ -20,7 +22,8 @@ type Scanner struct {
 
 // NewScanner returns a scanner at the start of a file.
 func NewScanner(f *text.File, delimiter byte) *Scanner {
-	return &Scanner{text: string(f.Data), at: Place{0, 1}, delimiter: delimiter, comments: true,
+	content := unsafe.String(unsafe.SliceData(f.Data), len(f.Data)) //nolint:gosec // Data is never written to
+	return &Scanner{text: content, at: Place{0, 1}, delimiter: delimiter, comments: true,
 		limits: f.Limits, progress: text.NewProgress(f.Ctx, f.Data)}
 }
 
@@ -82,6 +85,9 @@ func (s *Scanner) restOfLine() string {
 // split reads cells up to the end of the line.
 func (s *Scanner) split(r *Row) error {
 	const checkEvery = 1024 // cells: a very long row, too, must meet the limit and notice cancellation
+	if s.splitPlain(r) {
+		return s.limits.CheckCells(1, len(r.Cells))
+	}
 	for {
 		var cell string
 		switch rest := s.text[s.at.Offset:]; {
@@ -112,6 +118,34 @@ func (s *Scanner) split(r *Row) error {
 			s.skipPadding()
 		}
 	}
+}
+
+// splitPlain is split for the usual line: one without quotes or a dictionary, and short enough to need no checks.
+func (s *Scanner) splitPlain(r *Row) bool {
+	const maxBytes = 1 << 20
+	line := s.text[s.at.Offset:min(len(s.text), s.at.Offset+maxBytes)]
+	end := strings.IndexByte(line, '\n')
+	if end < 0 || s.delimiter == ' ' {
+		return false
+	}
+	if line = line[:end]; strings.IndexByte(line, '"') >= 0 || strings.IndexByte(line, '{') >= 0 {
+		return false
+	}
+	cells := slices.Grow(r.Cells, strings.Count(line, string(rune(s.delimiter)))+1)
+	start, odd := 0, false // odd: some byte may belong to a space that must be trimmed
+	for i, delimiter := 0, s.delimiter; i < len(line); i++ {
+		if c := line[i]; c == delimiter {
+			if cells = append(cells, line[start:i]); odd {
+				cells[len(cells)-1], odd = text.Trim(line[start:i]), false
+			}
+			start = i + 1
+		} else if int8(c) <= ' ' { //nolint:gosec // bytes past ASCII are meant to turn negative
+			odd = true
+		}
+	}
+	r.Cells = append(cells, text.Trim(line[start:]))
+	s.at.Offset += end
+	return true
 }
 
 // IsDictionary recognises the attributes that NetworkX writes after an edge.

@@ -72,6 +72,9 @@ func numberWith(mark byte, cell string) (float64, bool) {
 
 // AnyNumber reads a number with whichever decimal mark fits, trying first the one that comes last in it.
 func AnyNumber(text string) (float64, bool) {
+	if x, shape := decimal(text); shape != notDecimal {
+		return x, true
+	}
 	first, second := byte('.'), byte(',')
 	if strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') {
 		first, second = second, first
@@ -126,21 +129,22 @@ type marks struct {
 	point, comma bool // some number can only be read with this decimal mark
 	pointGroups  bool // some number has points between its thousands
 	semicolons   bool // the delimiter of the countries that write a decimal comma
-	warned       bool
 }
 
-func (t *Table) countMarks() *marks {
+func (t *Table) countMarks() marks {
 	d := t.Source.Dialect()
-	m := &marks{semicolons: d.Delimiter == ';'}
+	m := marks{semicolons: d.Delimiter == ';'}
 	if !d.Commas && !m.semicolons {
-		return &marks{point: true}
+		return marks{point: true}
 	}
 	t.Walk(t.Body, func(cells []string) bool {
 		for _, cell := range cells {
 			if !strings.ContainsAny(cell, ".,") || ambiguousMark(cell) != 0 {
 				continue
 			}
-			if _, ok := numberWith(',', cell); ok {
+			if _, shape := decimal(cell); shape != notDecimal {
+				m.comma, m.point = m.comma || shape == commaShape, m.point || shape == pointShape
+			} else if _, ok := numberWith(',', cell); ok {
 				m.comma, m.pointGroups = true, m.pointGroups || strings.Contains(cell, ".")
 			} else if _, ok := numberWith('.', cell); ok {
 				m.point = true
@@ -153,20 +157,16 @@ func (t *Table) countMarks() *marks {
 
 // decimalMark returns the decimal mark of an ambiguous number such as 1,234, from the table's other numbers.
 func (t *Table) decimalMark(cell string, mark byte, line int) (byte, error) {
-	if t.marks == nil {
-		t.marks = t.countMarks()
-	}
-	switch m := t.marks; {
+	switch m := t.marks(); {
 	case m.point && (mark == '.' || !m.comma):
 		return '.', nil
 	case m.comma && !m.point && (mark == ',' || m.pointGroups):
 		return ',', nil
 	case !m.comma && m.semicolons:
-		if !m.warned {
-			m.warned = true
+		t.once(&t.warnedOfMark, func() {
 			t.file.Warn("assumed_decimal", "Line %d: the mark in %s was read as a decimal mark. "+
 				"If it sets off thousands, set the decimal option.", line, cell)
-		}
+		})
 		return mark, nil
 	case !m.comma && mark == '.':
 		return '.', nil
@@ -181,10 +181,28 @@ func (t *Table) IsMissing(text string) bool {
 }
 
 // Number reads a cell of a column. A missing number is NaN.
-func (t *Table) Number(cells []string, column, line int) (x float64, err error) {
-	text, mark := cells[column], t.decimal
+func (t *Table) Number(cells []string, column, line int) (float64, error) {
+	// The rules treat all decimals of one shape alike, so they are consulted for the first of each shape.
+	quick, shape := decimal(cells[column])
+	if t.plain[shape].Load() && len(t.Missing) == 0 {
+		return quick, nil
+	}
+	x, err := t.numberByRules(cells[column], column, line)
+	if err == nil && shape != notDecimal && x == quick && x != 0 {
+		t.plain[shape].Store(true)
+	}
+	return x, err
+}
+
+func (t *Table) numberByRules(text string, column, line int) (x float64, err error) {
+	mark := t.decimal
 	if t.IsMissing(text) {
 		return math.NaN(), nil
+	}
+	if t.Unit != "" {
+		if number, unit := SplitUnit(text); unit == t.Unit {
+			text = number
+		}
 	}
 	if unsure := ambiguousMark(text); mark == 0 && unsure != 0 {
 		if mark, err = t.decimalMark(text, unsure, line); err != nil {
@@ -200,7 +218,9 @@ func (t *Table) Number(cells []string, column, line int) (x float64, err error) 
 	default:
 		x, ok = numberWith(mark, text)
 	}
-	if !ok {
+	if !ok && t.Lenient {
+		return math.NaN(), nil
+	} else if !ok {
 		return 0, t.notNumber(text, column, line)
 	}
 	if mark != '.' {
@@ -211,16 +231,28 @@ func (t *Table) Number(cells []string, column, line int) (x float64, err error) 
 
 // NoteDecimalComma reports the first number that was read with one.
 func (t *Table) NoteDecimalComma(text string) {
-	if !t.sawComma && strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') &&
-		strings.Count(text, ",") == 1 {
-		t.sawComma = true
-		t.file.Note("decimal commas")
+	if strings.LastIndexByte(text, ',') > strings.LastIndexByte(text, '.') && strings.Count(text, ",") == 1 {
+		t.once(&t.notedComma, func() { t.file.Note("decimal commas") })
 	}
+}
+
+// SplitUnit divides a cell such as "9.6 °C" or "80%". Any other cell has no unit.
+func SplitUnit(cell string) (number, unit string) {
+	const maxLength = 16
+	unit = strings.TrimLeft(cell, "0123456789+-−.,' \u00a0\u202f")
+	number = text.Trim(cell[:len(cell)-len(unit)])
+	if unit == "" || len(unit) > maxLength || strings.IndexByte(":/_", unit[0]) >= 0 || !IsNumber(number) ||
+		unit[0]|0x20 == 'e' && strings.ContainsAny(unit, "0123456789") {
+		return cell, ""
+	}
+	return number, unit
 }
 
 func (t *Table) notNumber(cell string, column, line int) error {
 	remedy := "write a plain number such as -12.5, without a unit"
-	switch {
+	switch _, unit := SplitUnit(cell); {
+	case unit != "" && t.Unit != "":
+		remedy = "the other readings are in " + t.Unit + ", so convert it, or leave its node out of nodes"
 	case IsNumber(cell):
 		remedy = "it does not fit the decimal option, so correct one or the other"
 	case t.Missing != nil:

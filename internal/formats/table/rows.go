@@ -65,28 +65,47 @@ func (t *Table) Walk(from Place, visit func(cells []string) bool) {
 
 // Rows calls visit for each row of the body, which must have the table's width.
 func (t *Table) Rows(visit func(cells []string, line int) error) error {
+	count := 0
+	err := t.RowsOf(t.Whole(), nil, func(cells []string, line int) error {
+		count++
+		return visit(cells, line)
+	})
+	if err == nil && count == 0 {
+		return t.NoRows()
+	}
+	return err
+}
+
+// NoRows refuses a table whose body is empty.
+func (t *Table) NoRows() error {
+	return text.InvalidAt(t.TopLine, "", "there are no rows of data below this line; check the export")
+}
+
+// RowsOf is Rows for a part of the body. A row of another width is refused, unless pass returns true for it.
+func (t *Table) RowsOf(p Part, pass func(*Row) bool, visit func(cells []string, line int) error) error {
 	// Concatenated files repeat their header, and the repeats are skipped. A header of numbers with fewer
 	// digits than this could equal a row of data by chance.
 	const minDigits = 8
-	mayRepeat := !Every(t.Headings, IsValue) || len(strings.Join(t.Headings, "")) >= minDigits
-	warned, count := false, 0
-	for r, err := range t.Source.RowsFrom(t.Body, t.Width) {
+	mayRepeat := !Every(t.Headings, IsValue)
+	for i, digits := 0, 0; i < len(t.Headings) && !mayRepeat; i++ {
+		digits += len(t.Headings[i])
+		mayRepeat = digits >= minDigits
+	}
+	for r, err := range p.source.RowsFrom(p.from, t.Width) {
 		switch {
 		case err != nil, r.Offset >= t.bodyEnd:
 		case r.Comment != "":
-			warned = warned || t.warnIfData(r)
-		case len(r.Cells) < t.Width || UsedWidth(r.Cells) > t.Width:
-			err = t.wrongWidth(r)
+			t.warnIfData(r)
+		case len(r.Cells) < t.Width || len(r.Cells) > t.Width && UsedWidth(r.Cells) > t.Width:
+			if pass == nil || !pass(r) {
+				err = t.wrongWidth(r)
+			}
 		case !mayRepeat || !slices.Equal(r.Cells[:t.Width], t.Headings):
-			count++
 			err = visit(r.Cells[:t.Width], r.Line)
 		}
 		if err != nil {
 			return err
 		}
-	}
-	if count == 0 {
-		return text.InvalidAt(t.TopLine, "", "there are no rows of data below this line; check the export")
 	}
 	return nil
 }
@@ -97,15 +116,15 @@ func (t *Table) Capacity(perRow int, limit int64) int {
 }
 
 // warnIfData warns of a comment that could be a row whose first name starts with # or %.
-func (t *Table) warnIfData(r *Row) bool {
-	text := r.Comment
-	if len(text) < 2 || strings.ContainsAny(text[1:2], " \t#%") || UsedWidth(r.Cells) != t.Width {
-		return false
+func (t *Table) warnIfData(r *Row) {
+	if len(r.Comment) < 2 || strings.ContainsAny(r.Comment[1:2], " \t#%") || UsedWidth(r.Cells) != t.Width {
+		return
 	}
-	t.file.Warn("skipped_rows",
-		"Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
-		r.Line, fault.Clip(text))
-	return true
+	t.once(&t.warnedOfComment, func() {
+		t.file.Warn("skipped_rows",
+			"Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
+			r.Line, fault.Clip(r.Comment))
+	})
 }
 
 func (t *Table) wrongWidth(r *Row) error {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/text"
@@ -20,13 +22,28 @@ type Table struct {
 	HeaderComment *Row  // the comment above the head, if it has the table's width
 	Width         int
 	Missing       []string // more texts that mark a missing number; nil where no option adds any
-	marks         *marks   // counted on first need
-	sawComma      bool     // a decimal comma was read
+	Lenient       bool     // a cell that is no number is a missing one
+	Unit          string   // written after the numbers, and passed over
 
 	Headings []string // nil without a header
 	TopLine  int      // of the header, or else of the first row
 	Body     Place
 	bodyEnd  int // the offset of the first row that is past the body
+
+	// What is learned while rows are read, possibly by several goroutines.
+	marks                                     func() marks // counted on first need
+	plain                                     [numberShapes]atomic.Bool
+	reporting                                 sync.Mutex
+	notedComma, warnedOfMark, warnedOfComment atomic.Bool
+}
+
+// once reports something about the file, unless that is done.
+func (t *Table) once(done *atomic.Bool, report func()) {
+	if !done.Load() && !done.Swap(true) {
+		t.reporting.Lock()
+		defer t.reporting.Unlock()
+		report()
+	}
 }
 
 // New finds a file's source of rows, and reads its first rows.
@@ -40,6 +57,7 @@ func New(f *text.File, o Options) (*Table, error) {
 
 func fromSource(f *text.File, o Options, s Source) (_ *Table, err error) {
 	t := &Table{Options: o, file: f, Source: s, Body: s.Start(), bodyEnd: math.MaxInt}
+	t.marks = sync.OnceValue(t.countMarks)
 	if t.Head, t.HeaderComment, err = sample(s); err != nil {
 		return nil, err
 	}

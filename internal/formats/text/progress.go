@@ -20,6 +20,9 @@ func NewProgress(ctx context.Context, data []byte) Progress {
 // From returns a progress that takes the text up to an offset as read, for a look at the end of a file.
 func (p Progress) From(offset int) Progress { return Progress{p.ctx, p.size, offset} }
 
+// Silent returns a progress that only notices cancellation, for a pass over a part of the text.
+func (p Progress) Silent() Progress { return Progress{work.Silent(p.ctx), p.size, p.shown} }
+
 // At reports an offset. It is cheap enough to call for every row or token.
 func (p *Progress) At(offset int) error {
 	const step = 1 << 18 // bytes between reports: a few milliseconds of parsing

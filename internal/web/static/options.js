@@ -41,6 +41,10 @@ export const TABLE_OPTIONS = {
   time_column: [],
   node_column: [],
   value_column: [],
+  where: [],
+  step: [],
+  repeats: ["mean", "first", "last"],
+  date_order: ["dmy", "mdy", "ymd", "none"],
   missing_text: [],
   ...TEXT_OPTIONS,
 };
