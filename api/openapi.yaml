@@ -619,6 +619,8 @@ components:
         noise_variance: {description: The variance of the sensors' own noise., type: number, minimum: 0}
         mean: {description: The signal's constant mean; that of the readings by default., type: number}
         targets: {$ref: "#/components/schemas/Names"}
+        use_time: {description: "Fill the sensors' gaps from other snapshots. False, or a given `spectrum`, treats each snapshot alone.", type: boolean, default: true}
+        per_value_std: {description: "Add `value_std`, and in CSV a column `NODE_std` for each target.", type: boolean, default: false}
 
     SimulationRequest:
       description: One of `filter` and `spectrum` is required. `nodes` is all nodes by default.
@@ -729,6 +731,7 @@ components:
         nodes: {$ref: "#/components/schemas/Names"}
         times: {description: "The label of each row, from `times` or the readings file.", type: array, items: {type: string}}
         values: {$ref: "#/components/schemas/Matrix"}
+        value_std: {$ref: "#/components/schemas/Matrix"}
         std: {$ref: "#/components/schemas/Numbers"}
         spectrum: {$ref: "#/components/schemas/Spectrum"}
         mean: {type: number}

@@ -14,6 +14,7 @@ type reconstructionReply struct {
 	Times         []string    `json:"times,omitzero"`
 	Values        [][]float64 `json:"values"`
 	Std           []float64   `json:"std"`
+	ValueStd      [][]float64 `json:"value_std,omitzero"`
 	Spectrum      curve       `json:"spectrum"`
 	Mean          float64     `json:"mean"`
 	NoiseVariance float64     `json:"noise_variance"`
@@ -47,6 +48,8 @@ func (r *reconstructionRequest) fields() []Field {
 		optional("noise_variance", &r.NoiseVariance, number),
 		optional("mean", &r.Mean, number),
 		plain("targets", &r.Targets, names),
+		optional("use_time", &r.UseTime, boolean),
+		plain("per_value_std", &r.PerValueStd, boolean),
 	)
 }
 
@@ -83,5 +86,24 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		Predictor:     s.Predictor,
 		Validation:    (*validation)(rec.Validation),
 	}
-	return &Reply{Body: body, sheet: signalSheet(body.Nodes, times, body.Values), Notes: body.Notes}
+	table := signalSheet(body.Nodes, times, body.Values)
+	if rec.ValueStd != nil {
+		body.ValueStd = linalg.Rows(rec.ValueStd)
+		table = withStdColumns(table, body.ValueStd)
+	}
+	return &Reply{Body: body, sheet: table, Notes: body.Notes}
+}
+
+// withStdColumns follows a signal's columns with one more for each, of standard deviations.
+func withStdColumns(values sheet, std [][]float64) sheet {
+	width, headings := len(values.headings), values.headings
+	for _, name := range values.headings[width-len(std[0]):] {
+		headings = append(headings, name+"_std")
+	}
+	return sheet{headings, values.rows, func(t int, row []string) {
+		values.fill(t, row)
+		for j, x := range std[t] {
+			row[width+j] = numberCell(x)
+		}
+	}}
 }
