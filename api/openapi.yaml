@@ -553,7 +553,7 @@ components:
         domain: {$ref: "#/components/schemas/Domain"}
         order: {$ref: "#/components/schemas/Order"}
         bands: {$ref: "#/components/schemas/Bands"}
-        k: {description: "How many nodes, `include` counted. Required unless `budget` is given.", type: integer, minimum: 1}
+        k: {description: "How many nodes, `include` counted. Required unless `budget` or `max_rmse` is given.", type: integer, minimum: 1}
         criterion: {type: string, enum: [logdet, min_eigenvalue, frame_potential, reconstruction, random], default: logdet}
         epsilon: {description: The ε of log det(I + T/ε)., type: number, minimum: 0, exclusiveMinimum: true, default: 1.0e-8}
         refine: {description: Improve the greedy set by swaps., type: boolean, default: false}
@@ -561,6 +561,12 @@ components:
         exclude: {$ref: "#/components/schemas/Names"}
         costs: {description: Cost by node name; 1 where not listed., type: object, additionalProperties: {type: number, minimum: 0}}
         budget: {description: The most to spend., type: number, minimum: 0, exclusiveMinimum: true}
+        max_rmse:
+          description: With `history`, asks for the fewest nodes whose `expected_rmse` is this low. `k` is then a ceiling.
+          type: number
+          minimum: 0
+          exclusiveMinimum: true
+        relative: {description: "With `history`, weigh each node's error by its own spread.", type: boolean, default: false}
         max_condition: {description: Stop before `k` once the condition number is this low., type: number, minimum: 1}
         spectrum: {$ref: "#/components/schemas/GivenSpectrum"}
         noise_variance: {description: "For `reconstruction`, as is `spectrum`.", type: number, minimum: 0, default: 0}
@@ -656,7 +662,7 @@ components:
     Sampler:
       type: object
       additionalProperties: false
-      required: [graph_id, shift, domain, warnings, criterion, nodes, objective, compression, diagnostics]
+      required: [graph_id, shift, domain, warnings, criterion, nodes, objective, compression]
       properties:
         <<: &computed
           graph_id: {$ref: "#/components/schemas/GraphId"}
@@ -670,7 +676,26 @@ components:
         gains: {description: "One a pick, for an unrefined greedy set.", type: array, items: {type: number}}
         cost: {description: "What the nodes cost together, when `costs` or `budget` is given.", type: number}
         compression: {description: 1 − K/N., type: number}
+        expected_rmse: {description: "With `history`: the error at the unobserved nodes, on held-out history, in the readings' unit.", type: number}
+        random_rmse: {description: "With `history`: the same for a typical random set of that size.", type: number}
+        curve:
+          description: With `history`, those two errors for each size up to the set's.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [k, expected_rmse, random_rmse]
+            properties: {k: {type: integer}, expected_rmse: {type: number}, random_rmse: {type: number}}
+        node_rmse:
+          description: With `history`, the error at each unobserved node, worst first.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [node, rmse]
+            properties: {node: {$ref: "#/components/schemas/Name"}, rmse: {type: number}}
         diagnostics:
+          description: Of least squares from these nodes. Left out only when a history chose them.
           type: object
           additionalProperties: false
           required: [unknowns, equations, rank, identifiable, condition_number]
@@ -739,6 +764,20 @@ components:
         loo_rmse: {description: The error in predicting each observed node from the others; null with one node., type: number, nullable: true}
         expected_rmse: {description: The error to expect at the targets without a working sensor; null if there are none., type: number, nullable: true}
         predictor: {description: "Where the covariance came from: spectrum, distance or history, or several joined by +.", type: string}
+        sensors:
+          description: With `history`, how well the other sensors predict each one's readings.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [node, bias, rmse, expected_rmse, suspect]
+            properties:
+              node: {$ref: "#/components/schemas/Name"}
+              bias: {description: The mean of its readings less their predictions., type: number}
+              rmse: {type: number}
+              expected_rmse: {description: What the history led one to expect., type: number}
+              suspect: {type: boolean}
+              fault: {description: What a suspect sensor looks like., type: string, enum: [offset, drifting, stuck, noisy]}
         validation:
           description: The errors at the targets whose readings are in the file, but which `nodes` left out.
           type: object

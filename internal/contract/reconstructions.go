@@ -10,18 +10,19 @@ import (
 
 type reconstructionReply struct {
 	computed
-	Nodes         nodeList    `json:"nodes"`
-	Times         []string    `json:"times,omitzero"`
-	Values        [][]float64 `json:"values"`
-	Std           []float64   `json:"std"`
-	ValueStd      [][]float64 `json:"value_std,omitzero"`
-	Spectrum      curve       `json:"spectrum"`
-	Mean          float64     `json:"mean"`
-	NoiseVariance float64     `json:"noise_variance"`
-	LOORMSE       *float64    `json:"loo_rmse"`
-	ExpectedRMSE  *float64    `json:"expected_rmse"`
-	Predictor     string      `json:"predictor"`
-	Validation    *validation `json:"validation,omitzero"`
+	Nodes         nodeList      `json:"nodes"`
+	Times         []string      `json:"times,omitzero"`
+	Values        [][]float64   `json:"values"`
+	Std           []float64     `json:"std"`
+	ValueStd      [][]float64   `json:"value_std,omitzero"`
+	Spectrum      curve         `json:"spectrum"`
+	Mean          float64       `json:"mean"`
+	NoiseVariance float64       `json:"noise_variance"`
+	LOORMSE       *float64      `json:"loo_rmse"`
+	ExpectedRMSE  *float64      `json:"expected_rmse"`
+	Predictor     string        `json:"predictor"`
+	Validation    *validation   `json:"validation,omitzero"`
+	Sensors       []sensorCheck `json:"sensors,omitzero"`
 }
 
 type validation struct {
@@ -85,6 +86,7 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		ExpectedRMSE:  rec.ExpectedRMSE,
 		Predictor:     s.Predictor,
 		Validation:    (*validation)(rec.Validation),
+		Sensors:       newSensorChecks(rec.Graph, rec.Sensors),
 	}
 	table := signalSheet(body.Nodes, times, body.Values)
 	if rec.ValueStd != nil {

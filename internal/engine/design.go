@@ -9,6 +9,7 @@ import (
 	"graphpsd/internal/graph"
 	"graphpsd/internal/greedy"
 	"graphpsd/internal/greedy/criterion"
+	"graphpsd/internal/history"
 	"graphpsd/internal/model"
 )
 
@@ -24,6 +25,10 @@ type DesignRequest struct {
 	Spectrum                      *Spectrum
 	NoiseVariance                 *float64
 	Seed                          uint64
+	MaxRMSE                       *float64 // with a history
+	Relative                      bool     // with a history
+
+	atMost bool // K is a ceiling
 }
 
 // NodeCost is the price of observing a node.
@@ -38,13 +43,20 @@ type Design struct {
 	Criterion   string
 	Nodes       []int // in pick order
 	Objective   float64
-	Gains       []float64 // nil unless the set is an unrefined greedy one
-	Cost        *float64  // nil without costs or a budget
-	Diagnostics model.Diagnostics
+	Gains       []float64          // nil unless the set is an unrefined greedy one
+	Cost        *float64           // nil without costs or a budget
+	Diagnostics *model.Diagnostics // nil if a history chose the nodes
+	Errors      *history.Errors    // nil without a history
 }
 
 // PlanDesign checks a design request.
 func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design], error) {
+	if r.History != nil {
+		return e.planLearnedDesign(ctx, r)
+	}
+	if err := r.checkHistoryFields(); err != nil {
+		return nil, err
+	}
 	p, err := newPlan(r.Setting)
 	if err != nil {
 		return nil, err
@@ -70,7 +82,7 @@ func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design],
 		p.warn(found.Warnings)
 		return &Design{
 			Outcome: p.Outcome, Criterion: found.Criterion, Nodes: found.Nodes, Objective: found.Objective,
-			Gains: found.Gains, Cost: spending(options, found.Nodes), Diagnostics: found.Diagnostics,
+			Gains: found.Gains, Cost: spending(options, found.Nodes), Diagnostics: &found.Diagnostics,
 		}, nil
 	}, nil
 }
@@ -84,7 +96,8 @@ func (r DesignRequest) options(p *plan) (o criterion.Options, err error) {
 	}
 	o = criterion.Options{
 		Constraints: greedy.Constraints{
-			K: valueOf(r.K), Budget: valueOf(r.Budget), MaxCondition: valueOf(r.MaxCondition), Name: r.Graph.Name,
+			K: valueOf(r.K), AtMost: r.atMost,
+			Budget: valueOf(r.Budget), MaxCondition: valueOf(r.MaxCondition), Name: r.Graph.Name,
 		},
 		Criterion: r.Criterion, Epsilon: valueOf(r.Epsilon), Refine: r.Refine, Seed: r.Seed,
 		NoiseVariance: valueOf(r.NoiseVariance),

@@ -40,6 +40,9 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 	if err != nil {
 		return nil, err
 	}
+	if r.History != nil {
+		return e.planLearnedEstimate(ctx, p, r, data)
+	}
 	options := psd.Options{Method: r.Method, Penalty: r.Penalty, Frequencies: r.Frequencies}
 	cost, err := psd.Plan(ctx, p.spec, data, options)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/history"
 	"graphpsd/internal/kriging"
 )
 
@@ -24,9 +25,10 @@ type Reconstruction struct {
 	Outcome
 	Targets      []int
 	Signal       *kriging.Reconstruction
-	ValueStd     *mat.Dense  // shaped like Signal.Values; nil unless it was asked for
-	ExpectedRMSE *float64    // at the targets without a working sensor; nil if there are none
-	Validation   *Validation // nil without withheld readings
+	ValueStd     *mat.Dense       // shaped like Signal.Values; nil unless it was asked for
+	ExpectedRMSE *float64         // at the targets without a working sensor; nil if there are none
+	Validation   *Validation      // nil without withheld readings
+	Sensors      []history.Sensor // nil without a history
 }
 
 // PlanReconstruction checks a reconstruction request.
@@ -54,6 +56,9 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	text := TextCost(float64(times+4) * float64(len(targets)))
 	if err := e.Limiter.Check(text, "The reply alone is that large; list fewer targets or snapshots"); err != nil {
 		return nil, err
+	}
+	if r.History != nil {
+		return e.planLearnedReconstruction(ctx, p, r, data, targets, text.Plus(r.gapCost(data, len(targets))))
 	}
 	cost := kriging.Cost(p.spec, data, options).Plus(text).Plus(r.gapCost(data, len(targets)))
 	if err := e.check(ctx, p, cost, "list fewer targets or snapshots"); err != nil {

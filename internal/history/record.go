@@ -26,6 +26,7 @@ type Record struct {
 	Snapshots *mat.Dense     // NaN is a missing reading
 	Times     timeline.Times // in UTC
 
+	gaps   int
 	digest []byte // of all but the graph
 	id     string
 }
@@ -85,7 +86,9 @@ func (r *Record) normalize() {
 	for t := range dense.NumRows(r.Snapshots) {
 		row := r.Snapshots.RawRowView(t)
 		for j, x := range dense.Gather(sorted, row, order) {
-			row[j] = canonical(x)
+			if row[j] = canonical(x); !isReading(x) {
+				r.gaps++
+			}
 		}
 	}
 	for t := range r.Times {
@@ -174,7 +177,7 @@ func (r *Record) On(g *graph.Graph) (*Record, error) {
 	columns, nodes, unmatched := r.Match(g)
 	switch {
 	case unmatched == nil:
-		return &Record{g, nodes, r.Snapshots, r.Times, r.digest, r.IDOn(g)}, nil
+		return &Record{g, nodes, r.Snapshots, r.Times, r.gaps, r.digest, r.IDOn(g)}, nil
 	case nodes == nil:
 		return nil, fault.Invalid("", "none of its nodes (%s) is in the graph; give a graph with these names, "+
 			"or leave graph out to use the history's own", fault.QuotedList(unmatched))

@@ -130,7 +130,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 	if err := rec.filter(ctx, c, unit, r, o.Targets); err != nil {
 		return nil, err
 	}
-	rec.keepReadings(d, r, o.Targets)
+	rec.KeepReadings(d, r, o.Targets)
 	rec.warnOfUnobserved(m.Spec().Graph, d, r, o)
 	if !dense.Finite(dense.Entries(rec.Values), rec.Std, rec.Spectrum.PSD) {
 		return nil, fault.Uncomputable("not_computable", "spectrum", "the estimate is beyond the range of "+
@@ -148,12 +148,12 @@ func (rec *Reconstruction) setConstant(interval [2]float64, snapshots, targets i
 		"Every node gets that value, and a std of 0 that says nothing. Give a spectrum, or more readings.")
 }
 
-// keepReadings returns exact readings as they came, free of rounding.
-func (rec *Reconstruction) keepReadings(d sample.Data, r *sample.Readings, targets []int) {
+// KeepReadings returns exact readings as they came, free of rounding.
+func (rec *Reconstruction) KeepReadings(d sample.Data, r *sample.Readings, targets []int) {
 	if rec.NoiseVariance > 0 {
 		return
 	}
-	for at, i := range observedTargets(r, targets) {
+	for at, i := range ObservedTargets(r, targets) {
 		for t := range dense.NumRows(rec.Values) {
 			if value := d.Snapshots.At(t, r.Columns[i]); !math.IsNaN(value) {
 				rec.Values.Set(t, at, value)
@@ -162,8 +162,8 @@ func (rec *Reconstruction) keepReadings(d sample.Data, r *sample.Readings, targe
 	}
 }
 
-// observedTargets maps the position of each target that has a sensor to that sensor's.
-func observedTargets(r *sample.Readings, targets []int) map[int]int {
+// ObservedTargets maps the position of each target that has a sensor to that sensor's.
+func ObservedTargets(r *sample.Readings, targets []int) map[int]int {
 	sensors, observed := map[int]int{}, map[int]int{}
 	for i, node := range r.Nodes {
 		sensors[node] = i

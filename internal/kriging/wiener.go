@@ -44,7 +44,7 @@ func (rec *Reconstruction) filter(
 	gain := dense.LongProduct(ctx, cross, precision)
 	exact := map[int]int{}
 	if rec.NoiseVariance == 0 {
-		exact = observedTargets(r, targets)
+		exact = ObservedTargets(r, targets)
 	}
 	for at, i := range exact {
 		clear(gain.RawRowView(at))

@@ -1,0 +1,56 @@
+package engine
+
+import (
+	"context"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/history"
+	"graphpsd/internal/model"
+	"graphpsd/internal/work"
+)
+
+// The files learned*.go plan the use cases for a request with a history.
+
+// learnedTask checks the cost of learning from a history and of then running a use case, whose own cost is
+// given. The task that it returns does both. The model is nil if the graph has no edges.
+func learnedTask[R any](ctx context.Context, e *Engine, p *plan, record *history.Record, own work.Cost, stage string,
+	run func(context.Context, model.Model, *history.Learned) (*R, error),
+) (_ Task[R], err error) {
+	if p.spec.Bands != nil {
+		return nil, fault.Invalid("bands", "a history gives the power at every frequency; leave out bands, or history")
+	}
+	const less = "send a history with fewer snapshots or nodes"
+	total, hasEdges := own.Plus(learningCost(ctx, e, record, history.NewRecipe(p.spec, record, nil))), p.Graph.NumEdges() > 0
+	if hasEdges {
+		err = e.check(ctx, p, total, less)
+	} else {
+		err = e.Limiter.Check(total, "Ask for less, or "+less)
+	}
+	return func(ctx context.Context) (_ *R, err error) {
+		var m model.Model
+		if hasEdges {
+			if m, err = e.prepare(ctx, p, work.Cost{}); err != nil {
+				return nil, err
+			}
+		}
+		end := e.Stages.Start("learn")
+		learned, err := learn(ctx, e, p, record, history.NewRecipe(p.spec, record, m))
+		if end(); err != nil {
+			return nil, err
+		}
+		p.warn(learned.Warnings)
+		if err := work.Reserve(ctx, own); err != nil {
+			return nil, err
+		}
+		defer e.Stages.Start(stage)()
+		return run(ctx, m, learned)
+	}, err
+}
+
+// replacedByHistory refuses a field that was given beside a history.
+func replacedByHistory(field string, given bool) error {
+	if !given {
+		return nil
+	}
+	return fault.Invalid(field, "cannot be used with history, which takes its place; leave out one of them")
+}

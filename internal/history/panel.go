@@ -1,0 +1,136 @@
+package history
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/greedy/criterion"
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+	"graphpsd/internal/work"
+)
+
+// A panel makes the rows of each fold's covariance at some nodes, and keeps what the folds share.
+type panel struct {
+	*Learned
+	ctx     context.Context
+	model   model.Model
+	nodes   []int
+	scatter *mat.Dense // the nodes' rows of ZᵀZ
+
+	spectrum      *model.Curve // of the last target
+	spectrumBlock *mat.Dense   // the nodes' rows of its covariance
+}
+
+func (l *Learned) newPanel(ctx context.Context, m model.Model, nodes []int) *panel {
+	p := &panel{Learned: l, ctx: ctx, model: m, nodes: nodes}
+	if l.gram != nil {
+		p.scatter = dense.PickRows(l.gram, nodes)
+	} else {
+		p.scatter = dense.LongProduct(ctx, dense.PickColumns(l.z, nodes).T(), l.z)
+	}
+	return p
+}
+
+// subset returns the panel of the nodes at some positions in this one.
+func (p *panel) subset(at []int) *panel {
+	q := *p
+	q.nodes, q.scatter = dense.Pick(p.nodes, at), dense.PickRows(p.scatter, at)
+	if p.spectrumBlock != nil {
+		q.spectrumBlock = dense.PickRows(p.spectrumBlock, at)
+	}
+	return &q
+}
+
+// covariance returns the nodes' rows of the fold's covariance under the shrinkage a, and of the held-out
+// block's scatter about the fold's mean. The latter is nil for the whole history.
+func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err error) {
+	const chunk = 8 // rows to a worker
+	if t := f.Target; a > 0 && t.Spectrum != nil && !sameCurve(t.Spectrum, p.spectrum) {
+		columns, err := t.covariance(p.model).Block(work.Silent(p.ctx), linalg.Sequence(p.numNodes()), p.nodes)
+		if err != nil {
+			return nil, nil, err
+		}
+		p.spectrum, p.spectrumBlock = t.Spectrum, dense.Transposed(columns)
+	}
+	if f.Hi > f.Lo {
+		block := dense.RowRange(p.z, f.Lo, f.Hi)
+		heldOut = dense.LongProduct(p.ctx, dense.PickColumns(block, p.nodes).T(), block)
+	}
+	cov = mat.DenseCopyOf(p.scatter)
+	rows := float64(p.numRows() - (f.Hi - f.Lo))
+	return cov, heldOut, work.Split(p.ctx, len(p.nodes), chunk, func(_, lo, hi int) {
+		for at := lo; at < hi; at++ {
+			i, row := p.nodes[at], cov.RawRowView(at)
+			if heldOut != nil {
+				floats.Sub(row, heldOut.RawRowView(at))
+				dense.Axpy(p.meanShift(f)*f.Mean[i], f.Mean, heldOut.RawRowView(at))
+			}
+			for j, scatter := range row {
+				row[j] = (1 - a) * f.Inflation[i] * f.Inflation[j] * (scatter/rows - f.Mean[i]*f.Mean[j])
+			}
+			if a > 0 {
+				p.addTarget(row, f, at, a)
+			}
+			row[i] = f.variance(i)
+		}
+	})
+}
+
+func sameCurve(a, b *model.Curve) bool { return b != nil && floats.Equal(a.PSD, b.PSD) }
+
+// addTarget adds a times a row of the target's covariance.
+func (p *panel) addTarget(row []float64, f *fold, at int, a float64) {
+	i, t := p.nodes[at], f.Target
+	share := a * f.Deviation[i]
+	if t.Spectrum != nil && t.Kernel != nil {
+		share /= 2
+	}
+	if t.Spectrum != nil {
+		for j, c := range p.spectrumBlock.RawRowView(at) {
+			row[j] += share * t.Scales[i] * c * t.Scales[j] * f.Deviation[j]
+		}
+	}
+	switch {
+	case t.Kernel == nil:
+	case p.sites == nil:
+		dense.Axpy(share*t.Kernel.at(0), f.Deviation, row)
+	default:
+		for j := range row {
+			row[j] += share * t.Kernel.at(p.sites.Chord(i, j)) * f.Deviation[j]
+		}
+	}
+}
+
+// criterion returns the weighted sum of all nodes' error variances as a criterion on some candidates, given
+// their rows of a covariance. noise is the variance of each node's readings beyond the history's, or nil.
+func (f *fold) criterion(candidates []int, cov *mat.Dense, weights, noise []float64) criterion.Reconstruction {
+	factor, roots, total := mat.DenseCopyOf(cov), dense.SquareRoots(append([]float64(nil), weights...)), 0.0
+	for at := range candidates {
+		floats.Mul(factor.RawRowView(at), roots)
+	}
+	for node, weight := range weights {
+		total += weight * f.variance(node)
+	}
+	return criterion.NewReconstruction(sensorBlock(cov, candidates, noise), factor, len(weights), total, 0)
+}
+
+// sensorBlock returns the covariance of the readings at some nodes, given their rows of the signal's.
+func sensorBlock(cov *mat.Dense, nodes []int, noise []float64) *mat.Dense {
+	block := dense.PickColumns(cov, nodes)
+	for at := 0; noise != nil && at < len(nodes); at++ {
+		block.RawRowView(at)[at] += noise[nodes[at]]
+	}
+	return block
+}
+
+// noise returns a variance in the readings' unit as each node's in that of z, or nil for 0.
+func (l *Learned) noise(variance float64) (noise []float64) {
+	for i := 0; variance > 0 && i < len(l.Scale); i++ {
+		noise = append(noise, variance/l.Scale[i]/l.Scale[i])
+	}
+	return noise
+}

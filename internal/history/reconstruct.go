@@ -1,0 +1,143 @@
+package history
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/kriging"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+	"graphpsd/internal/sample"
+)
+
+// ReconstructionOptions says where the signal is wanted, and from what.
+type ReconstructionOptions struct {
+	Targets       []int
+	NoiseVariance float64 // of each reading, beyond the noise that the history has
+	UseTime       bool    // false treats each snapshot alone
+}
+
+// Reconstruct estimates the targets from valid readings: by kriging about each node's own mean, then with the
+// correction if the history shows a gain from one. Std is the error on held-out history, widened by the drift.
+func (l *Learned) Reconstruct(ctx context.Context, m model.Model, d sample.Data, options ReconstructionOptions) (*kriging.Reconstruction, []Sensor, error) {
+	o, err := l.observe(d)
+	if err != nil {
+		return nil, nil, err
+	}
+	s := setup{sensors: o.Nodes, noise: options.NoiseVariance, correct: options.NoiseVariance == 0}
+	if options.UseTime {
+		s.timeUse = l.timeUse(o)
+	}
+	p, err := l.predictor(ctx, m, s)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := l.check(ctx, o, p, d.Names); err != nil {
+		return nil, nil, err
+	}
+	targets := options.Targets
+	rec := &kriging.Reconstruction{
+		Values: l.estimate(ctx, o, p, targets), Spectrum: p.spectrum, Mean: floats.Sum(l.Mean) / float64(l.numNodes()),
+		NoiseVariance: s.noise, LOORMSE: o.looRMSE, Predictor: "history", Warnings: o.warnings,
+	}
+	if l.NonNegative && !slices.ContainsFunc(dense.Entries(d.Snapshots), func(x float64) bool { return x < 0 }) {
+		for i, flat := 0, dense.Entries(rec.Values); i < len(flat); i++ {
+			flat[i] = max(flat[i], 0)
+		}
+	}
+	l.setErrors(ctx, rec, o, p, targets)
+	rec.KeepReadings(d, o.Readings, targets)
+	if o.Blank > 0 {
+		rec.Warnings.Add("empty_snapshot", "There are no readings in %d of the snapshots, so the estimates there rest "+
+			"on the history, and on the times around them if those are used.", o.Blank)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
+	if !dense.Finite(dense.Entries(rec.Values), rec.Std) {
+		return nil, nil, fault.Uncomputable("not_computable", "snapshots", "the readings are so far from the history's "+
+			"that the estimate is beyond the range of floating point; check that both have the same unit")
+	}
+	return rec, o.sensors, nil
+}
+
+// timeUse returns what may be known of time. What the history taught of neighbouring snapshots holds only at its own
+// pace: not for rows that are further apart, or that were picked from here and there, as their roughness shows.
+func (l *Learned) timeUse(o *observation) timeUse {
+	const minRows, rougher = 3, 4 // a row needs neighbours on both sides; seasons alone change the roughness less
+	use := timeUse{calendar: o.clock.Seconds != nil && l.Clock.Seconds != nil}
+	switch {
+	case len(o.rows) < minRows:
+	case o.clock.Step != 0 && l.Clock.Step != 0:
+		use.neighbours = math.Abs(math.Log(float64(o.clock.Step)/float64(l.Clock.Step))) < math.Log(1.25) // months differ
+	default:
+		use.neighbours = roughness(o.Values) < min(rougher*roughness(dense.PickColumns(l.z, o.Nodes)), 1.5)
+	}
+	return use
+}
+
+// estimate returns the targets' values in the readings' unit, with the rows in the request's order.
+func (l *Learned) estimate(ctx context.Context, o *observation, p *predictor, targets []int) *mat.Dense {
+	at := func(regressors, coefficients *mat.Dense) *mat.Dense {
+		if len(o.rows) < len(p.sensors) { // few rows cost less than picking the coefficients
+			return dense.PickColumns(dense.LongProduct(ctx, regressors, coefficients), targets)
+		}
+		return dense.LongProduct(ctx, regressors, dense.PickColumns(coefficients, targets))
+	}
+	trusted := o.trusted()
+	z := at(trusted, p.gains[0])
+	if p.correction != nil {
+		phi, _ := p.correction.regressors(ctx, trusted, o.clock)
+		z.Add(z, at(phi, p.correction.coefficients))
+	}
+	values := dense.Zeros(z.Dims())
+	for t, row := range o.rows {
+		for i, node := range targets {
+			values.RawRowView(row)[i] = l.Mean[node] + l.Scale[node]*z.RawRowView(t)[i]
+		}
+	}
+	return values
+}
+
+// setErrors sets Std and the Filter. To the held-out error it adds what the suspect sensors and the gaps leave unknown
+// of the sensors' nodes, a covariance U, which reaches a target with the gains g as gᵀUg.
+func (l *Learned) setErrors(ctx context.Context, rec *kriging.Reconstruction, o *observation, p *predictor, targets []int) {
+	variances, filter := dense.Pick(p.errors, targets), &kriging.Filter{Columns: o.Columns}
+	if o.Missing > 0 || floats.Sum(o.excess) > 0 {
+		// With E = diag(excess), the trusted readings are (I − EP) z, and their error has the covariance E − EPE.
+		k, gain := len(o.Nodes), dense.Transposed(dense.PickColumns(p.gains[0], targets))
+		trust, unknown := dense.Identity(k), dense.Zeros(k, k)
+		for i, excess := range o.excess {
+			dense.Axpy(-excess, o.precision.RawRowView(i), trust.RawRowView(i))
+			floats.MulTo(unknown.RawRowView(i), trust.RawRowView(i), o.excess)
+		}
+		floats.Add(variances, dense.RowDots(dense.LongProduct(ctx, gain, unknown), gain))
+		filter.Gain, filter.Cov = dense.LongProduct(ctx, gain, trust), mat.DenseCopyOf(o.cov)
+		for at, j := range kriging.ObservedTargets(o.Readings, targets) {
+			if p.noise == 0 { // a sensor's own node keeps its readings, suspect or not
+				variances[at] = 0
+				clear(filter.Gain.RawRowView(at))
+				filter.Gain.Set(at, j, 1)
+			}
+		}
+		scales := dense.Pick(l.Scale, o.Nodes)
+		filter.Cov.Apply(func(i, j int, c float64) float64 { return o.drift * o.drift * scales[i] * c * scales[j] }, o.cov)
+		filter.Variance = make([]float64, len(targets))
+		for at, node := range targets {
+			filter.Variance[at] = variances[at] * math.Pow(o.drift*l.Scale[node], 2)
+		}
+		unknown.Scale(float64(o.Blank), o.cov)
+		unknown.Add(unknown, o.gapCov)
+		floats.AddScaled(variances, 1/float64(len(o.rows)), dense.RowDots(dense.LongProduct(ctx, filter.Gain, unknown), filter.Gain))
+		filter.Gain.Apply(func(at, j int, g float64) float64 { return l.Scale[targets[at]] * g / scales[j] }, filter.Gain)
+	}
+	rec.Std, rec.Filter = dense.SquareRoots(variances), filter
+	for at, node := range targets {
+		rec.Std[at] *= o.drift * l.Scale[node]
+	}
+}

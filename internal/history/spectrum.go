@@ -1,0 +1,244 @@
+package history
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
+	"graphpsd/internal/psd"
+	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
+)
+
+// periodogramRows is how many rows of a block go into a periodogram, which they then give to 7% or so.
+const periodogramRows = 400
+
+// periodogram returns that of standardised signals, in the readings' unit. It overwrites them.
+func (l *Learned) periodogram(ctx context.Context, m model.Model, z *mat.Dense) (model.Curve, error) {
+	for t := range dense.NumRows(z) {
+		floats.Mul(z.RawRowView(t), l.Scale)
+	}
+	if m == nil { // without edges, every frequency is 0
+		flat := dense.Entries(z)
+		return model.Curve{Frequencies: []float64{0}, PSD: []float64{dense.Dot(flat, flat) / float64(len(flat))}}, nil
+	}
+	return m.Periodogram(ctx, z)
+}
+
+// ownSpectrum returns the history's periodogram, about each node's mean.
+func (l *Learned) ownSpectrum(ctx context.Context, m model.Model) (model.Curve, error) {
+	return l.periodogram(ctx, m, dense.PickRows(l.z, evenly(l.numRows(), numBlocks*periodogramRows)))
+}
+
+// Method names the estimator in a reply.
+const Method = "history"
+
+// PlanSpectrum checks a request for Spectrum, and returns what it will cost beyond what is learned.
+func PlanSpectrum(ctx context.Context, spec model.Spec, r *Record, d sample.Data, frequencies []float64) (work.Cost, error) {
+	if _, err := psd.Plan(ctx, spec, d, psd.Options{Frequencies: frequencies}); err != nil {
+		return work.Cost{}, err
+	}
+	z := sample.NewDims(spec, d)
+	return z.Cost().Plus(newSizes(spec, r).predictorCost(z.K)).Plus(observationCost(z.Snapshots, z.K)), nil
+}
+
+// Spectrum estimates the periodogram that all the nodes would have shown, from valid data at a few. With the gain G
+// and the sensors' covariance R, the network's covariance is GᵀRG plus that of what kriging leaves. The history's
+// held-out blocks give the periodogram of the latter, and the intervals.
+func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, frequencies []float64) (*estimator.Result, error) {
+	s, err := sample.New(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	p, err := l.newPredictor(ctx, m, setup{sensors: s.Nodes})
+	if err != nil {
+		return nil, err
+	}
+	// The estimate's only parameters are the entries of R, which it fits exactly.
+	fit := model.Diagnostics{Unknowns: s.Equations(), Equations: s.Equations(), Rank: s.Equations(), Condition: 1}
+	r := &estimator.Result{Method: Method, Diagnostics: fit, Converged: true, Dispersion: 1, Warnings: s.Warnings}
+	now, offset, err := l.moments2(ctx, s, p, r)
+	if err != nil {
+		return nil, err
+	}
+	k := float64(len(s.Nodes))
+	root := dense.RidgedCholesky(now, 0)
+	root.Scale(math.Sqrt(k), root) // so that the mean over its K columns is their sum
+	explained, err := l.periodogram(ctx, m, dense.LongProduct(ctx, root.T(), p.gains[0]))
+	if err != nil {
+		return nil, err
+	}
+	if offset != nil {
+		still, err := m.Periodogram(ctx, mat.NewDense(1, len(offset), offset))
+		if err != nil {
+			return nil, err
+		}
+		floats.Add(explained.PSD, still.PSD)
+	}
+	trials, err := l.spectrumTrials(ctx, m, p)
+	if err != nil {
+		return nil, err
+	}
+	count := float64(l.numRows()) / float64(len(l.Folds))
+	if s.Size.Known() {
+		count, r.EffectiveSnapshots = s.Size.Count, s.Size.Independent()
+	}
+	estimate, logErrors := trials.estimate(explained.PSD, level(p.precision, now), count)
+	r.Frequencies, r.PSD, r.Lower, r.Upper = explained.Frequencies, estimate, make([]float64, len(estimate)), make([]float64, len(estimate))
+	for n, p := range estimate {
+		r.Lower[n], r.Upper[n] = p/math.Exp(logErrors[n]), p*math.Exp(logErrors[n])
+	}
+	if frequencies != nil {
+		inside := estimator.Confine(frequencies, m.Range(), &r.Warnings)
+		for _, values := range []*[]float64{&r.PSD, &r.Lower, &r.Upper} {
+			curve := model.Curve{Frequencies: r.Frequencies, PSD: *values}
+			*values = make([]float64, len(inside))
+			for i, frequency := range inside {
+				(*values)[i] = curve.At(frequency)
+			}
+		}
+		r.Frequencies = frequencies
+	}
+	if !dense.Finite(r.PSD, r.Lower, r.Upper) {
+		return nil, fault.Uncomputable("not_computable", "history", "the readings are so far from the history's "+
+			"that the estimate is beyond the range of floating point; check that both have the same unit")
+	}
+	return r, ctx.Err()
+}
+
+// moments2 returns the sensors' covariance about their own means. If the data ask for another centre, it also returns
+// each node's estimated mean less that centre, in the readings' unit.
+func (l *Learned) moments2(ctx context.Context, s *sample.Sample, p *predictor, r *estimator.Result) (cov *mat.Dense, offset []float64, err error) {
+	d, scales := s.Data, dense.Pick(l.Scale, s.Nodes)
+	if d.Snapshots == nil {
+		cov = dense.Zeros(s.Cov.Dims())
+		cov.Apply(func(i, j int, c float64) float64 { return s.MeanVariance * c / scales[i] / scales[j] }, s.Cov)
+		return cov, nil, nil
+	}
+	d.Nodes, d.Snapshots = s.Nodes, dense.PickColumns(d.Snapshots, s.Readings.Columns)
+	o, err := l.observe(d)
+	if err != nil {
+		return nil, nil, err
+	}
+	o.warnings = nil // the sample has given them
+	if err := l.check(ctx, o, p, d.Names); err != nil {
+		return nil, nil, err
+	}
+	r.Warnings = append(r.Warnings, o.warnings...)
+	z, rows := o.trusted(), float64(len(o.rows)-o.Blank)
+	mean := dense.Scaled(float64(len(o.rows))/rows, meanRow(z, linalg.Sequence(len(o.rows)))) // blank rows are 0
+	cov = dense.Gram(ctx, z)
+	cov.Add(cov, o.gapCov)
+	direction := mat.NewVecDense(len(mean), mean)
+	cov.RankOne(cov, -rows, direction, direction)
+	if d.Center == "" || d.Center == sample.CenterNode {
+		cov.Scale(1/(rows-1), cov)
+		return cov, nil, nil
+	}
+	cov.Scale(1/rows, cov)
+	offset = dense.Entries(dense.Product(mat.NewDense(1, len(mean), mean), p.gains[0]))
+	floats.Mul(offset, l.Scale)
+	floats.Add(offset, l.Mean)
+	if d.Center == sample.CenterGlobal {
+		floats.AddConst(-floats.Sum(offset)/float64(len(offset)), offset)
+	}
+	return cov, offset, nil
+}
+
+// level returns tr(P R) / K: how large the sensors' variation is against the covariance whose inverse is P.
+func level(precision, cov *mat.Dense) float64 {
+	return dense.Dot(dense.Entries(precision), dense.Entries(cov)) / float64(dense.NumRows(cov))
+}
+
+// A trial is the estimate of one held-out block's periodogram.
+type trial struct {
+	truth, explained, left []float64 // the periodograms of the block, of its kriged part, and of the rest
+	level, rows            float64
+}
+
+type trials []trial
+
+func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predictor) (trials, error) {
+	var all trials
+	for i, f := range l.Folds {
+		if err := work.Report(ctx, "spectrum of the history", i, len(l.Folds)); err != nil {
+			return nil, err
+		}
+		z := dense.PickRows(dense.RowRange(l.z, f.Lo, f.Hi), evenly(f.Hi-f.Lo, periodogramRows))
+		rows := dense.NumRows(z)
+		mean := f.Mean
+		for t := range rows {
+			floats.Sub(z.RawRowView(t), mean)
+		}
+		sensed := dense.PickColumns(z, p.sensors)
+		explained, left := dense.LongProduct(ctx, sensed, p.gains[i+1]), dense.Zeros(z.Dims())
+		left.Sub(z, explained)
+		t := trial{level: level(p.precision, dense.Gram(ctx, sensed)) / float64(rows), rows: float64(f.Hi - f.Lo)}
+		unseen := 0.0 // each node's own, so its power is the same at all frequencies
+		for _, node := range others(p.sensors, l.numNodes()) {
+			unseen += f.Nugget[node] * l.Scale[node] * l.Scale[node] / float64(l.numNodes())
+		}
+		for into, signals := range map[*[]float64]*mat.Dense{&t.truth: z, &t.explained: explained, &t.left: left} {
+			curve, err := l.periodogram(ctx, m, signals)
+			if err != nil {
+				return nil, err
+			}
+			*into = curve.PSD
+		}
+		floats.AddConst(unseen, t.truth)
+		floats.AddConst(unseen, t.left)
+		all = append(all, t)
+	}
+	return all, nil
+}
+
+func (ts trials) predict(explained []float64, level float64) (estimate, share []float64) {
+	n := len(explained)
+	truth, both, left, usual := make([]float64, n), make([]float64, n), make([]float64, n), 0.0
+	for _, t := range ts {
+		floats.Add(truth, t.truth)
+		floats.Add(both, t.explained)
+		floats.Add(left, t.left)
+		usual += t.level / float64(len(ts))
+	}
+	floats.Add(both, left)
+	estimate, share = make([]float64, n), make([]float64, n)
+	for i := range estimate {
+		rest := left[i] / float64(len(ts)) * math.Pow(level/usual, 0.5)
+		estimate[i] = (explained[i] + rest) * math.Pow(truth[i]/both[i], 0.5)
+		share[i] = rest / (explained[i] + rest)
+	}
+	return estimate, share
+}
+
+func (ts trials) estimate(explained []float64, level, count float64) (estimate, margins []float64) {
+	estimate, share := ts.predict(explained, level)
+	n := len(estimate)
+	own, pooled, shares, usual := make([]float64, n), 0.0, 0.0, 0.0
+	for i, t := range ts {
+		rest := append(append(trials(nil), ts[:i]...), ts[i+1:]...)
+		p, s := rest.predict(t.explained, t.level)
+		for j := range p {
+			e := math.Pow(math.Log(t.truth[j]/p[j]), 2)
+			own[j] += e / float64(len(ts))
+			pooled += e
+			shares += s[j]
+		}
+		usual += t.level / float64(len(ts))
+	}
+	margins = make([]float64, n)
+	for j := range margins {
+		v := (own[j] + pooled/shares*share[j]) / 2
+		v += share[j] * 2 * max(1/count-1/ts[0].rows, 0) * 2
+		v += math.Pow(share[j]*math.Log(level/usual)/2, 2)
+		margins[j] = 2.23 * math.Sqrt(v)
+	}
+	return estimate, margins
+}
