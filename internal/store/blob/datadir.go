@@ -80,7 +80,7 @@ func checkFormat(path string) (marked bool, err error) {
 
 // markFormat also makes the directory and its buckets durable.
 func markFormat(path string) error {
-	root := &directory{path: path, durable: true}
+	root := &directory{path: path, durable: true, ops: systemOps}
 	err := root.put(context.Background(), formatFile, func(w io.Writer) error {
 		_, err := fmt.Fprintf(w, formatLine, Version)
 		return err

@@ -20,6 +20,7 @@ const temporaryPrefix = ".graphpsd-tmp-"
 type directory struct {
 	path    string
 	durable bool // flush every change to the disk
+	ops     fileOps
 
 	mu   sync.Mutex // orders renames and removals with the count
 	held Usage
@@ -30,14 +31,14 @@ func openDirectory(path string, durable bool) (*directory, error) {
 	if err := os.MkdirAll(path, 0o700); err != nil {
 		return nil, err
 	}
-	d := &directory{path: path, durable: durable}
+	d := &directory{path: path, durable: durable, ops: systemOps}
 	names, err := d.names(context.Background())
 	if err != nil {
 		return nil, err
 	}
 	for _, name := range names {
 		if strings.HasPrefix(name, temporaryPrefix) {
-			if err := os.Remove(d.file(name)); err != nil {
+			if err := d.ops.retry(context.Background(), func() error { return d.ops.remove(path, name) }); err != nil {
 				return nil, err
 			}
 		} else if validName.MatchString(name) {
@@ -58,19 +59,21 @@ func (d *directory) count(name string, sign int) {
 }
 
 // change runs an operation on a file, and then makes it durable.
-func (d *directory) change(name string, operation func(file string) error) error {
-	d.mu.Lock()
-	d.count(name, -1)
-	err := operation(d.file(name))
-	d.count(name, +1)
-	d.mu.Unlock()
+func (d *directory) change(ctx context.Context, name string, operation func() error) error {
+	err := d.ops.retry(ctx, func() error {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.count(name, -1)
+		defer d.count(name, +1)
+		return operation()
+	})
 	if err == nil && d.durable {
 		err = syncDirectory(d.path)
 	}
 	return err
 }
 
-func (d *directory) put(_ context.Context, name string, write func(io.Writer) error) error {
+func (d *directory) put(ctx context.Context, name string, write func(io.Writer) error) error {
 	f, err := os.CreateTemp(d.path, temporaryPrefix)
 	if err != nil {
 		return explainFull(err)
@@ -82,13 +85,17 @@ func (d *directory) put(_ context.Context, name string, write func(io.Writer) er
 		err = f.Sync()
 	}
 	if err = cmp.Or(err, f.Close()); err == nil {
-		err = d.change(name, func(file string) error { return os.Rename(f.Name(), file) })
+		err = d.change(ctx, name, func() error { return d.ops.rename(d.path, filepath.Base(f.Name()), name) })
 	}
 	return explainFull(err)
 }
 
-func (d *directory) openFile(name string) (*os.File, Entry, error) {
-	f, err := os.Open(d.file(name))
+func (d *directory) openFile(ctx context.Context, name string) (*os.File, Entry, error) {
+	var f *os.File
+	err := d.ops.retry(ctx, func() (err error) {
+		f, err = d.ops.open(d.path, name)
+		return err
+	})
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, Entry{}, ErrNotFound
 	} else if err != nil {
@@ -101,13 +108,13 @@ func (d *directory) openFile(name string) (*os.File, Entry, error) {
 	return f, Entry{Name: name, Size: info.Size(), Used: info.ModTime()}, nil
 }
 
-func (d *directory) open(_ context.Context, name string) (io.ReadCloser, int64, error) {
-	f, entry, err := d.openFile(name)
+func (d *directory) open(ctx context.Context, name string) (io.ReadCloser, int64, error) {
+	f, entry, err := d.openFile(ctx, name)
 	return f, entry.Size, err
 }
 
-func (d *directory) peek(_ context.Context, name string) ([]byte, Entry, error) {
-	f, entry, err := d.openFile(name)
+func (d *directory) peek(ctx context.Context, name string) ([]byte, Entry, error) {
+	f, entry, err := d.openFile(ctx, name)
 	if err != nil {
 		return nil, Entry{}, err
 	}
@@ -116,8 +123,9 @@ func (d *directory) peek(_ context.Context, name string) ([]byte, Entry, error) 
 	return start, entry, err
 }
 
-func (d *directory) remove(_ context.Context, name string) error {
-	if err := d.change(name, os.Remove); !errors.Is(err, fs.ErrNotExist) {
+func (d *directory) remove(ctx context.Context, name string) error {
+	err := d.change(ctx, name, func() error { return d.ops.remove(d.path, name) })
+	if !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil

@@ -5,8 +5,16 @@ package blob
 import (
 	"errors"
 	"os"
+	"path/filepath"
 	"syscall"
 )
+
+var systemOps = fileOps{
+	open:   func(dir, name string) (*os.File, error) { return os.Open(filepath.Join(dir, name)) },
+	rename: func(dir, from, to string) error { return os.Rename(filepath.Join(dir, from), filepath.Join(dir, to)) },
+	remove: func(dir, name string) error { return os.Remove(filepath.Join(dir, name)) },
+	inUse:  func(error) bool { return false },
+}
 
 // isDiskFull also covers a quota, and a limit on the size of files.
 func isDiskFull(err error) bool {
