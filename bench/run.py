@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import openblas
 from bench.agree import Disagreement
 from bench.inputs import Skipped
-from bench.rows import dense, estimation, spectral, vertex
+from bench.rows import dense, estimation, gaps, spectral, vertex
 from bench.service import ServiceError, fresh_service
 from bench.table import HEADER, Row
 
@@ -21,6 +21,7 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "printed": spectral.printed,
     "smooth": estimation.smooth,
     "ls": estimation.least_squares,
+    "gaps": gaps.gaps,
     "vertex": vertex.design,
     "million": vertex.million,
     "small-world": vertex.small_world,

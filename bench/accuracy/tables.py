@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bench.accuracy import calibration, faults, rmse, spectrum
+from bench.accuracy import calibration, faults, gaps, rmse, spectrum
 from bench.accuracy.lab import Lab
 
 TABLES: dict[str, Callable[[Lab], str]] = {
@@ -10,4 +10,5 @@ TABLES: dict[str, Callable[[Lab], str]] = {
     "calibration": calibration.report,
     "spectrum": spectrum.report,
     "faults": faults.report,
+    "gaps": gaps.report,
 }
