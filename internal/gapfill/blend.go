@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"graphpsd/internal/linalg"
@@ -67,46 +66,6 @@ func (b *blend) estimate(dst []float64, gaps []gap, scratch *batch) []float64 {
 	return dst
 }
 
-// A contest scores estimates of the trials by their absolute error in the readings' unit.
-type contest struct {
-	trials []trial
-	weight []float64 // the scale's slope at each, with mean 1
-}
-
-// beats reports whether estimates a err less than b on the listed trials, by more than the given number of standard
-// errors. The errors within an outage go together, so the standard error is taken between stretches of time.
-func (c contest) beats(a, b []float64, rows []int, sigmas float64) bool {
-	var gains, counts [numParts]float64
-	for _, r := range rows {
-		t := &c.trials[r]
-		gains[t.part] += c.weight[r] * (math.Abs(b[r]-t.truth) - math.Abs(a[r]-t.truth))
-		counts[t.part]++
-	}
-	total, squares, parts := floats.Sum(gains[:]), 0.0, 0.0
-	for part, count := range counts {
-		if count > 0 {
-			squares += math.Pow(gains[part]-total*count/float64(len(rows)), 2)
-			parts++
-		}
-	}
-	return parts > 1 && total > sigmas*math.Sqrt(squares*parts/(parts-1))
-}
-
-func (c contest) loss(a []float64, rows []int) (sum float64) {
-	for _, r := range rows {
-		sum += c.weight[r] * math.Abs(a[r]-c.trials[r].truth) / float64(len(rows))
-	}
-	return sum
-}
-
-func (c contest) fixed(b *blend) []float64 {
-	estimates := make([]float64, len(c.trials))
-	for r := range estimates {
-		estimates[r] = b.fixed(&c.trials[r].gap)
-	}
-	return estimates
-}
-
 // fitBlend returns the blend, and its estimates of the trials.
 func fitBlend(ctx context.Context, trials []trial, s *scale, hasPrior bool) (*blend, []float64) {
 	const (
@@ -146,54 +105,6 @@ func fitBlend(ctx context.Context, trials []trial, s *scale, hasPrior bool) (*bl
 	return b, estimates
 }
 
-// fitWeights regresses the errors of the estimates on the proposals, by iteratively reweighted least squares for the
-// absolute error. It also returns each trial's estimate under weights that were solved without its stretch of time.
-func (c contest) fitWeights(estimates []float64, corner float64) (weights, heldOut []float64) {
-	const rounds, ridgeTrials = 4, 20 // the ridge shrinks each weight as so many trials without error would
-	const width = numProposals + 1
-	solve := func(sums *mat.Dense) []float64 {
-		gram := mat.DenseCopyOf(sums.Slice(0, numProposals, 0, numProposals))
-		for i := range numProposals {
-			gram.Set(i, i, gram.At(i, i)*(1+ridgeTrials/float64(len(c.trials))))
-		}
-		return dense.Times(dense.RidgedInverse(gram, minVariance), sums.RawRowView(numProposals)[:numProposals])
-	}
-	var members [numParts][]int
-	for r := range c.trials {
-		members[c.trials[r].part] = append(members[c.trials[r].part], r)
-	}
-	var sums [numParts]*mat.Dense
-	var buffer dense.Buffer
-	total := dense.Zeros(width, width)
-	weights = make([]float64, numProposals)
-	for range rounds {
-		total.Zero()
-		for part, rows := range members {
-			weighted := buffer.Matrix(len(rows), width)
-			for at, r := range rows {
-				t := &c.trials[r]
-				miss := t.truth - estimates[r] - dense.Dot(weights, t.proposals[:])
-				root := math.Sqrt(c.weight[r] / math.Sqrt(miss*miss+corner*corner))
-				floats.ScaleTo(weighted.Row(at)[:numProposals], root, t.proposals[:])
-				weighted.Row(at)[numProposals] = root * (t.truth - estimates[r])
-			}
-			sums[part] = dense.Zeros(width, width)
-			dense.GeneralOf(sums[part]).TMul(1, weighted, weighted, 0)
-			total.Add(total, sums[part])
-		}
-		weights = solve(total)
-	}
-	heldOut = make([]float64, len(estimates))
-	for part, rows := range members {
-		sums[part].Sub(total, sums[part])
-		without := solve(sums[part])
-		for _, r := range rows {
-			heldOut[r] = estimates[r] + dense.Dot(without, c.trials[r].proposals[:])
-		}
-	}
-	return weights, heldOut
-}
-
 // addGate trains a gate on most stretches of time, and gives it to the blend if it helps on the others.
 func (c contest) addGate(ctx context.Context, b *blend, estimates []float64, corner, sigmas float64) []float64 {
 	const testEvery = 5
@@ -207,12 +118,11 @@ func (c contest) addGate(ctx context.Context, b *blend, estimates []float64, cor
 		mean, deviation := stat.MeanStdDev(values, nil)
 		b.centre[i], b.per[i] = mean, 1/(deviation+least)
 	}
-	e := examples{dense.NewGeneral(n, numInputs), dense.NewGeneral(n, numProposals), values, c.weight}
+	e := examples{c, dense.NewGeneral(n, numInputs), dense.NewGeneral(n, numProposals), estimates}
 	for r := range c.trials {
 		t := &c.trials[r]
 		b.inputs(e.inputs.Row(r), &t.gap)
 		floats.ScaleTo(e.proposals.Row(r), trust(&t.gap), t.proposals[:])
-		e.target[r] = t.truth - estimates[r]
 	}
 	test, train := dense.Partition(linalg.Sequence(n), func(r int) bool { return c.trials[r].part%testEvery == 2 })
 	g, scratch, gated := trainGate(ctx, e, train, corner), newBatch(), make([]float64, n)

@@ -60,6 +60,7 @@ const shortTime, longTime = 4, 40
 // A gap is what the blend knows of one missing value.
 type gap struct {
 	row, column int
+	start       int     // the first row of its outage
 	base        float64 // the autoregression's estimate, as a standard score
 	aloneStd    float64
 	proposals   [numProposals]float64
@@ -229,7 +230,7 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 			}
 			line := func(series []float64) float64 { return e.line(series[e.before], series[e.after]) }
 			nearby := (sizeShort[t] + 0.2*sizeLong[t] + usual) / (nShort[t] + 0.2*nLong[t] + 1)
-			g = gap{row: t, column: i, base: z[t] + d.offset[i], aloneStd: d.aloneStd[at]}
+			g = gap{row: t, column: i, start: lo, base: z[t] + d.offset[i], aloneStd: d.aloneStd[at]}
 			g.proposals = [numProposals]float64{
 				toAlone: d.alone[at] - g.base, toLine: line(z) - z[t], toBefore: z[e.before] - z[t],
 				toAfter: z[e.after] - z[t], toMean: -z[t], toPartners: -r[t], toLocal: -local[t],

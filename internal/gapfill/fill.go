@@ -93,7 +93,7 @@ func (f *filler) fill(ctx context.Context, b *blend, s *spread, out *Filled) err
 // kriged, like a node without a sensor.
 func (f *filler) barelyRead(column int) bool {
 	const few = 4
-	return f.scale.counts[column] < min(few, float64(len(f.steps))/2)
+	return f.scale.counts[column] < min(few, float64(len(f.steps)-order)/2)
 }
 
 // countGaps counts the gaps of each column.

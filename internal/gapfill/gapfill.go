@@ -49,7 +49,7 @@ func Fill(ctx context.Context, r Readings, o Options) (*Filled, error) {
 	}
 	f := &filler{record: newRecord(r, o.Past), prior: o.Prior}
 	f.scale = newScale(f.x)
-	if f.prior != nil && len(f.steps) < minRows {
+	if f.prior != nil && len(f.steps)-order < minRows {
 		return out, f.fillAlone(ctx, out)
 	}
 	f.period = f.findPeriod(f.scale)

@@ -50,10 +50,11 @@ func (g *gate) forward(b *batch) {
 // change returns the weighted sum of the proposals in one row of the batch.
 func (b *batch) change(row int) float64 { return dense.Dot(b.weights.Row(row), b.proposals.Row(row)) }
 
-// examples are hidden readings, as the gate is trained on them.
+// examples are the trials, as the gate is trained on them.
 type examples struct {
+	contest
 	inputs, proposals dense.General
-	target, weight    []float64
+	estimates         []float64 // that the gate is to improve
 }
 
 // trainGate minimises Σ weight·√(error² + corner²), a smooth absolute error, over the listed examples. It uses Adam
@@ -87,7 +88,7 @@ func trainGate(ctx context.Context, e examples, rows []int, corner float64) *gat
 		}
 		g.forward(b)
 		for r, at := range picked { // the weights make way for the loss's gradient with respect to them
-			miss := b.change(r) - e.target[at]
+			miss := e.trials[at].miss(e.estimates[at] + b.change(r))
 			floats.ScaleTo(b.weights.Row(r), e.weight[at]*miss/math.Sqrt(miss*miss+corner*corner), b.proposals.Row(r))
 		}
 		gradient.v.TMul(1, b.weights, b.hidden, 0)

@@ -31,21 +31,26 @@ func newRecord(r Readings, past *Readings) *record {
 		grid = withPast(grid, r.Times, past)
 	}
 	rec, blanks := &record{step: grid.Step}, blankLimit(grid.Steps)
-	var order []int // of the rows; −1 for an absent one
-	for at, row := range grid.Rows {
-		now := 0
-		if at > 0 {
-			last, passed := rec.steps[len(rec.steps)-1], interval(grid.Steps, at)
-			for absent := 1; absent < passed && absent <= blanks; absent++ {
-				order, rec.steps = append(order, -1), append(rec.steps, last+absent)
-			}
-			now = last + passed
-		}
-		order, rec.steps = append(order, row), append(rec.steps, now)
+	var sources []int // −1 for a blank row
+	// The autoregression does not link its first rows to each other, so those are blank.
+	now := order - 1
+	for t := range order {
+		sources, rec.steps = append(sources, -1), append(rec.steps, t)
 	}
-	rec.x, rec.source = dense.Zeros(len(order), k), order
+	for at, row := range grid.Rows {
+		passed := 1
+		if at > 0 {
+			passed = interval(grid.Steps, at)
+		}
+		for absent := 1; absent < passed && absent <= blanks; absent++ {
+			sources, rec.steps = append(sources, -1), append(rec.steps, now+absent)
+		}
+		now += passed
+		sources, rec.steps = append(sources, row), append(rec.steps, now)
+	}
+	rec.x, rec.source = dense.Zeros(len(sources), k), sources
 	blank := slices.Repeat([]float64{math.NaN()}, k)
-	for t, row := range order {
+	for t, row := range sources {
 		switch {
 		case row < 0:
 			rec.x.SetRow(t, blank)

@@ -26,7 +26,16 @@ const (
 type trial struct {
 	gap
 	truth float64 // its standard score
-	part  int     // the stretch of time that it lies in
+	least bool    // the reading is the lowest possible, so that any lower estimate is raised to it
+	part  int     // the stretch of time in which its outage begins
+}
+
+// miss returns the error of an estimate. Not counting the part below zero lets the blend say "surely dry" of rain.
+func (t *trial) miss(estimate float64) float64 {
+	if t.least && estimate < t.truth {
+		return 0
+	}
+	return estimate - t.truth
 }
 
 // runTrials hides readings and describes them as gaps. The predictors are fitted anew without them.
@@ -34,6 +43,7 @@ func (f *filler) runTrials(ctx context.Context) ([]trial, error) {
 	type job struct {
 		hidden *mat.Dense
 		group  group
+		count  int
 	}
 	var jobs []job
 	x, steps := f.excerpt()
@@ -42,16 +52,18 @@ func (f *filler) runTrials(ctx context.Context) ([]trial, error) {
 		hidden, counts := hide(x, outages, len(f.steps), random)
 		for _, at := range random.Perm(len(f.groups)) {
 			if count := f.groups[at].total(counts); count > 0 && total < 2*enoughTrials {
-				jobs, total = append(jobs, job{hidden, f.groups[at]}), total+count
+				jobs, total = append(jobs, job{hidden, f.groups[at], count}), total+count
 			}
 		}
 	}
 	found := make([][]trial, len(jobs))
 	wanted := func(t, column int) bool { return !math.IsNaN(x.At(t, column)) }
 	err := inParallel(ctx, "testing ways to fill gaps", len(jobs), func(at int) {
+		found[at] = make([]trial, 0, jobs[at].count)
 		f.describe(ctx, jobs[at].hidden, steps, jobs[at].group, wanted, func(g *gap) {
-			truth := f.scale.score(g.column, x.At(g.row, g.column))
-			found[at] = append(found[at], trial{*g, truth, g.row * numParts / len(steps)})
+			reading := x.At(g.row, g.column)
+			found[at] = append(found[at],
+				trial{*g, f.scale.score(g.column, reading), reading == f.scale.lowest, g.start * numParts / len(steps)})
 		})
 	})
 	return slices.Concat(found...), err

@@ -1,0 +1,77 @@
+package engine_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/engine"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/testkit"
+)
+
+// A slow wave travels round the ring. Every second node has a sensor, and all of them fail for a few steps in twenty.
+const waveRows, outageEvery, outageFrom, outageTo = 400, 20, 8, 13
+
+func inOutage(t int) bool { return t%outageEvery >= outageFrom && t%outageEvery < outageTo }
+
+func reconstructWave(t *testing.T, r engine.ReconstructionRequest) (rec *engine.Reconstruction, truth *mat.Dense) {
+	random, truth := rand.New(rand.NewPCG(1, 0)), dense.Zeros(waveRows, ringNodes)
+	truth.Apply(func(t, node int, _ float64) float64 {
+		return math.Sin(float64(t)/9+2*math.Pi*float64(node)/ringNodes) + 0.05*random.NormFloat64()
+	}, truth)
+	r.Setting, r.Snapshots, r.PerValueStd = ring(), dense.Zeros(waveRows, ringNodes/2), true
+	for node := 0; node < ringNodes; node += 2 {
+		r.Nodes = append(r.Nodes, r.Graph.Name(node))
+	}
+	r.Snapshots.Apply(func(t, sensor int, _ float64) float64 {
+		if inOutage(t) {
+			return math.NaN()
+		}
+		return truth.At(t, 2*sensor)
+	}, r.Snapshots)
+	return testkit.Must(testkit.Must(new(engine.Engine).PlanReconstruction(t.Context(), r))(t.Context())), truth
+}
+
+func TestFillsReachNodesWithoutASensor(t *testing.T) {
+	rec, truth := reconstructWave(t, engine.ReconstructionRequest{})
+	for node := range ringNodes {
+		var miss, squares float64
+		for row := range waveRows {
+			got, std := rec.Signal.Values.At(row, node), rec.ValueStd.At(row, node)
+			if squares += std * std; inOutage(row) {
+				miss += math.Abs(got-truth.At(row, node)) / (waveRows / outageEvery * (outageTo - outageFrom))
+			} else if node%2 == 0 && (got != truth.At(row, node) || std != 0) {
+				t.Fatalf("a reading became %g ± %g", got, std)
+			}
+		}
+		if miss > 0.15 { // the mean would miss by 0.64
+			t.Errorf("node %d errs by %.3f in the outages", node, miss)
+		}
+		if rec.ValueStd.At(outageFrom+2, node) <= rec.ValueStd.At(0, node) {
+			t.Errorf("node %d is no less certain in an outage", node)
+		}
+		testkit.Close(t, "std", rec.Signal.Std[node:node+1], []float64{math.Sqrt(squares / waveRows)}, 1e-9)
+	}
+	for _, w := range rec.Warnings {
+		if strings.Contains(w.Message, "gets the mean") || strings.Contains(w.Message, "Each snapshot was used") {
+			t.Errorf("untrue warning: %s", w.Message)
+		}
+	}
+}
+
+func TestSnapshotsCanBeKeptAlone(t *testing.T) {
+	white := &engine.Spectrum{Frequencies: []float64{0, 4}, PSD: []float64{1, 1}}
+	requests := map[string]engine.ReconstructionRequest{"use_time": {UseTime: new(false)}, "spectrum": {Spectrum: white}}
+	for name, r := range requests {
+		rec, _ := reconstructWave(t, r)
+		// Nothing is known of a blank snapshot, so it gets the mean and at least the signal's own spread.
+		got, std := rec.Signal.Values.At(outageFrom, 0), rec.ValueStd.At(outageFrom, 0)
+		if math.Abs(got-rec.Signal.Mean) > 1e-9 || std < 0.3 {
+			t.Errorf("%s: a blank snapshot got %g ± %g", name, got, std)
+		}
+	}
+}
