@@ -24,7 +24,8 @@ type limitedListener struct {
 
 // limitConnections returns the listener for server to serve. It takes the server's ConnState.
 func limitConnections(inner net.Listener, server *http.Server, limit int, r prometheus.Registerer) net.Listener {
-	l := &limitedListener{Listener: inner, server: server, slots: make(chan struct{}, limit), closed: make(chan struct{})}
+	l := &limitedListener{Listener: inner, server: server}
+	l.slots, l.closed = make(chan struct{}, limit), make(chan struct{})
 	open := promauto.With(r).NewGauge(prometheus.GaugeOpts{
 		Name: "graphpsd_http_connections",
 		Help: "Open connections, idle ones included.",

@@ -52,7 +52,8 @@ func addNotes(header http.Header, from contract.Notes) {
 		header.Add(n.name, n.label+"; "+n.text)
 	}
 	if cut+omitted > 0 {
-		header.Set("Graphpsd-Truncated", fmt.Sprintf("%d cut, %d left out; ask for JSON to read them all", cut, omitted))
+		header.Set("Graphpsd-Truncated",
+			fmt.Sprintf("%d cut, %d left out; ask for JSON to read them all", cut, omitted))
 	}
 }
 

@@ -29,7 +29,7 @@ func (ops fileOps) retry(ctx context.Context, operation func() error) error {
 		case err == nil || !ops.inUse(err):
 			return err
 		case pause > lastPause:
-			return fmt.Errorf("%w; if a virus scanner or a backup holds the file, exclude the data directory from it", err)
+			return fmt.Errorf("%w; if a virus scanner or a backup holds it, exclude the data directory there", err)
 		case !work.Sleep(ctx, pause):
 			return context.Cause(ctx)
 		}

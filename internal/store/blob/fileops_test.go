@@ -74,7 +74,8 @@ func TestAFileThatStaysInUseKeepsItsContent(t *testing.T) {
 		d := heldDirectory(t, &until)
 		testkit.NoError(t, putText(t.Context(), d, "first"))
 		until = time.Now().Add(time.Minute)
-		if err := putText(t.Context(), d, "second"); !errors.Is(err, errHeld) || !strings.Contains(err.Error(), "scanner") {
+		err := putText(t.Context(), d, "second")
+		if !errors.Is(err, errHeld) || !strings.Contains(err.Error(), "scanner") {
 			t.Errorf("got %v, want the cause and its remedy", err)
 		}
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second/10)
