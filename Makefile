@@ -39,7 +39,7 @@ clean: ## Remove what was built
 test-race: ## Run the concurrent packages under the race detector (needs a C compiler)
 	go test -race ./cmd/... ./internal/admission ./internal/handlers ./internal/jobs ./internal/store/... ./internal/work
 
-test-faults: ## Kill, flood and cut off real processes
+test-faults: ## Kill, flood and cut off real processes (needs nginx)
 	go test -count=1 -tags faults ./test/faults
 
 test-compat: ## Replay what each release answered and stored; ARGS=-exact allows no number to change
@@ -60,7 +60,7 @@ test-docs: build ## Run the commands that the manual shows (needs curl and Pytho
 test-package: ## Run the main job from a clone, an installation and an archive (needs curl)
 	scripts/check-package
 
-test-browser: ## Drive the page in headless Chromium (needs chromium and curl on PATH)
+test-browser: ## Drive the page in headless Chromium (needs chromium, curl and nginx)
 	go test -count=1 -tags browser ./test/browser
 
 screenshot: ## Remake docs/images/page.png (needs chromium on PATH)
@@ -75,8 +75,9 @@ lint-python: ## Run flake8 on all Python, and mypy on all but test data
 	$(PYTHON) -m flake8 $$(git ls-files -co --exclude-standard '*.py')
 	$(PYTHON) -m mypy $$(git ls-files -co --exclude-standard '*.py' ':!*/testdata/*')
 
-test-bench: build ## Check the NumPy baseline, and run the benchmarks and the paper's experiments at a tiny size
-	$(PYTHON) -m unittest bench.test_bench
+test-bench: build ## Check the NumPy baseline, and run bench, accuracy and paper at a tiny size
+	$(PYTHON) -m unittest bench.test_bench bench.test_accuracy
+	$(PYTHON) -m bench.accuracy --quick
 	$(PYTHON) -m bench --quick
 	$(PYTHON) -m bench.paper --trials 1 --out bin/paper
 

@@ -9,7 +9,8 @@ from bench.accuracy.markdown import paragraphs, table, target
 from bench.accuracy.protocol import SHORT_HISTORY, Trial
 
 NORMAL_95 = 1.96
-HEADINGS = ["Network", "True RMSE", "Design's `expected_rmse` / true", "Reconstruction's", "95% intervals cover", "Warnings"]
+CHANGED = "unlike_history"  # the warning that the readings are unlike the history
+HEADINGS = ["Network", "True RMSE", "Design's expected / true", "Reconstruction's", "95% intervals cover", "Warnings"]
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,19 @@ def _measure(lab: Lab, trial: Trial) -> Calibration:
 
 def report(lab: Lab) -> str:
     full, short = ([_measure(lab, Trial(network, short)) for network in lab.networks()] for short in (False, True))
-    off = [c.network for c in full if not 0.7 <= c.design_ratio <= 1.3]
-    mean, lowest = np.mean([c.coverage for c in full]), min(c.coverage for c in full)
+    off = [c for c in full if not 0.7 <= c.design_ratio <= 1.3]
+    mean, lowest = float(np.mean([c.coverage for c in full])), min(c.coverage for c in full)
     return paragraphs(
         "With the first half as history. The intervals are `values` ± 1.96 `std`, at the nodes without a sensor:",
         table(HEADINGS, [c.row() for c in full]),
-        target(f"the design's ratio is 0.7 to 1.3 on all networks but one (outside: {', '.join(off) or 'none'})", len(off) <= 1),
-        target(f"a coverage of 92 to 97% on average ({mean:.1%}), and 85% on each", bool(0.92 <= mean <= 0.97) and lowest >= 0.85),
+        target(
+            "the design's ratio is 0.7 to 1.3 on all networks but one, where reconstruction warns",
+            len(off) <= 1 and all(CHANGED in c.warnings for c in off),
+        ),
+        target(
+            f"a coverage of 92 to 97% on average ({mean:.1%}), and at least 85% on each",
+            0.92 <= mean <= 0.97 and lowest >= 0.85,
+        ),
         f"With {SHORT_HISTORY} rows as history:",
         table(HEADINGS, [c.row() for c in short]),
     )

@@ -15,7 +15,7 @@ STATIONS, MIN_SHARE_NAMED = 12, 44 / 48
 
 def _stuck(x: Array, _: np.random.Generator) -> Array:
     half = len(x) // 2
-    return np.concatenate([x[:half], np.full(len(x) - half, x[half])])
+    return np.where(np.arange(len(x)) < half, x, x[half])
 
 
 # Each takes one station's readings. σ is their standard deviation.

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bench import ROOT
 from bench.needs import require
+from bench.pages import placed
 from bench.service import fresh_service
 
 
@@ -28,7 +29,7 @@ def main() -> None:
     figures.draw_example(lab, vertex, images / "paper-vertex.png")
     figures.draw_sweep(sweep, images / "paper-error.png")
     results = {"examples": tables.examples(lab, [spectral, vertex]), "sweep": tables.sweep(sweep)}
-    page = tables.placed((ROOT / "docs/paper.md").read_text(encoding="utf-8"), results)
+    page = placed((ROOT / "docs/paper.md").read_text(encoding="utf-8"), "paper", results)
     (options.out / "paper.md").write_text(page, encoding="utf-8")
     print(*results.values(), f"Wrote paper.md and three figures in {options.out}.", sep="\n\n")
 

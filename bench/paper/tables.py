@@ -24,12 +24,3 @@ def sweep(points: list[Point]) -> str:
         bound, full = _mean([p.bound] if p.bound else []), len(p.errors["ls", "random"]) / p.trials
         lines.append(_row(p.k, p.rank, bound, *(_mean(p.errors[curve]) for curve in CURVES), f"{full:.0%}"))
     return "\n".join(lines)
-
-
-def placed(page: str, tables: dict[str, str]) -> str:
-    """Put each table in the page, between the comments that name it."""
-    for name, table in tables.items():
-        start, end = f"<!-- make paper: {name} -->", "<!-- end -->"
-        before, rest = page.split(start)
-        page = "\n\n".join([before + start, table, end + rest.split(end, 1)[1]])
-    return page
