@@ -26,13 +26,16 @@ func newChooser(n int) *chooser {
 	return &chooser{eligible: make([]bool, n), estimates: make([]float64, n), exact: map[int]float64{}}
 }
 
-// choose returns the earliest node that ties with the best, or −1 unless the best beats floor by more than a tie.
-// The node's gain is then c.exact[node]. Each gain counts times its weight, unless weights is nil.
-func (c *chooser) choose(ctx context.Context, sc Scorer, weights []float64, floor float64) (node int, err error) {
-	if c.Accuracy, err = sc.Estimate(ctx, c.eligible, c.estimates); err != nil {
-		return -1, err
-	}
+// estimate scores the eligible nodes. Each gain will count times its weight, unless weights is nil.
+func (c *chooser) estimate(ctx context.Context, sc Scorer, weights []float64) (err error) {
+	c.Accuracy, err = sc.Estimate(ctx, c.eligible, c.estimates)
 	c.weights, c.Checks = weights, cmp.Or(c.Checks, defaultChecks)
+	return err
+}
+
+// decide returns the earliest node that ties with the best, or −1 unless the best beats floor by more than a tie.
+// The node's gain is then c.exact[node]. It may be called again with fewer nodes eligible.
+func (c *chooser) decide(ctx context.Context, sc Scorer, floor float64) (int, error) {
 	clear(c.exact)
 	if !math.IsInf(floor, -1) { // two ties, since the node returned may be one tie below the best
 		floor += 2 * (tieTolerance*math.Abs(floor) + c.Noise)

@@ -3,6 +3,8 @@ package greedy
 import (
 	"cmp"
 	"slices"
+
+	"graphpsd/internal/linalg/dense"
 )
 
 // PoolSize returns how many free nodes a pool holds: size, or enough to leave a real choice for the last pick.
@@ -22,15 +24,42 @@ func (s *Search) Pool(size int, priority func() []float64) {
 	}
 	free, rank := c.free(s.numNodes), priority()
 	s.shuffle(free)
+	if c.coupled() {
+		free = s.forGroups(free, size/4)
+		size = min(size, len(free))
+	}
 	ranked := slices.Clone(free)
 	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(rank[b], rank[a]) })
 	top := ranked[:size/4]
 	pool := slices.Concat(c.Include, top, except(free, s.numNodes, top)[:size-len(top)])
-	if c.Budget > 0 { // so that the pool can meet any budget that the whole graph can
+	// The pool must be able to meet any constraints that the whole graph can.
+	if c.coupled() {
+		pool = append(pool, s.valid...)
+	} else if c.Budget > 0 {
 		pool = append(pool, c.byCost(s.numNodes)[:picks]...)
 	}
 	s.setCandidates(pool, picks)
 	s.Warnings.Add("candidate_pool", "Scoring all %d nodes would take too long on this graph, so the choice was "+
 		"among %d: the best connected, and others drawn with the seed. Another seed may give other nodes; "+
 		"exclude can name the nodes to leave out instead.", numFree, size)
+}
+
+// forGroups drops the nodes that Include or a Max of 0 rules out. It moves about count nodes to the front, shared
+// among the groups by their Min, so that a small group too has a choice within the pool.
+func (s *Search) forGroups(nodes []int, count int) []int {
+	p := newPartial(s.constraints, s.numNodes, s.MaxSize())
+	p.hold(p.Include)
+	nodes = slices.DeleteFunc(nodes, func(node int) bool { return p.closed[node] > 0 })
+	lacking, taken := 0, make([]int, len(p.Groups))
+	for g := range p.Groups {
+		lacking += p.lacks(g)
+	}
+	front, back := dense.Partition(nodes, func(node int) (wanted bool) {
+		for _, g := range p.groupsOf[node] {
+			wanted = wanted || taken[g]*lacking < count*p.lacks(g)
+			taken[g]++
+		}
+		return wanted
+	})
+	return append(front, back...)
 }

@@ -22,6 +22,8 @@ type Search struct {
 
 	numNodes    int
 	constraints Constraints
+	valid       []int // under coupled constraints: the nodes of a valid set, all of them candidates
+	invalid     error // why there is none
 	limits      limits
 	chooser     *chooser
 	seed        uint64
@@ -37,7 +39,7 @@ type Selection struct {
 	Gains   []float64 // one for each node; nil unless the set is a greedy one
 	Stopped bool      // the set meets the Stop
 
-	budgetBinds bool // the budget ruled a node out at some step
+	budgetBinds bool // there is a budget, and some node was ruled out at some step
 }
 
 // NewSearch returns a search among the nodes 0 to numNodes − 1. The constraints must be valid.
@@ -46,6 +48,9 @@ func NewSearch(numNodes int, c Constraints, seed uint64) *Search {
 	candidates, maxSize := slices.Clone(c.Include), c.MaxSize(numNodes)
 	if maxSize > len(c.Include) {
 		candidates = append(c.free(numNodes), candidates...)
+	}
+	if c.coupled() {
+		s.valid, s.invalid = c.firstSet(numNodes)
 	}
 	s.setCandidates(candidates, maxSize)
 	return s
@@ -57,7 +62,7 @@ func (s *Search) setCandidates(nodes []int, maxSize int) {
 	s.limits, s.chooser = newLimits(s.constraints, s.Candidates, maxSize), newChooser(len(s.Candidates))
 }
 
-// MaxSize returns the size of the largest allowed set.
+// MaxSize returns the size of the largest set that K and the budget allow.
 func (s *Search) MaxSize() int { return s.limits.maxSize }
 
 // Nodes turns a set of candidates into their nodes.
@@ -88,13 +93,13 @@ func (s *Search) Greedy(ctx context.Context, c Additive) (Selection, error) {
 	if err != nil {
 		return Selection{}, err
 	}
-	included := Selection{Set: s.limits.Include, Gains: gains}
-	best, err := s.grow(ctx, c.Start, included, nil)
+	included, valid := Selection{Set: s.limits.Include, Gains: gains}, places(s.Candidates, s.valid)
+	best, err := s.grow(ctx, c.Start, included, valid, nil)
 	if err != nil || !best.budgetBinds || slices.Min(s.limits.Costs) == slices.Max(s.limits.Costs) {
 		return best, err
 	}
 	for _, exponent := range costExponents {
-		next, err := s.grow(ctx, c.Start, included, s.limits.weights(exponent))
+		next, err := s.grow(ctx, c.Start, included, valid, s.limits.weights(exponent))
 		if err != nil {
 			return next, err
 		}
@@ -129,23 +134,37 @@ func (s *Search) prefers(p, q Selection) bool {
 type starter func(ctx context.Context, set []int) (Scorer, error)
 
 // grow adds the node with the best weighted gain until the set is full, no node is eligible, or the Stop is met.
-func (s *Search) grow(ctx context.Context, start starter, p Selection, weights []float64) (_ Selection, err error) {
+// Under coupled constraints, valid is a valid set that holds p's.
+func (s *Search) grow(ctx context.Context, start starter, p Selection, valid []int,
+	weights []float64) (_ Selection, err error) {
+	if s.invalid != nil {
+		return p, s.invalid
+	}
 	p.Set, p.Gains = slices.Clone(p.Set), slices.Clone(p.Gains)
 	stop := func(context.Context, []int) (bool, error) { return false, nil }
 	if s.NewStop != nil {
 		stop = s.NewStop()
+	}
+	var ahead *lookahead
+	if w := s.limits.completer; w != nil {
+		ahead = &lookahead{completer: w, known: valid, refused: make([]bool, len(s.Candidates))}
+		w.hold(valid) // measures its distances outside the effort of any pick
 	}
 	var sc Scorer
 	for {
 		if err = work.Report(ctx, "design", len(p.Set), s.MaxSize()); err != nil {
 			return p, err
 		}
-		if p.Stopped, err = stop(ctx, p.Set); err != nil || p.Stopped || len(p.Set) == s.MaxSize() {
+		enough, err := stop(ctx, p.Set)
+		if p.Stopped = enough && s.limits.MeetsGroups(p.Set); err != nil || p.Stopped || len(p.Set) == s.MaxSize() {
 			return p, err
 		}
-		count := s.limits.mark(s.chooser.eligible, p.Set)
+		count := s.limits.mark(s.chooser.eligible, p.Set, s.MaxSize()-len(p.Set))
+		if ahead != nil {
+			count = ahead.narrow(s.chooser.eligible, enough)
+		}
 		p.budgetBinds = p.budgetBinds || s.limits.Budget > 0 && count < len(s.Candidates)-len(p.Set)
-		if count == 0 {
+		if count == 0 && (ahead == nil || len(ahead.known) == len(p.Set)) {
 			return p, nil
 		}
 		// The scorer learns of a pick only now, which spares the last and most expensive update.
@@ -157,7 +176,7 @@ func (s *Search) grow(ctx context.Context, start starter, p Selection, weights [
 		if err != nil {
 			return p, err
 		}
-		next, err := s.chooser.choose(ctx, sc, weights, math.Inf(-1))
+		next, err := s.pick(ctx, sc, ahead, weights)
 		if err != nil {
 			return p, err
 		}
@@ -165,17 +184,36 @@ func (s *Search) grow(ctx context.Context, start starter, p Selection, weights [
 	}
 }
 
-// Draw completes the included nodes with nodes drawn at random.
-func (s *Search) Draw(ctx context.Context) (Selection, error) { return s.draw(ctx, s.limits.Include) }
+// pick returns the best of the eligible nodes, of which there is at least one.
+func (s *Search) pick(ctx context.Context, sc Scorer, ahead *lookahead, weights []float64) (int, error) {
+	if err := s.chooser.estimate(ctx, sc, weights); err != nil {
+		return -1, err
+	}
+	if ahead == nil {
+		return s.chooser.decide(ctx, sc, math.Inf(-1))
+	}
+	next, err := ahead.pick(ctx, s.chooser, sc)
+	if ahead.gaveUp && !s.Warnings.Has("tight_constraints") {
+		s.Warnings.Add("tight_constraints", "The set meets every constraint, but they leave so little room that the "+
+			"search passed over better nodes with which it found no way to complete the set. A lower k or "+
+			"min_distance, or looser groups, may give a much better set.")
+	}
+	return next, err
+}
 
-func (s *Search) draw(ctx context.Context, set []int) (Selection, error) {
+// Draw completes the included nodes with nodes drawn at random.
+func (s *Search) Draw(ctx context.Context) (Selection, error) {
+	return s.draw(ctx, s.limits.Include, places(s.Candidates, s.valid))
+}
+
+func (s *Search) draw(ctx context.Context, set, valid []int) (Selection, error) {
 	p, err := s.grow(ctx, func(context.Context, []int) (Scorer, error) {
 		scores := make(randomScorer, len(s.Candidates))
 		for i := range scores {
 			scores[i] = s.Random().Float64()
 		}
 		return scores, nil
-	}, Selection{Set: set}, nil)
+	}, Selection{Set: set}, valid, nil)
 	p.Gains = nil
 	return p, err
 }

@@ -66,7 +66,7 @@ func (s *Search) Refine(ctx context.Context, c, filler Criterion, p Selection,
 	restart bool) (Selection, float64, error) {
 	p, err := s.Swap(ctx, c, p, restart)
 	if err == nil && !p.Stopped {
-		p, err = s.grow(work.Silent(ctx), filler.Start, p, nil)
+		p, err = s.grow(work.Silent(ctx), filler.Start, p, p.Set, nil)
 	}
 	if err != nil {
 		return p, 0, err
@@ -107,15 +107,18 @@ func (w *swapSearch) descend(ctx context.Context, set []int) (_ []int, converged
 func (w *swapSearch) replace(ctx context.Context, sc Scorer, set []int, s int) (Scorer, int, error) {
 	w.steps++
 	others := Remove(set, s)
-	if w.limits.mark(w.chooser.eligible, others) <= 1 {
+	if w.limits.mark(w.chooser.eligible, others, 1) <= 1 {
 		return nil, 0, nil
 	}
 	w.chooser.eligible[s] = false
 	rest, incumbent, err := sc.Without(ctx, s)
+	if err == nil {
+		err = w.chooser.estimate(ctx, rest, nil)
+	}
 	if err != nil {
 		return nil, 0, err
 	}
-	better, err := w.chooser.choose(ctx, rest, nil, incumbent)
+	better, err := w.chooser.decide(ctx, rest, incumbent)
 	if w.steps += int(w.chooser.ExtraOps / w.stepOps); better < 0 {
 		return nil, 0, err
 	}
@@ -142,7 +145,7 @@ func (w *swapSearch) restart(ctx context.Context, best []int) ([]int, error) {
 		w.shuffle(set[fixed:])
 		kept := max(fixed, len(set)-minRedrawn-round%(maxRedrawn-minRedrawn+1))
 		var p Selection
-		if p, err = w.draw(work.Silent(ctx), set[:kept]); err != nil || w.keepStop && len(p.Set) > len(best) {
+		if p, err = w.draw(work.Silent(ctx), set[:kept], best); err != nil || w.keepStop && len(p.Set) > len(best) {
 			continue
 		}
 		if set, _, err = w.descend(ctx, p.Set); err == nil {

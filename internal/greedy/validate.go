@@ -12,13 +12,17 @@ import (
 // maxNodeCost keeps every sum of costs finite.
 const maxNodeCost = 1e100
 
-// Validate checks that some set of the nodes meets the constraints, in O(N log N) time.
+// Validate checks that some set of the nodes meets the constraints. It takes O(N log N) time, and under Groups or
+// MinDistance a search for such a set, which gives up after a second or so.
 func (c Constraints) Validate(numNodes int) error {
 	err := cmp.Or(c.checkNumbers(), c.checkLists(numNodes), c.checkCosts(numNodes), c.checkSize(numNodes))
 	if err != nil {
 		return err
 	}
-	return c.checkBudget(numNodes)
+	if err = cmp.Or(c.checkBudget(numNodes), c.checkGroups(numNodes), c.checkDistance()); err == nil && c.coupled() {
+		_, err = c.firstSet(numNodes)
+	}
+	return err
 }
 
 func (c Constraints) names(nodes ...int) string {

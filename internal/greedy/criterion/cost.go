@@ -31,6 +31,7 @@ func Cost(spec model.Spec, o Options) work.Cost {
 		s.Unknowns, s.Vectors, s.Reach = q, 0, s.TypicalReach()
 		cost = cost.Plus(work.Cost{Bytes: 8 * n * (q + 3), Flops: 2 * work.ScalarFlops * k * q * spec.ShiftEntries()})
 	}
+	cost = cost.Plus(o.LookaheadCost(spec.NumNodes()))
 	setup, search := o.entry().cost(s)
 	if o.MaxCondition > 0 {
 		setup.Bytes += s.ColumnBytes()
