@@ -561,6 +561,22 @@ components:
         exclude: {$ref: "#/components/schemas/Names"}
         costs: {description: Cost by node name; 1 where not listed., type: object, additionalProperties: {type: number, minimum: 0}}
         budget: {description: The most to spend., type: number, minimum: 0, exclusiveMinimum: true}
+        groups:
+          description: Quotas by region or kind. Groups may overlap, and each needs `min`, `max` or both.
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [nodes]
+            properties:
+              nodes: {$ref: "#/components/schemas/Names"}
+              min: {type: integer, minimum: 0, default: 0}
+              max: {description: No limit by default., type: integer, minimum: 0}
+              name: {description: For error messages., type: string}
+        min_distance:
+          description: Between any two chosen nodes, in kilometres for `haversine`, else in the coordinates' unit.
+          type: number
+          minimum: 0
         max_rmse:
           description: With `history`, asks for the fewest nodes whose `expected_rmse` is this low. `k` is then a ceiling.
           type: number

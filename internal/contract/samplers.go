@@ -37,6 +37,8 @@ func (r *samplerRequest) fields() []Field {
 		plain("exclude", &r.Exclude, names),
 		plain("costs", &r.Costs, costs),
 		optional("budget", &r.Budget, number),
+		plain("groups", &r.Groups, groups),
+		plain("min_distance", &r.MinDistance, number),
 		optional("max_condition", &r.MaxCondition, number),
 		optional("max_rmse", &r.MaxRMSE, number),
 		plain("relative", &r.Relative, boolean),

@@ -3,11 +3,8 @@ package engine
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/graph"
-	"graphpsd/internal/greedy"
 	"graphpsd/internal/greedy/criterion"
 	"graphpsd/internal/history"
 	"graphpsd/internal/model"
@@ -22,6 +19,8 @@ type DesignRequest struct {
 	Refine                        bool
 	Include, Exclude              []string
 	Costs                         []NodeCost
+	Groups                        []NodeGroup
+	MinDistance                   float64
 	Spectrum                      *Spectrum
 	NoiseVariance                 *float64
 	Seed                          uint64
@@ -29,12 +28,6 @@ type DesignRequest struct {
 	Relative                      bool     // with a history
 
 	atMost bool // K is a ceiling
-}
-
-// NodeCost is the price of observing a node.
-type NodeCost struct {
-	Name string
-	Cost float64
 }
 
 // Design is a set of nodes to observe.
@@ -95,20 +88,10 @@ func (r DesignRequest) options(p *plan) (o criterion.Options, err error) {
 		return o, err
 	}
 	o = criterion.Options{
-		Constraints: greedy.Constraints{
-			K: valueOf(r.K), AtMost: r.atMost,
-			Budget: valueOf(r.Budget), MaxCondition: valueOf(r.MaxCondition), Name: r.Graph.Name,
-		},
 		Criterion: r.Criterion, Epsilon: valueOf(r.Epsilon), Refine: r.Refine, Seed: r.Seed,
 		NoiseVariance: valueOf(r.NoiseVariance),
 	}
-	if o.Include, err = indices(r.Graph, "include", r.Include); err != nil {
-		return o, err
-	}
-	if o.Exclude, err = indices(r.Graph, "exclude", r.Exclude); err != nil {
-		return o, err
-	}
-	if o.Costs, err = costsByNode(r.Graph, r.Costs); err != nil {
+	if o.Constraints, err = r.constraints(); err != nil {
 		return o, err
 	}
 	if o.Spectrum, err = p.curve(r.Spectrum); err != nil {
@@ -122,26 +105,6 @@ func notZero[T int | float64](field string, value *T) error {
 		return fault.Invalid(field, "is 0; give a positive number")
 	}
 	return nil
-}
-
-// costsByNode gives the nodes that are not listed a cost of 1.
-func costsByNode(g *graph.Graph, listed []NodeCost) ([]float64, error) {
-	if len(listed) == 0 {
-		return nil, nil
-	}
-	names := make([]string, len(listed))
-	for i, c := range listed {
-		names[i] = c.Name
-	}
-	nodes, err := indices(g, "costs", names)
-	if err != nil {
-		return nil, err
-	}
-	costs := slices.Repeat([]float64{1}, g.NumNodes())
-	for i, node := range nodes {
-		costs[node] = listed[i].Cost
-	}
-	return costs, nil
 }
 
 func spending(o criterion.Options, nodes []int) *float64 {

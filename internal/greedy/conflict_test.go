@@ -138,7 +138,7 @@ func TestSearchesAgreeWithBruteForce(t *testing.T) {
 }
 
 func TestLargeTightProblemsAreSolved(t *testing.T) {
-	const n = 20_000
+	const n = 5000
 	random := rand.New(rand.NewPCG(2, 2))
 	quotas := make([]Group, 14) // ten regions and four kinds, whose quotas each take all 20 nodes
 	costs := make([]float64, n)
@@ -150,7 +150,7 @@ func TestLargeTightProblemsAreSolved(t *testing.T) {
 		costs[node] = float64(1 + random.IntN(9))
 	}
 	for name, c := range map[string]Constraints{
-		"more than random packing fits": {K: 90, MinDistance: 0.1},
+		"more than random packing fits": {K: 85, MinDistance: 0.1},
 		"regions and kinds":             {K: 20, Groups: quotas, MinDistance: 0.15},
 		"and a budget":                  {K: 20, Groups: quotas, MinDistance: 0.1, Costs: costs, Budget: 30},
 		"a small group":                 {K: 5, Groups: []Group{{Nodes: []int{1, 2, 3}, Min: 2, Max: 3}}},

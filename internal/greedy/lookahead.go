@@ -69,7 +69,7 @@ func (c Constraints) LookaheadCost(numNodes int) work.Cost {
 	}
 	perPick := pickSteps + stepsPerEntry*(n+members+k*float64(len(c.Groups)))
 	return work.Cost{
-		Bytes: 1<<23 + bytesPerNode*(n+k) + bytesPerMember*members,
+		Bytes: 1<<25 + bytesPerNode*(n+k) + bytesPerMember*members,
 		Flops: work.ScalarFlops * (firstSetSteps + float64(c.GreedyRuns())*k*perPick),
 	}
 }

@@ -43,7 +43,7 @@ func (p *spacing) fromFarthest(start, numNodes int) []float64 {
 
 // near returns the nodes too near to s, with s itself, and how many distances it had to measure.
 func (p *spacing) near(s int) (nodes []int, measured int) {
-	const keptPerNode, minKept = 8, 1 << 18 // entries; the lists of a valid set in the plane have at most 6 N
+	const keptPerNode, minKept = 8, 1 << 20 // entries; the lists of a valid set in the plane have at most 6 N
 	if nodes, ok := p.known[s]; ok {
 		return nodes, 0
 	}
