@@ -194,10 +194,11 @@ func shrinkage(train, test, prior *mat.Dense) (best shrinker) {
 // fillByAutoregression fits the model and solves for the likeliest gaps, in turn.
 func fillByAutoregression(ctx context.Context, p *panel, prior *mat.Dense) (a *autoregression, err error) {
 	p.guess()
-	for range rounds {
+	// Only the last solution need be close. An outage of all sensors converges slowly, so its tolerance is small.
+	for _, tolerance := range [rounds]float64{1e-3, 1e-4, 3e-6} {
 		p.centre()
 		a = fitAutoregression(p, prior)
-		if err := a.solve(ctx, p); err != nil {
+		if err := a.solve(ctx, p, tolerance); err != nil {
 			return nil, err
 		}
 	}

@@ -38,8 +38,9 @@ const (
 
 // What is known of a gap's circumstances.
 const (
-	logNearer    = iota // of the steps to the nearer edge and the farther, as a bridge's variance sees them
-	logFarther          //
+	closeness    = iota // 1/since + 1/until, in steps from the edges: the precision of a Brownian bridge
+	logBridge           // of that bridge's variance
+	logLength           // of the outage
 	logAlone            // of the standard deviation of kriging alone
 	logNearby           // of the sensor's typical residual around the gap
 	logUsual            // of its typical residual anywhere
@@ -48,7 +49,7 @@ const (
 	logDisagree         // of the typical proposal
 	presence            // the share of the sensors that have a reading
 	partnersSeen        // the share of the partners that have one
-	unaidedTime         // logNearer, as far as the other sensors are out too
+	unaidedTime         // logBridge, as far as the other sensors are out too
 	level               // the autoregression's estimate
 	direction           // from −1 at the gap's start to 1 at its end
 	numContext
@@ -250,7 +251,8 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 			}
 			bridge := math.Log(e.since * e.until / (e.since + e.until))
 			g.context = [numContext]float64{
-				logNearer: bridge, logFarther: math.Log(e.since + e.until), logAlone: logSize(g.aloneStd),
+				closeness: 1/e.since + 1/e.until, logBridge: bridge, logLength: math.Log(e.since + e.until),
+				logAlone:  logSize(g.aloneStd),
 				logNearby: logSize(nearby), logUsual: logSize(usual), logMoving: d.moving[t], logUnrest: d.unrest[t],
 				logDisagree: logSize(disagree / (3 + numPartners)), presence: d.presence(t), partnersSeen: present,
 				unaidedTime: bridge * (1 - d.presence(t)), level: z[t], direction: e.line(-1, 1),

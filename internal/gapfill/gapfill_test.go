@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
@@ -19,8 +20,8 @@ import (
 
 // Given the true model, the solver finds the conditional mean of the whole record's joint normal distribution.
 func TestSolveGivesTheConditionalMean(t *testing.T) {
-	const rows, k, rho = 40, 4, 0.9
-	given := blank(simulate(rows, k, rho, 1), func(t, i int) bool { return (t*3+i)%7 == 0 || t/5 == 3 || t == rows-1 })
+	const rows, k, rho = 150, 4, 0.9
+	given := blank(simulate(rows, k, rho, 1), func(t, i int) bool { return (t*3+i)%7 == 0 || t/10 == 6 || t == rows-1 })
 	given = blank(given, func(t, _ int) bool { return t < order }) // as in a record
 	precision := dense.RidgedInverse(linePrior(k).Cov, 0)
 	a := &autoregression{b: dense.Zeros(k, (order+1)*k), marginal: precision, precision: &mat.Dense{}}
@@ -31,8 +32,8 @@ func TestSolveGivesTheConditionalMean(t *testing.T) {
 	}
 	unit := &scale{mean: make([]float64, k), spread: slices.Repeat([]float64{1}, k)}
 	p := newPanel(given, linalg.Sequence(rows), linalg.Sequence(k), unit)
-	testkit.NoError(t, a.solve(t.Context(), p))
-	testkit.Close(t, "fills", dense.Entries(p.z)[k:], dense.Entries(exactFill(given, rho).Values)[k:], 5e-3)
+	testkit.NoError(t, a.solve(t.Context(), p, 1e-20))
+	testkit.Close(t, "fills", dense.Entries(p.z)[k:], dense.Entries(exactFill(given, rho).Values)[k:], 1e-8)
 }
 
 func TestNearlyAsGoodAsTheTrueModel(t *testing.T) {
@@ -68,11 +69,13 @@ func TestSpreadGrowsTowardsTheMiddleOfAnOutage(t *testing.T) {
 	for name, sensors := range map[string]int{"one sensor": 1, "all sensors": k} {
 		given := blank(truth, func(t, i int) bool { return t%every >= 50 && t%every < 50+length && i < sensors })
 		f := mustFill(t, Readings{Values: given}, Options{Prior: linePrior(k)})
+		var growth []float64 // the true model's is about 2
 		for start := 50; start < rows; start += every {
 			std := mat.Col(nil, 0, f.Std)[start:][:length]
-			if std[length/2] < 1.3*max(std[0], std[length-1]) {
-				t.Errorf("%s: the deviations from row %d are %.2f", name, start, std)
-			}
+			growth = append(growth, std[length/2]/max(std[0], std[length-1]))
+		}
+		if floats.Min(growth) <= 1 || stat.Mean(growth, nil) < 1.5 {
+			t.Errorf("%s: the deviations grow by %.2f", name, growth)
 		}
 		mae, coverage := score(f, given, truth)
 		if alone := aloneError(t, given, truth, linePrior(k)); mae > 0.7*alone {

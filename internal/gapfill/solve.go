@@ -44,19 +44,12 @@ func (a *autoregression) bands(n int) []*mat.Dense {
 
 // solve sets the gaps g to their conditional mean given all readings, the solution of (Q·z)[g] = 0. It runs conjugate
 // gradients from their present values. A product with Q takes (2·order + 1)·k steps for each gap.
-func (a *autoregression) solve(ctx context.Context, p *panel) error {
-	// The iteration ends when the mean square of the preconditioned residual, in units of a gap's conditional variance,
-	// is this small: far below the error of any fill.
-	const maxIterations, tolerance = 60, 3e-6
-	bands, count, width := a.bands(p.n), len(p.gaps), (2*order+1)*p.k
-	multiply := func(dst, padded []float64) {
-		for t, band := range bands {
-			window, q := padded[t*p.k:][:width], dense.Entries(band)
-			for g := p.starts[t]; g < p.starts[t+1]; g++ {
-				dst[g] = dense.Dot(q[p.gaps[g]*width:][:width], window)
-			}
-		}
-	}
+// It ends when the mean square of the preconditioned residual, in units of a gap's conditional variance, is within the
+// tolerance.
+func (a *autoregression) solve(ctx context.Context, p *panel, tolerance float64) error {
+	const maxIterations = 60
+	bands, count := a.bands(p.n), len(p.gaps)
+	q := &gapRows{panel: p, bands: bands}
 	cells := make([]int, count) // of the gaps in padded
 	for t := range p.n {
 		for g := p.starts[t]; g < p.starts[t+1]; g++ {
@@ -66,7 +59,7 @@ func (a *autoregression) solve(ctx context.Context, p *panel) error {
 	chains := newChains(p, bands)
 	residual, smoothed, product := make([]float64, count), make([]float64, count), make([]float64, count)
 	direction, scattered := make([]float64, count), make([]float64, len(p.padded))
-	multiply(residual, p.padded)
+	q.multiply(residual, p.padded)
 	last := 1.0
 	for range maxIterations {
 		chains.solve(smoothed, residual)
@@ -78,7 +71,7 @@ func (a *autoregression) solve(ctx context.Context, p *panel) error {
 			direction[g] = smoothed[g] + size/last*direction[g]
 			scattered[cell] = direction[g]
 		}
-		multiply(product, scattered)
+		q.multiply(product, scattered)
 		step := size / dense.Dot(direction, product)
 		for g, cell := range cells {
 			p.padded[cell] -= step * direction[g]
@@ -87,6 +80,40 @@ func (a *autoregression) solve(ctx context.Context, p *panel) error {
 		last = size
 	}
 	return ctx.Err()
+}
+
+// gapRows is the rows of Q at a panel's gaps.
+type gapRows struct {
+	*panel
+	bands             []*mat.Dense
+	windows, products dense.Buffer
+}
+
+// multiply sets dst to their product with a record that is padded like the panel's. Where gaps are dense, a matrix
+// product over all sensors is faster than a dot product for each gap.
+func (q *gapRows) multiply(dst, padded []float64) {
+	const block, denseOneIn = 48, 5
+	width := (2*order + 1) * q.k
+	for lo := 0; lo < q.n; lo += block {
+		hi := min(lo+block, q.n)
+		if q.bands[lo] != q.bands[hi-1] || denseOneIn*(q.starts[hi]-q.starts[lo]) < (hi-lo)*q.k {
+			for t := lo; t < hi; t++ {
+				window, band := padded[t*q.k:][:width], dense.Entries(q.bands[t])
+				for at, i := range q.gapsAt(t) {
+					dst[q.starts[t]+at] = dense.Dot(band[i*width:][:width], window)
+				}
+			}
+			continue
+		}
+		windows, products := q.windows.Matrix(hi-lo, width), q.products.Matrix(hi-lo, q.k)
+		for t := lo; t < hi; t++ {
+			copy(windows.Row(t-lo), padded[t*q.k:])
+		}
+		products.MulT(1, windows, dense.GeneralOf(q.bands[lo]), 0)
+		for t := lo; t < hi; t++ {
+			dense.Gather(dst[q.starts[t]:], products.Row(t-lo), q.gapsAt(t))
+		}
+	}
 }
 
 // chains is the preconditioner: the factors L·D·Lᵀ of the part of Q that links each gap to the same sensor's other

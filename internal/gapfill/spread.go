@@ -11,7 +11,9 @@ import (
 
 // spreadTerms are the parts of a gap's context that its standard deviation depends on. They change smoothly along an
 // outage.
-var spreadTerms = [...]int{logNearer, logAlone, logNearby, logUsual, logMoving, logUnrest, presence, unaidedTime}
+var spreadTerms = [...]int{
+	closeness, logBridge, logAlone, logNearby, logUsual, logMoving, logUnrest, presence, unaidedTime,
+}
 
 const numSpreadTerms = len(spreadTerms) + 1 // with a constant
 
