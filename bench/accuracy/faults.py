@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from bench.accuracy import reference
 from bench.accuracy.lab import Lab
 from bench.accuracy.markdown import paragraphs, table, target
 from bench.accuracy.protocol import Trial
-from bench.baseline import Array
+from bench.baseline import Array, Nodes
+from bench.baseline.history import suspects
 
-STATIONS, MIN_SHARE_NAMED = 12, 44 / 48
+STATIONS, MIN_NAMED = 12, 44
 
 
 def _stuck(x: Array, _: np.random.Generator) -> Array:
@@ -27,31 +29,37 @@ FAULTS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
 }
 
 
-def _suspects(lab: Lab, trial: Trial, values: Array) -> set[int]:
+def _suspects(lab: Lab, trial: Trial, values: Array) -> Nodes:
     snapshots = replace(trial.later, values=values).csv()
     reply = lab.service.upload("/v1/reconstructions", {**lab.history(trial), "snapshots": snapshots})
-    return set(trial.later.find([sensor["node"] for sensor in reply["sensors"] if sensor["suspect"]]))
+    return trial.later.find([sensor["node"] for sensor in reply["sensors"] if sensor["suspect"]])
 
 
 def report(lab: Lab) -> str:
     trial, rng = Trial(lab.network("molene")), np.random.default_rng(1)
-    clean = trial.later.values
-    stations = rng.choice(clean.shape[1], 2 if lab.quick else STATIONS, replace=False).tolist()
+    clean, model = trial.later.values, reference.design(trial)[0]
+    n = clean.shape[1]
+    drawn = rng.choice(n, STATIONS, replace=False)
     rows: list[list[object]] = []
-    total = 0
+    totals = np.zeros(5, int)
     for name, fault in FAULTS.items():
-        named = accused = 0
-        for station in stations:
+        ours, theirs = np.zeros((2, n, n), bool)  # whether, with the row's station faulty, the column's is named
+        for station in range(n):
             values = clean.copy()
             values[:, station] = fault(clean[:, station], rng)
-            suspects = _suspects(lab, trial, values)
-            named, accused = named + (station in suspects), accused + len(suspects - {station})
-        rows.append([name, f"{named} of {len(stations)}", accused])
-        total += named
-    false_alarms, trials = len(_suspects(lab, trial, clean)), len(FAULTS) * len(stations)
-    met = total / trials >= MIN_SHARE_NAMED and false_alarms == 0
+            ours[station, _suspects(lab, trial, values)] = True
+            theirs[station, suspects(model, values)] = True
+        counts = [named.diagonal()[among].sum() for among in (drawn, np.arange(n)) for named in (ours, theirs)]
+        counts.append(ours.sum() - ours.trace())
+        rows.append([name, *counts])
+        totals += counts
+    false_alarms = len(_suspects(lab, trial, clean))
+    headings = ["Fault", f"Named, of {STATIONS}", "Reference", f"Named, of all {n}", "Reference", "Sound ones named"]
     return paragraphs(
         f"On {trial.network.name}, with all stations observed and one of them faulty in the second half:",
-        table(["Fault", "Named", "Sound stations named"], [*rows, ["None", "", false_alarms]]),
-        target(f"at least 44 in 48 named ({total} of {trials}), and none on clean data", met),
+        table(headings, [*rows, ["All four", *totals], ["None", "", "", "", "", false_alarms]]),
+        target(
+            f"at least {MIN_NAMED} of {STATIONS * len(FAULTS)} named, and none on clean data",
+            totals[0] >= MIN_NAMED and false_alarms == 0,
+        ),
     )

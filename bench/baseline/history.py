@@ -119,3 +119,11 @@ def spectrum(model: Learned, u: Array, nodes: Nodes, observed_cov: Array) -> Arr
     gain = precision @ cov[nodes]
     level = np.sqrt(np.trace(precision @ observed_cov) / len(nodes))  # half trust in today's level
     return periodogram(gain.T @ observed_cov @ gain + level * (cov - cov[nodes].T @ gain), u)
+
+
+def suspects(model: Learned, readings: Array) -> Nodes:
+    """With all nodes observed: those whose leave-one-out residual, over its expected size, is over twice the median."""
+    precision = np.linalg.inv(model.cov)
+    filled = krige(model.cov, list(range(len(precision))), readings - model.mean)
+    ratios = np.sqrt(np.mean((filled @ precision) ** 2, 0) / np.diag(precision))
+    return list(np.flatnonzero(ratios > 2 * np.median(ratios)))
