@@ -102,7 +102,8 @@ paths:
       summary: Keep a graph until it is deleted
       description: |
         The body is a graph as JSON or any graph file, recognised by its content whatever the Content-Type says,
-        with the file's options in the query string. It may also be a form with the file as `graph`.
+        with the file's options in the query string. It may also be a form with the file as `graph`, and
+        perhaps stations as `positions`. A known graph gains the positions and display names that are sent.
       parameters:
         - name: options
           in: query
@@ -367,9 +368,24 @@ components:
       type: array
       items: {type: number}
     Coordinates:
-      description: One position per node. Beside edges they are only for drawing, and null is an unknown position.
+      description: One position per node. Beside edges they do not affect the id, and null is an unknown position.
       type: array
       items: {type: array, nullable: true, items: {type: number}}
+    DisplayNames:
+      description: What people call each node, or "". They need not be distinct, and are not part of the id.
+      type: array
+      items: {type: string}
+    Stations:
+      description: |
+        Named positions. As `positions` they join to the graph's nodes by name, and leave its id alone; but they name
+        the rows of a matrix that has no names, in order.
+      type: object
+      required: [coordinates]
+      properties:
+        nodes: {$ref: "#/components/schemas/Names"}
+        coordinates: {$ref: "#/components/schemas/Coordinates"}
+        metric: {description: "haversine takes [lat, lon] in degrees.", type: string, enum: [euclidean, haversine], default: euclidean}
+        display_names: {$ref: "#/components/schemas/DisplayNames"}
     Edges:
       description: Each is [a, b] or [a, b, weight].
       type: array
@@ -415,6 +431,7 @@ components:
         edges: {$ref: "#/components/schemas/Edges"}
         adjacency: {$ref: "#/components/schemas/Matrix"}
         coordinates: {$ref: "#/components/schemas/Coordinates"}
+        display_names: {$ref: "#/components/schemas/DisplayNames"}
         knn: {type: integer, minimum: 1, default: 6}
         metric: {description: "haversine takes [lat, lon] in degrees.", type: string, enum: [euclidean, haversine], default: euclidean}
         weights: {type: string, enum: [affinity, distance, unweighted, absolute], default: affinity}
@@ -453,6 +470,7 @@ components:
       required: [nodes, snapshots]
       properties:
         graph: {oneOf: [{$ref: "#/components/schemas/Graph"}, {$ref: "#/components/schemas/GraphDetail"}]}
+        positions: {$ref: "#/components/schemas/Stations"}
         <<:
           - *pastReadings
           - &historySummary
@@ -472,6 +490,7 @@ components:
       type: object
       properties:
         graph: {type: string, format: binary}
+        positions: {description: "A file of stations, which takes the options of one in GraphOptions.", type: string, format: binary}
         snapshots: {type: string, format: binary}
         history: {type: string, format: binary}
         covariance: {type: string, format: binary}
@@ -484,7 +503,7 @@ components:
         heading or by its number from 1; in GraphML, GML and node-link JSON, by the attribute's name.
       type: object
       properties:
-        format: {type: string, enum: [edges, adjacency, stations, matrix_market, json, node_link, graphml, gml]}
+        format: {type: string, enum: [edges, adjacency, stations, matrix_market, json, node_link, geojson, epanet, matpower, graphml, gml]}
         nodes:
           description: Comma-separated names for the rows of a table that has none; for an edge list, the order and any isolated nodes.
           type: string
@@ -503,6 +522,11 @@ components:
         lon_column: {description: Longitude in degrees., type: string}
         x_column: {description: The first coordinate in a plane., type: string}
         y_column: {description: The second., type: string}
+        position_column: {description: 'A position in one cell: "lat, lon", WKT or GeoJSON.', type: string}
+        axis_order: {description: The order of the two numbers in such a cell., type: string, enum: [lat_lon, lon_lat]}
+        name_column: {description: "The nodes' display names, or `none`.", type: string}
+        drop_nodes: {description: Comma-separated stations to leave out., type: string}
+        drop_unplaced: {description: Leave out the stations that have no position., type: boolean, default: false}
         z_column: {description: "A station's third coordinate, or `none`.", type: string}
         encoding: {$ref: "#/components/schemas/FileEncoding"}
         delimiter: {$ref: "#/components/schemas/FileDelimiter"}
@@ -548,6 +572,7 @@ components:
       anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        positions: {$ref: "#/components/schemas/Stations"}
         history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
@@ -596,6 +621,7 @@ components:
       anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        positions: {$ref: "#/components/schemas/Stations"}
         history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
@@ -629,6 +655,7 @@ components:
       anyOf: [{required: [graph]}, {required: [history]}]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        positions: {$ref: "#/components/schemas/Stations"}
         history: {$ref: "#/components/schemas/History"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
@@ -651,6 +678,7 @@ components:
       required: [graph, num_snapshots]
       properties:
         graph: {$ref: "#/components/schemas/Graph"}
+        positions: {$ref: "#/components/schemas/Stations"}
         shift: {$ref: "#/components/schemas/Shift"}
         domain: {$ref: "#/components/schemas/Domain"}
         filter: {description: The taps h of H = Σ h_l S^l., type: array, minItems: 1, items: {type: number}}
@@ -854,6 +882,7 @@ components:
           nullable: true
           items: {type: array, nullable: true, items: {type: number}}
         metric: {description: "haversine when the coordinates are [lat, lon].", type: string, enum: [euclidean, haversine]}
+        display_names: {$ref: "#/components/schemas/DisplayNames"}
     GraphPage:
       type: object
       additionalProperties: false

@@ -37,8 +37,10 @@ func optional[T any](name string, target **T, parse parser[T]) Field {
 	})
 }
 
-// graphField is read by Form.graph.
-func graphField() Field { return Field{Name: "graph", File: true, Options: graphfile.OptionNames()} }
+// graphFields are read by Form.graph.
+func graphFields() []Field {
+	return []Field{{Name: "graph", File: true, Options: graphfile.OptionNames()}, stationsField("positions")}
+}
 
 // tableField is read by Form.table.
 func tableField(name string) Field {
@@ -47,5 +49,5 @@ func tableField(name string) Field {
 
 // withSetting returns the fields that all operations share, followed by an operation's own.
 func withSetting(s *engine.Setting, own ...Field) []Field {
-	return append([]Field{graphField(), plain("shift", &s.Shift, word), plain("domain", &s.Domain, word)}, own...)
+	return append(append(graphFields(), plain("shift", &s.Shift, word), plain("domain", &s.Domain, word)), own...)
 }

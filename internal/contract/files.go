@@ -19,9 +19,9 @@ import (
 // IsGraphID reports whether data is a graph's id.
 func IsGraphID(data []byte) bool { return graph.IsID(head(data)) }
 
-// Graph reads a form whose only field is a graph.
+// Graph reads a form whose only fields are a graph and its positions.
 func (f *Form) Graph(ctx context.Context) (*graph.Graph, error) {
-	if err := f.bind(ctx, []Field{graphField()}); err != nil {
+	if err := f.bind(ctx, graphFields()); err != nil {
 		return nil, err
 	}
 	g, _, err := f.readGraphField(ctx)
@@ -30,7 +30,7 @@ func (f *Form) Graph(ctx context.Context) (*graph.Graph, error) {
 
 // GraphFile reads a graph's file that is no field of the form.
 func (f *Form) GraphFile(ctx context.Context, data []byte, options map[string]string) (*graph.Graph, error) {
-	g, _, err := f.readGraph(ctx, value{data: data, file: true}, options)
+	g, _, err := f.readGraph(ctx, value{data: data, file: true}, options, nil)
 	return g, err
 }
 
@@ -48,14 +48,25 @@ func (f *Form) readGraphField(ctx context.Context) (g *graph.Graph, inline bool,
 	if !v.given() {
 		return nil, false, fault.WithHint(fault.Invalid("graph", "is missing"), fault.HintMissingGraph)
 	}
-	if err = v.checkFile("graph"); err == nil {
-		g, inline, err = f.readGraph(ctx, v, f.options("graph"))
+	positions, err := f.readStations(ctx, "positions")
+	if err != nil {
+		return nil, false, err
 	}
-	return g, inline, fault.Within(err, "graph")
+	if err = v.checkFile("graph"); err == nil {
+		g, inline, err = f.readGraph(ctx, v, f.options("graph"), positions)
+	}
+	if err != nil || positions == nil {
+		return g, inline, fault.Within(err, "graph")
+	}
+	g, err = f.place(ctx, g, positions)
+	return g, inline, err
 }
 
 // readGraph builds a graph, or finds it by id. The fields of its errors are relative to the graph.
-func (f *Form) readGraph(ctx context.Context, v value, options map[string]string) (*graph.Graph, bool, error) {
+// Positions, if not nil, may name the rows of a matrix.
+func (f *Form) readGraph(
+	ctx context.Context, v value, options map[string]string, positions *graphfile.Stations,
+) (*graph.Graph, bool, error) {
 	var g *graph.Graph
 	var inline bool
 	err := f.withReadCost(ctx, v.data, func() (int, error) {
@@ -68,6 +79,9 @@ func (f *Form) readGraph(ctx context.Context, v value, options map[string]string
 		if inline = source.Spec != nil; !inline {
 			g, err = f.engine.Graph(ctx, source.ID)
 			return 0, err
+		}
+		if positions != nil {
+			positions.NameRows(source)
 		}
 		var warnings fault.Warnings
 		g, warnings, err = f.engine.Build(ctx, source.Spec)

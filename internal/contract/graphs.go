@@ -52,11 +52,12 @@ func PresentGraph(ctx context.Context, g *graph.Graph) (*Reply, error) {
 	}}
 	return &Reply{sheet: table, Notes: edgeSheetNotes(g), Body: struct {
 		graph.Summary
-		Nodes       nodeList    `json:"nodes"`
-		Edges       edgeList    `json:"edges"`
-		Coordinates [][]float64 `json:"coordinates"`
-		Metric      string      `json:"metric,omitzero"`
-	}{g.Summary(), nodeList{g, linalg.Sequence(g.NumNodes())}, edges, g.Coordinates(), g.Metric()}}, nil
+		Nodes        nodeList    `json:"nodes"`
+		Edges        edgeList    `json:"edges"`
+		Coordinates  [][]float64 `json:"coordinates"`
+		Metric       string      `json:"metric,omitzero"`
+		DisplayNames []string    `json:"display_names,omitzero"`
+	}{g.Summary(), nodeList{g, linalg.Sequence(g.NumNodes())}, edges, g.Coordinates(), g.Metric(), g.DisplayNames()}}, nil
 }
 
 // PresentEigenvalues lists the eigenvalues of a graph's shift.

@@ -53,7 +53,7 @@ func (r *historyRequest) read(ctx context.Context, f *Form, field string, g *gra
 // History reads a request to register a history. It passes over the summary in one that PresentHistory wrote.
 func (f *Form) History(ctx context.Context) (_ *history.Record, err error) {
 	var r historyRequest
-	fields := append(r.fields(), graphField())
+	fields := append(r.fields(), graphFields()...)
 	for _, name := range jsonNames(history.Summary{}) {
 		fields = append(fields, Field{Name: name})
 	}
@@ -72,7 +72,11 @@ func (f *Form) optionalGraph(ctx context.Context) (*graph.Graph, error) {
 	if f.has("graph") {
 		return f.graph(ctx)
 	}
-	return nil, f.refuseOptions("graph")
+	if f.has("positions") {
+		return nil, fault.Invalid("positions", "places the nodes of graph, which is missing; "+
+			"send that too, or send the stations as the graph")
+	}
+	return nil, cmp.Or(f.refuseOptions("graph"), f.refuseOptions("positions"))
 }
 
 // setting reads an operation's graph and its history, which can stand in for the graph.

@@ -8,6 +8,7 @@ import (
 	"hash/crc32"
 	"math"
 	"slices"
+	"unicode/utf8"
 )
 
 // The stored form of a graph. Counts are uvarints, and numbers are little-endian float64s.
@@ -18,13 +19,15 @@ import (
 //	edges      for each node: how many later neighbours it has, and the step to each from the one before
 //	weights    one for each edge, unless flagUnitWeights
 //	positions  the coordinates of each node, NaN where unknown
+//	display    as the names, if flagDisplayNames
 //	checksum   CRC-32C of all the above, 4 bytes
 const magic = "GPSG\x01"
 
 const (
 	flagUnitWeights = 1 << iota
 	flagHaversine
-	allFlags = flagUnitWeights | flagHaversine
+	flagDisplayNames
+	allFlags = flagUnitWeights | flagHaversine | flagDisplayNames
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -38,13 +41,14 @@ func (g *Graph) MarshalBinary() ([]byte, error) {
 	if g.Metric() == Haversine {
 		flags |= flagHaversine
 	}
+	if g.HasDisplayNames() {
+		flags |= flagDisplayNames
+	}
 	data := append(make([]byte, 0, 64+len(g.names.text)+2*n+11*g.NumEdges()+8*len(g.positions.values)), magic...)
 	for _, count := range []int{n, g.NumEdges(), flags, g.positions.dim} {
 		data = binary.AppendUvarint(data, uint64(count))
 	}
-	for i := range n {
-		data = append(binary.AppendUvarint(data, uint64(len(g.Name(i)))), g.Name(i)...)
-	}
+	data = appendNames(data, g.names)
 	for i := range n {
 		cols, _ := g.laterNeighbours(i)
 		data = binary.AppendUvarint(data, uint64(len(cols)))
@@ -58,7 +62,17 @@ func (g *Graph) MarshalBinary() ([]byte, error) {
 		data = appendFloats(data, weights)
 	}
 	data = appendFloats(data, g.positions.values)
+	if g.HasDisplayNames() {
+		data = appendNames(data, g.displayNames)
+	}
 	return binary.LittleEndian.AppendUint32(data, crc32.Checksum(data, castagnoli)), nil
+}
+
+func appendNames(data []byte, names *nameList) []byte {
+	for i := range names.len() {
+		data = append(binary.AppendUvarint(data, uint64(len(names.at(i)))), names.at(i)...)
+	}
+	return data
 }
 
 func appendFloats(data []byte, values []float64) []byte {
@@ -82,15 +96,24 @@ func Unmarshal(data []byte) (*Graph, error) {
 	most := min(len(d.rest), math.MaxInt32)
 	n, numEdges, flags, dim := d.count(most), d.count(most), d.count(allFlags), d.count(most)
 	d.require(n > 0, "no nodes")
-	names := packNames(n, 8*n, func(text []byte, _ int) []byte { return append(text, d.take(d.count(most), 1)...) })
+	names := d.names(n)
 	d.require(d.err == nil && names.check() == nil, "an invalid or repeated name")
 	edges := d.edges(n, numEdges, flags)
 	at := d.positions(n, dim, flags)
+	var display *nameList
+	if flags&flagDisplayNames != 0 {
+		display = d.names(n)
+		for i := range n {
+			d.require(utf8.ValidString(display.at(i)), "an invalid display name")
+		}
+	}
 	d.require(len(d.rest) == 0, "bytes past the end")
 	if d.err != nil {
 		return nil, d.err
 	}
-	return newGraph(names, edges, at), nil
+	g := newGraph(names, edges, at)
+	g.displayNames = display
+	return g, nil
 }
 
 // decoder keeps its first error, after which it reads only zeros.
@@ -122,6 +145,10 @@ func (d *decoder) take(count, size int) []byte {
 	taken := d.rest[:count*size]
 	d.rest = d.rest[count*size:]
 	return taken
+}
+
+func (d *decoder) names(n int) *nameList {
+	return packNames(n, 8*n, func(text []byte, _ int) []byte { return append(text, d.take(d.count(len(d.rest)), 1)...) })
 }
 
 func (d *decoder) floats(count int) []float64 {

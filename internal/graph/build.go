@@ -34,6 +34,9 @@ func Build(ctx context.Context, s *Spec) (*Graph, fault.Warnings, error) {
 		build = b.fromGenerator
 	}
 	g, err := build(ctx)
+	if err == nil {
+		g.displayNames, err = readDisplayNames(s.DisplayNames, g.names)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -104,7 +107,9 @@ func (b *builder) fromWeights(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newGraph(list.names, edges, at), nil
+	g := newGraph(list.names, edges, at)
+	b.warnIfDistances(list, g)
+	return g, nil
 }
 
 func (b *builder) listedEntries() (*entries, error) {
@@ -176,5 +181,6 @@ func (b *builder) fromCoordinates(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	warnIfFar(&b.warnings, names, at)
 	return b.joinNearest(ctx, names, at)
 }

@@ -23,6 +23,9 @@ type EdgeList struct {
 	// an edge list or in one triangle of a symmetric matrix.
 	Matrix bool
 
+	// ZeroPairs counts the pairs of distinct nodes for which a matrix has a 0 written, and so no entry here.
+	ZeroPairs int
+
 	table nameTable
 }
 

@@ -19,6 +19,7 @@ type Graph struct {
 	components    []int32
 	numComponents int
 	positions     positions
+	displayNames  *nameList // or nil
 }
 
 func newGraph(names *nameList, edges *triangle, at positions) *Graph {
@@ -28,7 +29,7 @@ func newGraph(names *nameList, edges *triangle, at positions) *Graph {
 }
 
 // ID returns the SHA-256, in hex, of the names in order, the edges and their
-// weights. Coordinates are not part of it.
+// weights. Coordinates and display names are not part of it.
 func (g *Graph) ID() string { return g.id }
 
 // NumNodes returns N.
@@ -94,5 +95,9 @@ func (g *Graph) Bytes() int64 {
 	const fixed = 512 // the structs
 	// A node has a row start and a component, and an entry a column and a weight: 12 bytes each.
 	n, entries := int64(g.NumNodes()), int64(len(g.adjacency.Col))
-	return fixed + g.names.bytes() + 12*n + 12*entries + 8*int64(len(g.positions.values))
+	size := fixed + g.names.bytes() + 12*n + 12*entries + 8*int64(len(g.positions.values))
+	if g.displayNames != nil {
+		size += int64(len(g.displayNames.text)) + 8*n
+	}
+	return size
 }

@@ -39,6 +39,9 @@ type Spec struct {
 	Coordinates [][]float64 // in node order; beside edges, a nil row is an unknown position
 	Generate    *Generator
 
+	DisplayNames []string // optional, in node order
+	BareWeights  bool     // no heading or key says what the edges' numbers are
+
 	// Zero values stand for the defaults.
 	KNN                         int
 	Metric, Weights, Symmetrize string
@@ -97,7 +100,7 @@ func (s *Spec) Cost() work.Cost {
 		steps += nodes * min(nodes, (k+leafSize)*math.Pow(2, min(dim, 64))) * (dim + math.Log2(k+1))
 	}
 	return work.Cost{
-		Bytes: 1<<17 + (200+32*dim)*nodes + 44*entries + 24*edges + 2.5*float64(text+textLength(s.Nodes)),
+		Bytes: 1<<17 + (200+32*dim)*nodes + 44*entries + 24*edges + 2.5*float64(text+textLength(s.Nodes)+textLength(s.DisplayNames)),
 		Flops: work.ScalarFlops * steps,
 	}
 }

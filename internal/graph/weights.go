@@ -37,6 +37,7 @@ func (b *builder) weigh(ctx context.Context, list *entries) (*triangle, error) {
 			m.zeros, list.pair(m.firstZero))
 	}
 	if b.Weights == Distance {
+		b.warnOfZeroDistances(list, edges)
 		b.applyKernel(edges, list.names, mean(edges.weight))
 	}
 	return edges, checkScale(edges)

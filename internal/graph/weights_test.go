@@ -36,8 +36,8 @@ func TestKindsOfWeight(t *testing.T) {
 	expect(t, &Spec{Edges: edgeList("a b -3, b c 0.1"), Weights: Unweighted}, "a b c: a b 1, b c 1")
 	// The mean is over distinct edges, 2 here, and a distance of 0 is the strongest link.
 	expect(t, &Spec{Edges: edgeList("a b 0, b c 2, c d 4, d c 4"), Weights: Distance},
-		"a b c d: a b 1, b c 0.367879441, c d 0.0183156389")
-	expect(t, &Spec{Edges: edgeList("a b 0"), Weights: Distance}, "a b: a b 1")
+		"a b c d: a b 1, b c 0.367879441, c d 0.0183156389", "zero_distances")
+	expect(t, &Spec{Edges: edgeList("a b 0"), Weights: Distance}, "a b: a b 1", "zero_distances")
 	expect(t, &Spec{Edges: edgeList("a b 1.5e308, b c 1.5e308"), Weights: Distance},
 		"a b c: a b 0.367879441, b c 0.367879441")
 }

@@ -25,17 +25,41 @@ type cachedGraph struct {
 }
 
 // RegisterGraph stores a graph durably, and reports whether it is new. A known graph
-// keeps its coordinates unless g has some. A damaged copy is replaced.
+// keeps its coordinates and its display names, each unless g has some. A damaged copy is replaced.
 func (s *Store) RegisterGraph(ctx context.Context, g *graph.Graph) (created bool, err error) {
+	replace := g.Metric() != "" || g.HasDisplayNames()
+	if replace && (g.Metric() == "" || !g.HasDisplayNames()) {
+		if g, err = s.completed(ctx, g); err != nil {
+			return false, err
+		}
+	}
 	content, label, err := encodeGraph(ctx, g)
 	if err != nil {
 		return false, err
 	}
 	defer work.Free(ctx, encodingCost(g))
 	return graphs.register(ctx, s, registration[graphLabel]{
-		id: g.ID(), label: label, content: blob.Bytes(content), replace: g.Metric() != "",
+		id: g.ID(), label: label, content: blob.Bytes(content), replace: replace,
 		stored: func() { s.memory.put(graphs.name(g.ID()), cachedGraph{g, label}, g.Bytes()) },
 	})
+}
+
+// completed adds to a graph what only its registered copy has.
+func (s *Store) completed(ctx context.Context, g *graph.Graph) (*graph.Graph, error) {
+	label, err := graphs.headLabel(ctx, s.backend.Registry, g.ID())
+	if err == nil {
+		if err := work.Reserve(ctx, work.Cost{Bytes: 3 * float64(label.Bytes)}); err != nil {
+			return nil, err
+		}
+		var known cachedGraph
+		if known, err = loadGraph(ctx, s.backend.Registry, g.ID()); err == nil {
+			return g.Completed(known.graph), nil
+		}
+	}
+	if errors.Is(err, blob.ErrNotFound) || errors.Is(err, blob.ErrDamaged) {
+		return g, nil
+	}
+	return nil, err
 }
 
 // Remember caches a graph that came inline, so that its id works until it is

@@ -21,12 +21,15 @@ func (t *graphTable) readAdjacency() (*graph.Spec, error) {
 	}
 	list, gaps := &matrixEntries{EdgeList: sizedEdgeList(t.maxEntries(shape.Size)), limits: t.Limits}, 0
 	list.Matrix = true
+	zeros := map[bool]int{} // above and below the diagonal
 	names, err := t.ReadMatrix(shape, func(i int, values []float64, line int) error {
 		for j, w := range values {
 			if math.IsNaN(w) {
 				gaps++
 			} else if err := list.add(i, j, w, line); err != nil {
 				return err
+			} else if w == 0 && i != j && t.o.weights == graph.Distance {
+				zeros[i < j]++
 			}
 		}
 		return nil
@@ -34,6 +37,7 @@ func (t *graphTable) readAdjacency() (*graph.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
+	list.ZeroPairs = max(zeros[true], zeros[false])
 	t.NoteFirst("An adjacency matrix of %s", fault.Counted(shape.Size, "node"))
 	if gaps > 0 {
 		t.Note("%s without a value read as no edge", fault.Counted(gaps, "cell"))
@@ -45,15 +49,20 @@ func (t *graphTable) readAdjacency() (*graph.Spec, error) {
 	}
 	// A data frame without names numbers its rows and columns.
 	if names == nil || t.o.nodes != nil && table.IsSequence(names) && !table.SameNames(names, t.o.nodes) {
-		return t.unlabelledMatrix(list.EdgeList, shape.Size, 0)
+		spec, err := t.unlabelledMatrix(list.EdgeList, shape.Size, 0)
+		if err == nil {
+			spec.BareWeights = true
+		}
+		return spec, err
 	}
+	t.unlabelled = t.o.nodes == nil && table.IsSequence(names)
 	if t.Headings != nil && shape.Left {
 		t.warnIfDistance(t.Headings[0])
 	}
 	for _, name := range names {
 		list.Node(name)
 	}
-	return &graph.Spec{Edges: list.EdgeList, Nodes: names}, t.checkNamedOnce(names)
+	return &graph.Spec{Edges: list.EdgeList, Nodes: names, BareWeights: true}, t.checkNamedOnce(names)
 }
 
 // maxEntries bounds the entries that are not 0, for sizing slices.
@@ -99,6 +108,7 @@ func (f *file) unlabelledMatrix(list *graph.EdgeList, n, first int) (*graph.Spec
 			fault.Counted(len(f.o.nodes), "name"), fault.Counted(n, "row"))
 	}
 	f.noteUnnamed(first)
+	f.unlabelled = f.o.nodes == nil
 	list.Names = make([]string, 0, n)
 	for i := range n {
 		if f.o.nodes == nil {

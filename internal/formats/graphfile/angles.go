@@ -69,13 +69,18 @@ func (a axis) parse(cell string) (float64, bool) {
 	return degrees, true
 }
 
+// read takes a number, or degrees, minutes and seconds. No angle has thousands, so its mark is never ambiguous.
+func (a axis) read(cell string) (float64, bool) {
+	if x, ok := table.PlainNumber(cell); ok {
+		return x, true
+	}
+	return a.parse(cell)
+}
+
 // angle reads a cell as degrees. A missing angle is NaN.
 func (t *graphTable) angle(cells []string, column, line int, a axis) (float64, error) {
 	cell := cells[column]
-	x, ok := table.PlainNumber(cell)
-	if !ok {
-		x, ok = a.parse(cell) // no angle has thousands, so its mark is never ambiguous
-	}
+	x, ok := a.read(cell)
 	switch {
 	case !ok && table.IsMissing(cell):
 		return math.NaN(), nil
@@ -88,7 +93,7 @@ func (t *graphTable) angle(cells []string, column, line int, a axis) (float64, e
 	t.NoteDecimalComma(cell)
 	if math.Abs(x) > a.maxDegrees {
 		return 0, text.InvalidAt(line, "", "%s in %s is beyond ±%g, so it is no %s in degrees; check for swapped columns, "+
-			"or name projected coordinates with x_column and y_column",
+			"name projected coordinates with x_column and y_column, or leave the station out with drop_nodes",
 			fault.Clip(cell), t.ColumnName(column), a.maxDegrees, a.name)
 	}
 	// A column headed "Longitude (W)" counts westwards.

@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +22,8 @@ var (
 	distanceHeadings = table.WithEndings("cost distance dist length len traveltime km miles meters metres",
 		"m km mi miles meters metres")
 	// An edge's number under one of these is not its weight.
-	labelHeadings = strings.Fields("id edgeid linkid key type kind label name class category layer")
+	labelHeadings = strings.Fields("id edgeid linkid lineid pipeid fid objectid key type kind label name class " +
+		"category layer edge link line branch pipe")
 )
 
 // endHeadings names one end of an edge: from, from_node_id, node_from, node1.
@@ -92,41 +94,6 @@ func (t *graphTable) namesRecur(top table.Row) (found bool) {
 	return found
 }
 
-// endColumns falls back on the first two columns.
-func (t *graphTable) endColumns() (source, target int, err error) {
-	columns, err := t.Columns(t.o.ends())
-	if err != nil {
-		return 0, 0, err
-	}
-	if columns[0] >= 0 && columns[1] >= 0 {
-		return columns[0], columns[1], nil
-	}
-	weight, err := t.Column(t.o.weightRole())
-	if err != nil {
-		return 0, 0, err
-	}
-	free := t.Others(columns[0], columns[1], weight)
-	for i := range columns {
-		if columns[i] < 0 && len(free) > 0 {
-			columns[i], free = free[0], free[1:]
-		}
-	}
-	if slices.Min(columns) < 0 {
-		return 0, 0, text.InvalidAt(t.TopLine, "",
-			"the two ends of an edge were not found in the table's %s%s; add the missing column, or set the delimiter option",
-			fault.Counted(t.Width, "column"), t.ListHeadings())
-	}
-	if c := slices.IndexFunc(t.Headings, func(h string) bool {
-		return table.IsHeading(h, table.LatHeadings, table.LonHeadings, table.TimeHeadings) && len(h) > 1 || h == "id"
-	}); c >= 0 && slices.Contains(columns, c) && t.o.format == "" && t.o.source+t.o.target == "" {
-		return 0, 0, text.Ambiguous(t.TopLine, "format",
-			"%s hardly names an end of an edge%s; name the ends with source_column and target_column, "+
-				"or the stations' positions with lat_column and lon_column (or x_column and y_column)",
-			t.ColumnName(c), t.ListHeadings())
-	}
-	return columns[0], columns[1], nil
-}
-
 // weightColumn returns the column of the weights, or -1.
 func (t *graphTable) weightColumn(source, target int) (int, error) {
 	columns, err := t.Columns(table.NewRole("source", strconv.Itoa(source+1)),
@@ -137,6 +104,7 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 	weight := columns[2]
 	if weight < 0 && t.o.weight != table.None && t.o.weights != graph.Unweighted {
 		numeric := t.NumericColumns(t.Others(source, target), labelHeadings, table.TimeHeadings)
+		numeric = where(numeric, func(c int) bool { return c > min(source, target) || !t.countsRows(c) })
 		if len(numeric) > 1 {
 			return 0, text.Ambiguous(t.TopLine, "weight_column",
 				"%s could each hold the weights; choose with weight_column, or set weight_column=none", t.ColumnNames(numeric))
@@ -159,9 +127,22 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 	return weight, nil
 }
 
+// countsRows reports whether a column holds the edges' own numbers: whole ones that ascend.
+func (t *graphTable) countsRows(c int) bool {
+	cells := t.column(c)
+	return len(cells) > 1 && table.Every(cells, text.AllDigits) && table.Distinct(cells) &&
+		slices.IsSortedFunc(cells, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
+}
+
+// distanceWords make any heading one of a distance, as in road_km or LineLength.
+const distanceWords = "distance dist length km miles meters metres laenge lange entfernung distancia longueur"
+
 // warnIfDistance warns of weights that are taken as affinities against their heading.
 func (f *file) warnIfDistance(heading string) {
-	if f.o.weights == "" && table.IsHeading(heading, distanceHeadings) {
+	isDistance := table.IsHeading(heading, distanceHeadings) || wordIndex(heading, distanceWords) >= 0 &&
+		wordIndex(heading, "inverse inv weight affinity similarity") < 0
+	f.weightsJudged = isDistance || table.IsHeading(heading, []string{"affinity", "similarity", "strength"})
+	if f.o.weights == "" && isDistance {
 		f.Warn("distance_as_affinity", "%q was taken as an affinity, so a larger value ties two nodes more closely. "+
 			"If it is a distance, set weights=distance; weights=affinity confirms this reading.", fault.Clip(heading))
 	}

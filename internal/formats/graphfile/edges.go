@@ -72,7 +72,9 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	t.NoteFirst("An edge list of %s, from %s to %s",
 		fault.Counted(len(list.From), "row"), t.ColumnName(source), t.ColumnName(target))
 	t.warnIfCounts(list)
-	return &graph.Spec{Edges: list, Nodes: t.o.nodes}, t.checkEndNames(list)
+	t.warnIfDisjoint(list, source, target)
+	bare := weight >= 0 && !t.HasHeading(weight, weightHeadings, strengthHeadings)
+	return &graph.Spec{Edges: list, Nodes: t.o.nodes, BareWeights: bare}, t.checkEndNames(list)
 }
 
 func sizedEdgeList(n int) *graph.EdgeList {
@@ -105,8 +107,8 @@ func (t *graphTable) checkEndNames(list *graph.EdgeList) error {
 		if list.From[e] == node || list.To[e] == node {
 			return text.Ambiguous(int(list.Lines[e]), "format",
 				"%s is an odd name for a node; if the rows are positions, name their columns with "+
-					"lat_column and lon_column or x_column and y_column, by heading or by number, "+
-					"and if they are edges, set format=edges", fault.Clip(list.Names[node]))
+					"lat_column and lon_column or x_column and y_column, by heading or by number%s, "+
+					"and if they are edges, set format=edges", fault.Clip(list.Names[node]), t.proposePosition())
 		}
 	}
 	return nil

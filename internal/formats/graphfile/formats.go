@@ -29,13 +29,19 @@ var formats = []format{
 		options: tableOptions("source_column", "target_column", "weight_column")},
 	{name: formatAdjacency, decodeTable: (*graphTable).readAdjacency, options: tableOptions()},
 	{name: formatStations, decodeTable: (*graphTable).readStations,
-		options: tableOptions(append(nodeOptions, "z_column")...)},
+		options: tableOptions(slices.Concat(nodeOptions, dropOptions, []string{"z_column", "position_column", "axis_order"})...)},
 	{name: "matrix_market", matches: startsWith(matrixMarketStart), decode: (*file).readMatrixMarket,
 		memory: marketMemory, options: []string{"nodes"}},
 	{name: "json", matches: jsonwalk.IsJSON, decode: (*file).readJSON,
 		memory: bytesPerCell(150), options: []string{"nodes"}},
 	{name: "node_link", matches: isNodeLink, decode: (*file).readNodeLink,
 		memory: networkMemory, options: networkOptions},
+	{name: "geojson", matches: isGeoJSON, decode: (*file).readGeoJSON,
+		memory: bytesPerCell(100), options: append([]string{"id_column", "name_column", "nodes"}, dropOptions...)},
+	{name: "epanet", matches: startsWith(epanetStart), decode: (*file).readEPANET,
+		memory: networkMemory, options: []string{"weight_column"}},
+	{name: "matpower", matches: startsWith(matpowerStart), decode: (*file).readMATPOWER,
+		memory: networkMemory, options: []string{"weight_column", "id_column"}},
 	{name: "graphml", matches: startsWith(xmlStart), decode: (*file).readGraphML,
 		memory: networkMemory, options: networkOptions},
 	{name: "gml", matches: startsWith(gmlStart), decode: (*file).readGML,
@@ -44,7 +50,8 @@ var formats = []format{
 
 var (
 	commonOptions  = []string{"format", "encoding", "knn", "metric", "weights", "symmetrize"}
-	nodeOptions    = []string{"id_column", "lat_column", "lon_column", "x_column", "y_column"}
+	nodeOptions    = []string{"id_column", "name_column", "lat_column", "lon_column", "x_column", "y_column"}
+	dropOptions    = []string{"drop_nodes", "drop_unplaced"}
 	networkOptions = append([]string{"weight_column"}, nodeOptions...)
 	networkMemory  = bytesPerCell(300)
 )
@@ -70,6 +77,9 @@ func formatNamed(name string) *format {
 
 // recognise returns the format whose signature a file has, or nil for a table.
 func recognise(f *text.File) *format {
+	if table.IsBinary(f) {
+		return nil
+	}
 	for _, format := range slices.Backward(formats) {
 		if format.matches != nil && format.matches(f) {
 			return &format

@@ -25,7 +25,7 @@ type gmlReader struct {
 
 func (f *file) readGML() (*graph.Spec, error) {
 	r := &gmlReader{network: newNetwork(f), rest: string(f.Data), line: 1, progress: text.NewProgress(f.Ctx, f.Data)}
-	r.labelKey = "label" // where NetworkX puts the names
+	r.labelKey, r.labelName = "label", text.NodeName // where NetworkX puts the names
 	graphs := 0
 	err := r.pairs(0, func(key, value string) error {
 		if key != "graph" || value != "[" {
@@ -113,11 +113,12 @@ func (r *gmlReader) skip(depth int, value string) error {
 	return r.pairs(depth, func(_, value string) error { return r.skip(depth+1, value) })
 }
 
+// gmlText returns a string as it stands, and a whole number such as 2.0 in its plain form.
 func gmlText(value string) string {
 	if value[0] == '"' {
-		return html.UnescapeString(value[1 : len(value)-1])
+		return text.NodeName(html.UnescapeString(value[1 : len(value)-1]))
 	}
-	return value
+	return table.CellName(value)
 }
 
 func (r *gmlReader) graphMember(kind, value string) error {
@@ -135,11 +136,11 @@ func (r *gmlReader) graphMember(kind, value string) error {
 		case value == "[":
 			return r.skip(3, value)
 		case key == "id":
-			id = table.CellName(gmlText(value))
+			id = gmlText(value)
 		case key == "source":
-			source = table.CellName(gmlText(value))
+			source = gmlText(value)
 		case key == "target":
-			target = table.CellName(gmlText(value))
+			target = gmlText(value)
 		case key == "pos" && positions < 2: // NetworkX writes a list as repeats of its key
 			r.attributes = append(r.attributes, attribute{"xy"[positions : positions+1], gmlText(value)})
 			positions++

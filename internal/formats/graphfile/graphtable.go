@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"strings"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
+	"graphpsd/internal/graph"
 )
 
 var pajekOrDOT = regexp.MustCompile(`^\s*(?i:(\*vertices\s+\d|\*network\s)|((strict\s+)?(di)?graph(\s+\S+)?\s*\{))`)
@@ -19,6 +21,93 @@ const formatEdges, formatAdjacency, formatStations = "edges", "adjacency", "stat
 type graphTable struct {
 	*file
 	*table.Table
+	sample columnSample
+}
+
+// readTable reads a table in a format, or else in the one that it seems to have. What cannot be read as
+// delimited text may be stations in columns of fixed width.
+func (f *file) readTable(given *format) (*graph.Spec, *format, error) {
+	if f.o.onlyStations {
+		given = formatNamed(formatStations)
+	}
+	before := *f.File
+	t, err := f.openTable()
+	var spec *graph.Spec
+	format := given
+	if err == nil {
+		if spec, format, err = t.read(given); err == nil && !t.splitsOnlyNames() {
+			return spec, format, nil
+		}
+		if fault.Is(err, fault.KindInvalid) && given == nil && t.holdsReadings() {
+			return nil, nil, fault.Invalid("", "the file looks like readings, since it has times and numbers but neither "+
+				"edges nor positions; send it as snapshots, and as the graph a table of the stations or of their links")
+		}
+	}
+	if stations := formatNamed(formatStations); (given == nil || given == stations) && !fault.Is(err, fault.KindTooLarge) {
+		aligned := &graphTable{file: &file{File: &before, o: f.o}}
+		if fixed, errFixed := table.FixedWidth(&before, f.o.Options); errFixed != nil {
+			return nil, nil, errFixed
+		} else if fixed != nil && (t == nil || !t.isRegular()) {
+			aligned.Table = fixed
+			spec, err = aligned.readStations()
+			*f, format = *aligned.file, stations
+		}
+	}
+	return spec, format, err
+}
+
+func (t *graphTable) read(format *format) (*graph.Spec, *format, error) {
+	if format == nil {
+		name, err := t.guessFormat()
+		if err != nil {
+			return nil, nil, err
+		}
+		format = formatNamed(name)
+	}
+	spec, err := format.decodeTable(t)
+	return spec, format, err
+}
+
+// splitsOnlyNames reports whether the commas leave several numbers in one cell, as when they only stand in the
+// names of a fixed-width list.
+func (t *graphTable) splitsOnlyNames() bool {
+	return t.Source.Dialect().Delimiter == ',' && !slices.ContainsFunc(t.LastSampled(), table.IsNumber) &&
+		len(where([]int{0, 1}, func(c int) bool {
+			return t.mostly(c, func(cell string) bool {
+				return len(slices.DeleteFunc(strings.Fields(cell), func(word string) bool { return !table.IsFraction(word) })) > 1 &&
+					!isPoint(cell)
+			})
+		})) == 1
+}
+
+// isRegular reports whether the delimiter gives every row the same cells, so that an error has another cause.
+func (t *graphTable) isRegular() (regular bool) {
+	if t.Source.Dialect().Delimiter != ' ' {
+		return t.Width > 1 && !t.splitsOnlyNames()
+	}
+	t.Walk(t.TopRow().Place, func(cells []string) bool {
+		regular = len(cells) == len(t.TopRow().Cells)
+		return regular
+	})
+	return regular
+}
+
+// holdsReadings reports whether a table has numbers beside a column or a header of times, and no sign of a graph.
+func (t *graphTable) holdsReadings() bool {
+	_, edges := t.FindHeader(t.o.namesEnds)
+	_, stations := t.FindHeader(t.o.namesPosition)
+	_, unusual := t.unusualHeader()
+	if edges || stations || unusual || t.o.namesColumns() {
+		return false
+	}
+	const leading = 2 // the columns among which readings have their time
+	top, columns := t.TopRow().Cells, t.Others()
+	timed := t.holdsTimes(0) || t.holdsTimes(leading-1) || len(top) > leading && table.Every(top[len(top)-leading:], isTime)
+	return timed && !t.hasEnds() && slices.ContainsFunc(columns, func(c int) bool { return c > 0 && t.mostly(c, table.IsNumber) })
+}
+
+func (o Options) namesColumns() bool {
+	return o.source+o.target+o.weight+o.id+o.lat+o.lon+o.x+o.y+o.z+o.position != ""
 }
 
 func (f *file) openTable() (*graphTable, error) {
@@ -31,16 +120,19 @@ func (f *file) openTable() (*graphTable, error) {
 		return nil, fault.WithHint(fault.Invalid("", "the file holds only %s", fault.Quote(string(word))), fault.HintFileName)
 	}
 	t, err := table.New(f.File, f.o.Options)
-	return &graphTable{f, t}, err
+	if err != nil {
+		return nil, err
+	}
+	return &graphTable{file: f, Table: t}, nil
 }
 
-// guessFormat tells the three kinds of table apart: by the options, by the headings,
-// and last by the shape.
+// guessFormat tells the three kinds of table apart: by the options, by the usual headings, by the
+// values, and last by the shape.
 func (t *graphTable) guessFormat() (string, error) {
 	switch {
 	case t.o.source+t.o.target+t.o.weight != "":
 		return formatEdges, nil
-	case t.o.id+t.o.lat+t.o.lon+t.o.x+t.o.y+t.o.z != "":
+	case t.o.namesColumns():
 		return formatStations, nil
 	}
 	shape, err := t.MatrixShape()
@@ -51,6 +143,12 @@ func (t *graphTable) guessFormat() (string, error) {
 	positions, stations := t.FindHeader(t.o.namesPosition)
 	if rows := t.Below(positions.Line); stations && len(t.Head) > 1 {
 		stations = slices.ContainsFunc(rows, func(r table.Row) bool { return t.o.holdsPosition(positions.Cells, r.Cells) })
+	}
+	if source, _ := t.o.ends(); edges && stations { // "from" and "to" may say when a station ran
+		edges = !slices.ContainsFunc(source.Candidates(header.Cells), t.holdsTimes)
+	}
+	if !edges && !stations {
+		_, stations = t.unusualHeader()
 	}
 	switch {
 	case edges && stations:
@@ -64,12 +162,15 @@ func (t *graphTable) guessFormat() (string, error) {
 		return t.narrowFormat(shape)
 	case shape.Size > 0 && t.HoldsMatrix(shape), fault.As(err) != nil && fault.As(err).Code == text.CodeAmbiguous:
 		return formatAdjacency, nil
+	case t.hasEnds():
+		return formatEdges, nil
 	}
 	return "", text.Ambiguous(t.TopRow().Line, "format", "the table has %d columns, "+
 		"is not a square matrix with at most one row and one first column of labels, "+
 		"and has none of the usual headings (source and target, lat and lon, x and y); "+
 		"name the columns of an edge list with source_column, target_column and weight_column, or those of stations "+
-		"with id_column, lat_column and lon_column (or x_column and y_column), by heading or by number", t.Width)
+		"with id_column, lat_column and lon_column (or x_column and y_column), by heading or by number%s. "+
+		"If these are readings, send them as snapshots", t.Width, t.proposePosition())
 }
 
 // narrowFormat tells a matrix of up to three columns from a list of as many edges. An adjacency

@@ -14,7 +14,7 @@ import (
 )
 
 var (
-	graphFields = []string{"id", "nodes", "edges", "adjacency", "coordinates", "generate",
+	graphFields = []string{"id", "nodes", "edges", "adjacency", "coordinates", "display_names", "generate",
 		"knn", "metric", "weights", "symmetrize"}
 	summaryFields   = []string{"num_nodes", "num_edges", "num_components"}
 	generatorFields = []string{"kind", "num_nodes", "seed"}
@@ -77,6 +77,8 @@ func (r graphReader) field(source *Source, key string) (err error) {
 		}
 	case "nodes":
 		spec.Nodes, err = r.Names(r.limits)
+	case "display_names":
+		spec.DisplayNames, err = r.Names(r.limits)
 	case "edges":
 		spec.Edges, err = r.edges()
 	case "adjacency":

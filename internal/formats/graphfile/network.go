@@ -15,23 +15,24 @@ import (
 type attribute struct{ key, value string }
 
 // network collects the nodes and edges of the formats that give them attributes:
-// node-link JSON, GraphML and GML. They meet here so that all three follow one set of rules.
+// node-link JSON, GraphML, GML, EPANET and MATPOWER. They meet here so that all follow one set of rules.
 type network struct {
 	*file
-	list     *graph.EdgeList // between the nodes' ids
-	nodes    []networkNode
-	declared []int32 // by index in list, the line that declares the node, or 0
-	weights  []*weightAttribute
-	directed bool
-	labelKey string // the attribute that names the nodes if it can; id_column must
+	list      *graph.EdgeList // between the nodes' ids
+	nodes     []networkNode
+	declared  []int32 // by index in list, the line that declares the node, or 0
+	weights   []*weightAttribute
+	directed  bool
+	labelKey  string // the attribute that names the nodes if it can; id_column must
+	labelName func(string) string
 
 	uses map[string]use // by attribute key
 }
 
 type networkNode struct {
-	index    int32 // in list
-	label    string
-	position [4]float64 // by use, NaN where it is unknown
+	index          int32 // in list
+	label, display string
+	position       [4]float64 // by use, NaN where it is unknown
 }
 
 // use is what an attribute is good for.
@@ -44,20 +45,21 @@ const (
 	useY
 	useLabel
 	useWeight
+	useDisplay
 	useNone
 )
 
 func newNetwork(f *file) *network {
-	return &network{file: f, list: &graph.EdgeList{}, uses: map[string]use{}}
+	return &network{file: f, list: &graph.EdgeList{}, labelName: table.CellName, uses: map[string]use{}}
 }
 
 func (n *network) useOf(key string) use {
 	if u, ok := n.uses[key]; ok {
 		return u
 	}
-	lat, lon := n.o.globeRoles()
-	x, y := n.o.planeRoles()
-	roles := []table.Role{lat, lon, x, y, table.NewRole("id", cmp.Or(n.o.id, n.labelKey)), n.o.weightRole()}
+	globe, plane := n.o.globe(), n.o.plane()
+	roles := []table.Role{globe[0].Role, globe[1].Role, plane[0].Role, plane[1].Role,
+		table.NewRole("id", cmp.Or(n.o.id, n.labelKey)), n.o.weightRole(), table.NewRole("name", n.o.name, displayHeadings)}
 	u := useNone
 	if i := slices.IndexFunc(roles, func(r table.Role) bool { return r.Candidates([]string{key}) != nil }); i >= 0 {
 		u = use(i)
@@ -85,7 +87,9 @@ func (n *network) addNode(id string, attributes []attribute, line int) error {
 	n.declared[node.index] = int32(line)
 	for _, a := range attributes {
 		if u := n.useOf(a.key); u == useLabel {
-			node.label = table.CellName(text.Trim(a.value))
+			node.label = n.labelName(text.Trim(a.value))
+		} else if u == useDisplay {
+			node.display = displayName(text.Trim(a.value))
 		} else if x, ok := table.PlainNumber(text.Trim(a.value)); ok && u < useLabel {
 			node.position[u] = x
 		}
@@ -135,6 +139,10 @@ func (n *network) spec(format string) (*graph.Spec, error) {
 	spec.Edges, spec.Nodes = n.list, make([]string, len(n.nodes)) // useLabels may have replaced the list
 	for i, node := range n.nodes {
 		spec.Nodes[i] = n.list.Names[node.index]
+		if display := cmp.Or(node.display, node.label); display != "" && display != spec.Nodes[i] && n.o.name != table.None {
+			spec.DisplayNames = append(spec.DisplayNames, make([]string, len(n.nodes)-len(spec.DisplayNames))...)
+			spec.DisplayNames[i] = display
+		}
 	}
 	n.addPositions(spec)
 	return spec, nil
@@ -172,7 +180,7 @@ func (n *network) useLabels() error {
 	return nil
 }
 
-// addPositions keeps the positions for drawing: on the globe if they fit it, and else in the plane.
+// addPositions keeps the positions: on the globe if they fit it, and else in the plane.
 func (n *network) addPositions(spec *graph.Spec) {
 	known := func(node networkNode, first use) bool {
 		return !math.IsNaN(node.position[first] + node.position[first+1])
@@ -201,6 +209,6 @@ func (n *network) addPositions(spec *graph.Spec) {
 	}
 	if values != nil {
 		spec.Metric = cmp.Or(n.o.metric, metric)
-		n.Note("positions of %s kept for drawing", fault.Counted(len(values)/2, "node"))
+		n.Note("positions of %s kept", fault.Counted(len(values)/2, "node"))
 	}
 }

@@ -121,16 +121,28 @@ func (r *nodeLinkReader) position() error {
 // id reads a name, or a tuple of names, which it writes as Python does: (0, 1).
 func (r *nodeLinkReader) id() (string, error) {
 	if r.PeekKind() != '[' {
-		name, err := r.Name()
-		return string(name), err
+		return r.name()
 	}
 	var parts []string
 	_, err := r.Array("", func(int) error {
-		name, err := r.Name()
-		parts = append(parts, string(name))
+		name, err := r.name()
+		parts = append(parts, name)
 		return err
 	})
 	return "(" + strings.Join(parts, ", ") + ")", err
+}
+
+// name also takes a fraction, as NetworkX writes a node that is a float.
+func (r *nodeLinkReader) name() (string, error) {
+	if r.PeekKind() != '0' {
+		name, err := r.Name()
+		return string(name), err
+	}
+	number, err := r.TokenText()
+	if digits, whole := text.WholeNumber(number); whole {
+		number = digits
+	}
+	return number, err
 }
 
 func (r *nodeLinkReader) node(i int) error {

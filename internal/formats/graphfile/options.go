@@ -14,7 +14,12 @@ type Options struct {
 	knn                         int
 	metric, weights, symmetrize string
 
-	source, target, weight, id, lat, lon, x, y, z string // columns, or attributes
+	source, target, weight, id, name, lat, lon, x, y, z, position string // columns, or attributes
+
+	axisOrder    string
+	dropNodes    []string
+	dropUnplaced bool
+	onlyStations bool // a table can be nothing else
 }
 
 func (o *Options) setters() option.Setters {
@@ -24,11 +29,14 @@ func (o *Options) setters() option.Setters {
 	}
 	s := option.Setters{
 		"format": option.Choice(&o.format, names...), "nodes": option.List(&o.nodes), "knn": option.Count(&o.knn, 1),
+		"axis_order": option.Choice(&o.axisOrder, latLon, lonLat), "drop_nodes": option.List(&o.dropNodes),
+		"drop_unplaced": option.Switch(func(on bool) { o.dropUnplaced = on }),
 	}
 	for name, field := range map[string]*string{
 		"metric": &o.metric, "weights": &o.weights, "symmetrize": &o.symmetrize,
 		"source_column": &o.source, "target_column": &o.target, "weight_column": &o.weight, "id_column": &o.id,
 		"lat_column": &o.lat, "lon_column": &o.lon, "x_column": &o.x, "y_column": &o.y, "z_column": &o.z,
+		"name_column": &o.name, "position_column": &o.position,
 	} {
 		s[name] = option.Text(field)
 	}

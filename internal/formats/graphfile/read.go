@@ -19,6 +19,8 @@ type Source struct {
 	Spec     *graph.Spec
 	Report   text.Report
 	Warnings fault.Warnings
+
+	unlabelled bool // it is a matrix whose rows were numbered
 }
 
 // file is a graph's file being read.
@@ -26,6 +28,9 @@ type file struct {
 	*text.File
 	o  Options
 	id string // of a stored graph, if the file names one in place of holding it
+
+	unlabelled    bool
+	weightsJudged bool // their heading says what they are, or has been warned of
 }
 
 // Read reads a graph from a file in any format, the API's own JSON included.
@@ -43,7 +48,7 @@ func Read(ctx context.Context, data []byte, o Options, l text.Limits) (*Source, 
 	if err = text.OrCancelled(ctx, err); err != nil {
 		return nil, err
 	}
-	source := &Source{ID: f.id, Spec: spec}
+	source := &Source{ID: f.id, Spec: spec, unlabelled: f.unlabelled}
 	source.Report, source.Warnings = f.Report("graph", format.name, o.given, slices.Concat(commonOptions, format.options))
 	return source, nil
 }
@@ -58,19 +63,7 @@ func (f *file) decodeAny() (*graph.Spec, *format, error) {
 		spec, err := format.decode(f)
 		return spec, format, err
 	}
-	t, err := f.openTable()
-	if err != nil {
-		return nil, nil, err
-	}
-	if format == nil {
-		name, err := t.guessFormat()
-		if err != nil {
-			return nil, nil, err
-		}
-		format = formatNamed(name)
-	}
-	spec, err := format.decodeTable(t)
-	return spec, format, err
+	return f.readTable(format)
 }
 
 // finishSpec adds the options that graph.Build applies.
@@ -79,6 +72,9 @@ func (f *file) finishSpec(spec *graph.Spec) error {
 	spec.Metric = cmp.Or(spec.Metric, f.o.metric)
 	spec.Weights = cmp.Or(spec.Weights, f.o.weights)
 	spec.Symmetrize = cmp.Or(spec.Symmetrize, f.o.symmetrize)
+	if f.weightsJudged {
+		spec.Weights = cmp.Or(spec.Weights, graph.Affinity)
+	}
 	names := spec.Nodes
 	if names == nil && spec.Edges != nil {
 		names = spec.Edges.Names

@@ -3,7 +3,7 @@ package graphfile
 import (
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/table"
@@ -11,47 +11,19 @@ import (
 	"graphpsd/internal/graph"
 )
 
-func (o Options) globeRoles() (lat, lon table.Role) {
-	return table.NewRole("lat", o.lat, table.LatHeadings), table.NewRole("lon", o.lon, table.LonHeadings)
-}
-
-func (o Options) planeRoles() (x, y table.Role) {
-	return table.NewRole("x", o.x, table.XHeadings), table.NewRole("y", o.y, table.YHeadings)
-}
-
-// positionRoles returns latitude and longitude if a row has them, and else x and y.
-// Options and metric=euclidean override that.
-func (o Options) positionRoles(cells []string) (first, second table.Role, onGlobe bool) {
-	lat, lon := o.globeRoles()
-	x, y := o.planeRoles()
-	plane := o.x+o.y != "" ||
-		x.In(cells) && y.In(cells) && (o.metric == graph.Euclidean || !lat.In(cells) || !lon.In(cells))
-	if plane && o.lat+o.lon == "" {
-		return x, y, false
-	}
-	return lat, lon, true
-}
-
-func (o Options) namesPosition(cells []string) bool {
-	first, second, _ := o.positionRoles(cells)
-	return table.BothIn(cells, first, second)
-}
-
-// holdsPosition reports whether a row has a number under the first position's heading. Otherwise "x,y"
-// is no header, but an edge between nodes named x and y.
-func (o Options) holdsPosition(headings, cells []string) bool {
-	first, _, _ := o.positionRoles(headings)
-	c := first.Candidates(headings)[0]
-	return c < len(cells) && strings.ContainsAny(cells[c], "0123456789") &&
-		(len(headings[c]) > 1 || table.IsNumber(cells[c]))
-}
-
-// stationColumns says where a table has its stations.
-type stationColumns struct {
-	id      int   // or -1
-	axes    []int // in the order of the graph's coordinates
-	degrees []axis
-	metric  string
+// stationList collects the rows of a table of stations.
+type stationList struct {
+	*graphTable
+	stationColumns
+	names    graph.EdgeList // for its table of names
+	display  []string
+	values   []float64
+	lines    []int32
+	point    []float64
+	unwanted map[string]bool // by the names in drop_nodes, whether they were met
+	unplaced []string
+	rows     int
+	repeats  int
 }
 
 func (t *graphTable) readStations() (*graph.Spec, error) {
@@ -59,160 +31,185 @@ func (t *graphTable) readStations() (*graph.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.SkipUnits(c.id, c.axes...)
 	t.SkipTotals(nil)
-	var (
-		names   graph.EdgeList // for its table of names
-		rows    = t.Capacity(1, int64(t.Limits.Nodes))
-		dim     = len(c.axes)
-		values  = make([]float64, 0, rows*dim)
-		lines   = make([]int32, 0, rows)
-		point   = make([]float64, dim)
-		repeats = 0
-	)
-	names.Names = make([]string, 0, rows)
-	err = t.Rows(func(cells []string, line int) error {
-		if err := t.readPosition(point, c, cells, line); err != nil {
-			return err
-		}
-		if c.id >= 0 {
-			name, err := t.Name(cells, c.id, line)
-			if err != nil {
-				return err
-			}
-			if i := int(names.Node(name)); i < len(lines) {
-				if repeats++; slices.Equal(values[i*dim:(i+1)*dim], point) {
-					return nil
-				}
-				return text.InvalidAt(line, "id_column", "station %q is also on line %d, at another position; "+
-					"give each station its own name, or choose another column with id_column", fault.Clip(name), lines[i])
-			}
-		}
-		values, lines = append(values, point...), append(lines, int32(line))
-		return t.Limits.CheckNodes(len(lines))
-	})
-	if err != nil {
+	rows, dim := t.Capacity(1, int64(t.Limits.Nodes)), max(2, len(c.axes))
+	s := &stationList{graphTable: t, stationColumns: c, values: make([]float64, 0, rows*dim),
+		lines: make([]int32, 0, rows), unwanted: map[string]bool{}}
+	s.names.Names = make([]string, 0, rows)
+	for _, name := range t.o.dropNodes {
+		s.unwanted[table.CellName(name)] = false
+	}
+	if err := t.Rows(s.add); err != nil {
 		return nil, err
 	}
-	t.NoteFirst("A table of %s", fault.Counted(len(lines), "station"))
-	if repeats > 0 {
-		t.Note("%s that repeat a station dropped", fault.Counted(repeats, "row"))
+	if err := s.report(); err != nil {
+		return nil, err
 	}
-	spec := &graph.Spec{Nodes: names.Names, Metric: c.metric}
-	spec.Coordinates = slices.AppendSeq(make([][]float64, 0, len(lines)), slices.Chunk(values, dim))
-	if c.id < 0 {
+	spec := &graph.Spec{Nodes: s.names.Names, DisplayNames: s.display}
+	spec.Coordinates = slices.AppendSeq(make([][]float64, 0, len(s.lines)), slices.Chunk(s.values, dim))
+	if c.degrees && t.o.metric == "" {
+		spec.Metric = graph.Haversine
+	}
+	if !c.degrees {
+		t.warnIfNotFlat(spec.Coordinates, c.axes)
+	}
+	if c.id < 0 && len(s.lines) == s.rows {
 		spec.Nodes = t.o.nodes
+		return spec, nil
+	}
+	if c.id < 0 || len(s.lines)+s.repeats < s.rows {
+		return spec, nil // the nodes option also names the rows that were left out
 	}
 	return spec, t.checkNamedOnce(spec.Nodes)
 }
 
-// checkNamedOnce refuses a nodes option that contradicts the file's own names.
-func (f *file) checkNamedOnce(names []string) error {
-	if f.o.nodes != nil && !slices.Equal(names, f.o.nodes) {
-		return fault.Invalid("nodes",
-			"the file names its nodes itself, and the nodes option gives other names or another order; leave the option out")
+// rowName names a station. Without a column for that it keeps its row's name, even if rows above are left out.
+func (s *stationList) rowName(cells []string, line int) (string, error) {
+	switch s.rows++; {
+	case s.stationColumns.id >= 0:
+		return s.Name(cells, s.stationColumns.id, line)
+	case s.rows <= len(s.o.nodes):
+		return s.o.nodes[s.rows-1], nil
 	}
-	return nil
+	return strconv.Itoa(s.rows - 1), nil
 }
 
-func (t *graphTable) readPosition(point []float64, c stationColumns, cells []string, line int) (err error) {
-	for i, column := range c.axes {
-		if c.degrees != nil {
-			point[i], err = t.angle(cells, column, line, c.degrees[i])
-		} else {
-			point[i], err = t.Number(cells, column, line)
-		}
-		if err != nil {
-			return err
-		}
-		if math.IsNaN(point[i]) {
-			return text.InvalidAt(line, "", "%s has no value, and a station without a position has no neighbours; "+
-				"fill it in, or remove the row", t.ColumnName(column))
-		}
+func (s *stationList) add(cells []string, line int) error {
+	name, err := s.rowName(cells, line)
+	if _, unwanted := s.unwanted[name]; unwanted && err == nil {
+		s.unwanted[name] = true
+		return nil
 	}
-	return nil
-}
-
-func (t *graphTable) findStationColumns() (c stationColumns, err error) {
-	if err := t.UseHeaderOrFirstRow(t.o.namesPosition); err != nil {
-		return c, err
+	point, errPosition := s.readPosition(s.point[:0], s.stationColumns, cells, line)
+	if s.point = point; errPosition != nil {
+		return errPosition
 	}
-	first, second, onGlobe := t.o.positionRoles(t.Headings)
-	z := table.NewRole("z", t.o.z, table.ZHeadings)
-	if onGlobe || t.o.metric == graph.Haversine {
-		z.Given = table.None
+	if i := slices.IndexFunc(point, math.IsNaN); i >= 0 && s.o.dropUnplaced {
+		s.unplaced = text.Push(s.unplaced, name)
+		return nil
+	} else if i >= 0 {
+		return text.InvalidAt(line, "drop_unplaced", "the position in %s has no value, and a station without one has "+
+			"no neighbours; fill it in, or set drop_unplaced=true to leave such rows out", s.ColumnNames(s.axes))
 	}
-	columns, err := t.Columns(first, second, z, table.NewRole("id", t.o.id, table.IDHeadings...))
 	if err != nil {
-		return c, err
+		return err
 	}
-	if columns[0] < 0 || columns[1] < 0 {
-		return c, text.InvalidAt(t.TopLine, "lat_column",
-			"the stations' positions were not found%s; name their columns with lat_column and lon_column, "+
-				"or x_column and y_column, by heading or by number", t.ListHeadings())
+	if s.degrees && s.o.metric != graph.Euclidean {
+		slices.Reverse(point)
 	}
-	a, b := columns[0], columns[1]
-	switch {
-	case onGlobe && t.o.metric == graph.Euclidean:
-		c.axes, c.degrees = []int{b, a}, []axis{longitude, latitude}
-	case onGlobe:
-		c.axes, c.degrees = []int{a, b}, []axis{latitude, longitude}
-	case t.o.metric == graph.Haversine:
-		c.axes, c.degrees = []int{b, a}, []axis{latitude, longitude}
-	case columns[2] >= 0:
-		c.axes = columns[:3]
-	default:
-		c.axes = columns[:2]
+	if s.stationColumns.id < 0 {
+		s.names.Names = append(s.names.Names, name)
+	} else if i := int(s.names.Node(name)); i < len(s.lines) {
+		if s.repeats++; slices.Equal(s.values[i*len(point):(i+1)*len(point)], point) {
+			return nil
+		}
+		return text.InvalidAt(line, "id_column", "station %q is also on line %d, at another position; give each station "+
+			"its own name, choose another column with id_column, or leave it out with drop_nodes", fault.Clip(name), s.lines[i])
 	}
-	if c.degrees != nil && t.o.metric == "" {
-		c.metric = graph.Haversine
+	if s.name >= 0 {
+		s.display = text.Push(s.display, displayName(cells[s.name]))
 	}
-	if c.degrees != nil && t.o.metric != graph.Euclidean {
-		t.Note("latitude and longitude from %s, with distances along the globe", t.ColumnNames(c.axes))
-	} else {
-		t.Note("positions from %s, with straight distances", t.ColumnNames(c.axes))
-	}
-	c.id, err = t.idColumn(columns[3], c.axes)
-	return c, err
+	s.values, s.lines = append(s.values, point...), append(s.lines, int32(line))
+	return s.Limits.CheckNodes(len(s.lines))
 }
 
-// idColumn falls back on the one column that is left, or on the rows' numbers.
-func (t *graphTable) idColumn(id int, axes []int) (int, error) {
-	if id < 0 && t.o.id != table.None && t.o.nodes == nil {
-		rest := slices.DeleteFunc(t.Others(axes...), func(c int) bool {
-			return t.HasHeading(c, table.ZHeadings, table.HeightHeadings, table.LatHeadings,
-				table.LonHeadings, table.XHeadings, table.YHeadings)
-		})
-		likely := slices.DeleteFunc(slices.Clone(rest), func(c int) bool {
-			if t.Headings == nil || len(rest) == 1 && (c == 0 || !t.HoldsNumbers(c)) {
-				return len(rest) > 1 || table.IsFraction(t.FirstCells(c)[0])
-			}
-			return !strings.HasSuffix(table.HeadingKey(t.Headings[c]), "id")
-		})
-		switch {
-		case len(likely) == 1:
-			id = likely[0]
-		case len(rest) > 0:
-			return 0, text.Ambiguous(t.TopLine, "id_column",
-				"it is not clear whether %s should name the stations; choose with id_column, "+
-					"or set id_column=none to number them from 0", t.ColumnNames(rest))
-		case t.IsIndex(0) && !slices.Contains(axes, 0):
-			id = 0
+func displayName(cell string) string {
+	if table.IsMissing(cell) {
+		return ""
+	}
+	return text.NodeName(text.Unguard(cell))
+}
+
+// report says which rows were read and which were left out.
+func (s *stationList) report() error {
+	for _, name := range s.o.dropNodes {
+		if !s.unwanted[table.CellName(name)] {
+			return fault.Invalid("drop_nodes", "no station is named %s; check its spelling", fault.Quote(name))
 		}
 	}
-	if id >= 0 {
-		t.Note("names from %s", t.ColumnName(id))
-	} else {
-		t.noteUnnamed(0)
+	if len(s.lines) == 0 {
+		return text.InvalidAt(s.TopLine, "", "no station with a position is left; check the export")
 	}
-	return id, nil
+	s.NoteFirst("A table of %s", fault.Counted(len(s.lines), "station"))
+	if s.repeats > 0 {
+		s.Note("%s that repeat a station dropped", fault.Counted(s.repeats, "row"))
+	}
+	if len(s.unwanted) > 0 {
+		s.Note("%s left out by name", fault.Counted(len(s.unwanted), "station"))
+	}
+	if s.unplaced != nil {
+		s.Warn("skipped_rows", "Stations without a position were left out (%d): %s.",
+			len(s.unplaced), fault.QuotedList(s.unplaced))
+	}
+	return nil
 }
 
-// noteUnnamed says where the names come from when the file has none.
-func (f *file) noteUnnamed(first int) {
-	if f.o.nodes != nil {
-		f.Note("names from the nodes option")
-	} else {
-		f.Note("nodes numbered from %d", first)
+// readPosition appends x, y and perhaps z, or longitude and latitude. A missing coordinate is NaN.
+func (t *graphTable) readPosition(point []float64, c stationColumns, cells []string, line int) ([]float64, error) {
+	if c.order != "" {
+		x, y, err := t.readPoint(cells, c.axes[0], line, c.order)
+		return append(point, x, y), err
+	}
+	if !c.degrees {
+		return t.AppendNumbers(point, cells, c.axes, line)
+	}
+	lat, err := t.angle(cells, c.axes[1], line, latitude)
+	if err != nil {
+		return nil, err
+	}
+	lon, err := t.angle(cells, c.axes[0], line, longitude)
+	return append(point, lon, lat), err
+}
+
+// extent is the range of a coordinate.
+type extent struct {
+	low, high float64
+	precise   bool // some value has more than two decimals, as degrees need
+}
+
+func extentOf(points [][]float64, d int) extent {
+	e := extent{low: math.Inf(1), high: math.Inf(-1)}
+	for _, p := range points {
+		e = extent{min(e.low, p[d]), max(e.high, p[d]), e.precise || math.Abs(100*p[d]-math.Round(100*p[d])) > 1e-6}
+	}
+	return e
+}
+
+func (e extent) within(limit float64) bool { return -limit <= e.low && e.high <= limit }
+
+// awayFromZero holds for few local coordinates, which start at a corner or the centre of their site.
+func (e extent) awayFromZero() bool {
+	const minDegrees = 5
+	return max(e.low, -e.high) > max(minDegrees, (e.high-e.low)/2)
+}
+
+// warnIfNotFlat warns of x and y that look like degrees, and of a z that outweighs them.
+func (t *graphTable) warnIfNotFlat(points [][]float64, axes []int) {
+	const minPoints, maxWesternLongitude, maxHeightRatio = 3, -100, 5
+	if len(points) < minPoints || len(axes) < 2 {
+		return
+	}
+	x, y := extentOf(points, 0), extentOf(points, 1)
+	small := max(x.high-x.low, y.high-y.low) < 10 && len(points) > minPoints // two decimals then tell no site's plan
+	worldwide := x.low < maxWesternLongitude && x.high > -maxWesternLongitude && x.within(180) && y.within(85)
+	degrees := x.within(longitude.maxDegrees) && y.within(longitude.maxDegrees) &&
+		(x.within(latitude.maxDegrees) || y.within(latitude.maxDegrees)) &&
+		(x.precise || y.precise || small && t.hasFractions(axes[0])) && (x.awayFromZero() || y.awayFromZero() || worldwide)
+	if degrees && t.o.metric == "" {
+		remedy := "If they are longitude and latitude, set metric=haversine"
+		if !y.within(latitude.maxDegrees) {
+			remedy = "If they are latitude and longitude, name them with lat_column and lon_column"
+		}
+		t.Warn("degrees_as_flat", "The numbers in %s look like degrees, but were taken as positions in a plane. "+
+			"%s; metric=euclidean confirms this reading.", t.ColumnNames(axes[:2]), remedy)
+	}
+	if len(axes) < 3 || t.o.z != "" {
+		return
+	}
+	z, across := extentOf(points, 2), max(x.high-x.low, y.high-y.low)
+	if height := z.high - z.low; degrees && height > across/2 || height > maxHeightRatio*across {
+		t.Warn("height_as_coordinate", "The numbers in %s span %.3g and the other coordinates %.3g, so they choose the "+
+			"neighbours. If they are heights in another unit, set z_column=none; naming them with z_column confirms "+
+			"this reading.", t.ColumnName(axes[2]), height, across)
 	}
 }

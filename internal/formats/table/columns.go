@@ -88,6 +88,9 @@ type Role struct {
 // NewRole returns the role that the option name_column chooses.
 func NewRole(name, given string, usual ...[]string) Role { return Role{name + "_column", given, usual} }
 
+// Option returns the name of the option that chooses the column.
+func (r Role) Option() string { return r.option }
+
 // Candidates returns the columns whose headings fit best.
 func (r Role) Candidates(headings []string) []int {
 	where := func(test func(string) bool) (columns []int) {

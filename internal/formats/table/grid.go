@@ -83,7 +83,7 @@ func (g *Grid) Add(line int, cells []string) error {
 
 // source applies the options of every table.
 func (g *Grid) source(o Options) *Grid {
-	g.rows = slices.DeleteFunc(g.rows, func(r gridRow) bool { return r.line <= o.skipLines })
+	g.rows = slices.DeleteFunc(g.rows, func(r gridRow) bool { return o.skipLines > 0 && r.line <= o.skipLines })
 	if g.comments = g.comments && !o.noComments; g.comments && len(g.rows) > 0 && o.IsName != nil {
 		g.comments = !o.IsName(g.rows[0].cells[g.left]) || !isComment(g.rows[0].cells[g.left])
 	}
