@@ -17,7 +17,7 @@ STATIONS, MIN_NAMED = 12, 44
 
 def _stuck(x: Array, _: np.random.Generator) -> Array:
     half = len(x) // 2
-    return np.where(np.arange(len(x)) < half, x, x[half])
+    return np.asarray(np.where(np.arange(len(x)) < half, x, x[half]))
 
 
 # Each takes one station's readings. σ is their standard deviation.
