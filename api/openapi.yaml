@@ -29,6 +29,7 @@ paths:
           description: The chosen nodes. As CSV, the columns are pick, node and gain.
           headers: &csvHeaders
             Graphpsd-Warning: {$ref: "#/components/headers/Warning"}
+            Graphpsd-Truncated: {$ref: "#/components/headers/Truncated"}
             Graphpsd-File: {$ref: "#/components/headers/File"}
           content:
             application/json: {schema: {$ref: "#/components/schemas/Sampler"}}
@@ -151,6 +152,7 @@ paths:
           description: The graph. As CSV, the columns are source, target and weight, and a warning names any isolated nodes.
           headers:
             Graphpsd-Warning: {$ref: "#/components/headers/Warning"}
+            Graphpsd-Truncated: {$ref: "#/components/headers/Truncated"}
           content:
             application/json: {schema: {$ref: "#/components/schemas/GraphDetail"}}
             text/csv: {schema: {type: string}}
@@ -321,10 +323,15 @@ components:
 
   headers:
     Warning:
-      description: On a CSV reply, one header for each warning, as `code; message`.
+      description: On a CSV reply, one header for each warning, as `code; message`, in percent-encoded UTF-8.
+      schema: {type: string}
+    Truncated:
+      description: |
+        Present if a CSV reply's warnings and files did not fit in 3 KiB of headers. A shortened text ends in `[cut]`, and
+        repeats of a warning's code may be left out. The JSON reply has them whole.
       schema: {type: string}
     File:
-      description: On a CSV reply, one header for each uploaded file, saying how it was read.
+      description: On a CSV reply, one header for each uploaded file, saying how it was read, in percent-encoded UTF-8.
       schema: {type: string}
 
   responses:
