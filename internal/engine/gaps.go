@@ -37,7 +37,9 @@ func (r ReconstructionRequest) gapCost(d sample.Data, targets int) (cost work.Co
 	}
 	fills := r.usesTime() && total > 0
 	if fills {
-		cost = cost.Plus(gapfill.Cost(rows, past, k, total)).Plus(work.Cost{Bytes: 8 * float64(past) * float64(k)})
+		copies := work.Cost{Bytes: 8 * float64(rows+past) * float64(k)}
+		absent := gapfill.AbsentRows(d.Times, rows)
+		cost = cost.Plus(gapfill.Cost(rows+absent, past, k, total+absent*k)).Plus(copies)
 	}
 	if fills || r.PerValueStd {
 		cost = cost.Plus(gapfill.PropagateCost(gaps, k, targets, r.PerValueStd))

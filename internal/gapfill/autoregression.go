@@ -34,6 +34,7 @@ type moments struct {
 // neighbouring rows are near copies.
 func windowMoments(p *panel) moments {
 	const blocks, testEvery, batch = 16, 4, 256
+	const enoughRows = 15000 // past this, batches are skipped
 	width := (order + 1) * p.k
 	m := moments{train: dense.Zeros(width, width), test: dense.Zeros(width, width), all: dense.Zeros(width, width)}
 	var trainRows, testRows float64
@@ -44,7 +45,7 @@ func windowMoments(p *panel) moments {
 			sum, rows = m.test, &testRows
 		}
 		end := (block + 1) * p.n / blocks
-		for lo := max(block*p.n/blocks, order); lo < end; lo += batch {
+		for lo := max(block*p.n/blocks, order); lo < end; lo += batch * (1 + p.n/enoughRows) {
 			windows := buffer.Matrix(min(batch, end-lo), width)
 			for r := range windows.Rows {
 				weight := p.presence(lo + r)

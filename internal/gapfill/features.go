@@ -78,6 +78,7 @@ type predictors struct {
 	partners         [][]int
 	moving, unrest   []float64
 	short, long      smoother
+	scratch          [][]float64 // series that describe uses again for each sensor
 }
 
 func newPredictors(ctx context.Context, p *panel, a *autoregression, period int) *predictors {
@@ -192,7 +193,15 @@ func (s smoother) sum(dst, series []float64) []float64 {
 // describe visits each gap of sensor i in the rows that are wanted. The gap is valid during the call.
 func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) {
 	z, r, local := d.series.RawRowView(i), d.residuals.RawRowView(i), d.local.RawRowView(i)
-	seen, weights, scratch := make([]bool, d.n), make([]float64, d.n), make([]float64, d.n)
+	used := 0
+	take := func() []float64 {
+		if used++; used > len(d.scratch) {
+			d.scratch = append(d.scratch, make([]float64, d.n))
+		}
+		return d.scratch[used-1]
+	}
+	seen, weights, scratch := make([]bool, d.n), take(), take()
+	clear(weights)
 	usual, count := 0.0, 0.0
 	for t := range seen {
 		if seen[t] = d.seen[t*d.k+i]; seen[t] {
@@ -202,16 +211,16 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 	}
 	usual = (usual + 1) / (count + 1)
 	smooth := func(s smoother, series []float64) []float64 {
-		return s.sum(nil, floats.MulTo(scratch, series, weights))
+		return s.sum(take(), floats.MulTo(scratch, series, weights))
 	}
 	cycle := func(series []float64, period int, keep, lean float64) []float64 {
-		means := make([]float64, d.n)
+		means := take()
 		cycleMeans(means, series, seen, d.steps, period, keep, lean)
 		return means
 	}
-	nShort, nLong := d.short.sum(nil, weights), d.long.sum(nil, weights)
+	nShort, nLong := d.short.sum(take(), weights), d.long.sum(take(), weights)
 	rShort, rLong, lShort, lLong := smooth(d.short, r), smooth(d.long, r), smooth(d.short, local), smooth(d.long, local)
-	sizes := make([]float64, d.n)
+	sizes := take()
 	for t, v := range r {
 		sizes[t] = math.Abs(v)
 	}

@@ -68,8 +68,14 @@ func Fill(ctx context.Context, r Readings, o Options) (*Filled, error) {
 	return out, f.fill(ctx, b, fitSpread(trials, estimates, f.scale), out)
 }
 
-// Cost estimates Fill for k sensors with so many rows, past rows and gaps.
-func Cost(rows, pastRows, k, gaps int) work.Cost {
+// AbsentRows returns how many blank rows Fill adds to so many, to stand for the holes in their times.
+func AbsentRows(times timeline.Times, rows int) int {
+	_, total := blankLimit(times.Grid(rows).Steps)
+	return total
+}
+
+// Cost estimates Fill for k sensors. Count AbsentRows among the rows, and their cells among the gaps.
+func Cost(rows, pastRows, k, numGaps int) work.Cost {
 	const (
 		// For each cell of a group: the windows' products in each round, and a few dozen passes over the series.
 		cellFlops = rounds*2*(order+1)*(order+1)*maxGroup + 100*work.ScalarFlops
@@ -78,19 +84,19 @@ func Cost(rows, pastRows, k, gaps int) work.Cost {
 		trialBytes = 8 * 4 * (numProposals + numContext)
 		groupFlops = rounds * 300 * maxGroup * maxGroup * maxGroup // to choose the ridge and the shrinkage
 	)
-	if gaps == 0 {
+	if numGaps == 0 {
 		return work.Cost{Bytes: 16 * float64(rows) * float64(k)}
 	}
-	n, sensors := float64(rows+min(pastRows, pastLimit(rows))), float64(k)
+	n, sensors, gaps := float64(rows+min(pastRows, pastLimit(rows))), float64(k), float64(numGaps)
 	groups, width := math.Ceil(sensors/maxCore), min(sensors, maxGroup)
 	trials := min(maxCopies*n*sensors/2, 3*enoughTrials)
 	trialCells := min(maxCopies*min(n, maxTrialRows)*groups*width, 20*enoughTrials)
 	atOnce := min(float64(work.Workers()), groups*maxCopies)
 	return work.Cost{
-		// Absent rows may double the record, and a gap takes about 100 bytes while its group is solved.
-		Bytes: 8*(4*n*sensors+maxCopies*min(n, maxTrialRows)*sensors+4*sensors*sensors) + trialBytes*trials +
-			atOnce*(n*(100*width+400)+200*float64(gaps)*width/sensors+500*width*width),
-		Flops: cellFlops*(n*groups*width+trialCells) + gapFlops*(float64(gaps)*groups*width/sensors+3*trials) +
+		// A group in hand takes about 60 bytes for each cell, and 200 for each gap.
+		Bytes: 8*(3*n*sensors+maxCopies*min(n, maxTrialRows)*sensors+4*sensors*sensors) + trialBytes*trials +
+			atOnce*(n*(60*width+400)+200*gaps*width/sensors+500*width*width),
+		Flops: cellFlops*(n*groups*width+trialCells) + gapFlops*(gaps*groups*width/sensors+3*trials) +
 			groupFlops*groups*math.Pow(width/maxGroup, 3) + 2*sensors*sensors*(min(n, maxTrialRows)+sensors),
 	}
 }

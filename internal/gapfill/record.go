@@ -30,7 +30,8 @@ func newRecord(r Readings, past *Readings) *record {
 	if past != nil {
 		grid = withPast(grid, r.Times, past)
 	}
-	rec, blanks := &record{step: grid.Step}, blankLimit(grid.Steps)
+	rec := &record{step: grid.Step}
+	blanks, _ := blankLimit(grid.Steps)
 	var sources []int // −1 for a blank row
 	// The autoregression does not link its first rows to each other, so those are blank.
 	now := order - 1
@@ -70,17 +71,18 @@ func interval(steps []int, at int) int {
 	return int(min(uint(steps[at]-steps[at-1]), longest))
 }
 
-// blankLimit returns the most blank rows that stand for one hole in time. The autoregression has forgotten most after
-// a few dozen, and the holes together may no more than double the record. Other predictors see a hole's true length.
-func blankLimit(steps []int) int {
+// blankLimit returns the most blank rows that stand for one hole in time, and their total. The autoregression has
+// forgotten most after a few dozen, and the holes together may no more than double the record. Other predictors see a
+// hole's true length.
+func blankLimit(steps []int) (limit, total int) {
 	const most = 48
-	for limit := most; ; limit /= 2 {
-		total := 0
+	for limit = most; ; limit /= 2 {
+		total = 0
 		for at := 1; at < len(steps); at++ {
 			total += min(interval(steps, at)-1, limit)
 		}
 		if total <= len(steps)+most {
-			return limit
+			return limit, total
 		}
 	}
 }
