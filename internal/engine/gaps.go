@@ -66,12 +66,15 @@ func (rec *Reconstruction) fillGaps(ctx context.Context, d sample.Data, r Recons
 		return nil
 	}
 	readings, sensors := dense.PickColumns(d.Snapshots, s.Filter.Columns), dense.Pick(d.Nodes, s.Filter.Columns)
+	if !hasGaps(readings) { // they were all at sensors that screening left out
+		return nil
+	}
 	if means == nil {
 		means = slices.Repeat([]float64{s.Mean}, len(sensors))
 	}
 	prior := &gapfill.Prior{Mean: means, Cov: s.Filter.Cov}
 	var filled *gapfill.Filled
-	if r.usesTime() && hasGaps(readings) {
+	if r.usesTime() {
 		var err error
 		filled, err = gapfill.Fill(ctx, gapfill.Readings{Values: readings, Times: d.Times},
 			gapfill.Options{Prior: prior, Past: pastAt(r.History, sensors)})
