@@ -188,7 +188,9 @@ func (b *budget) Grow(_ context.Context, cost work.Cost) error {
 
 func TestSmallBinaryFilesThatUnpackFarAreRefusedCheaply(t *testing.T) {
 	l := text.Limits{Bytes: 1 << 22, Cells: 1e7}
-	manyRows := func(row string, n int) []byte { return formatstest.Parquet("a\n"+strings.Repeat(row, n), &parquet.Zstd) }
+	manyRows := func(row string, n int) []byte {
+		return formatstest.Parquet("a\n"+strings.Repeat(row, n), &parquet.Zstd)
+	}
 	for i, c := range []struct {
 		data []byte
 		part string

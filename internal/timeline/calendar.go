@@ -64,7 +64,7 @@ func (c *cursor) skipOne(chars string) bool {
 // skipAny passes over the first of some texts that comes next, in any case.
 func (c *cursor) skipAny(texts ...string) bool {
 	for _, text := range texts {
-		if len(c.rest) >= len(text) && strings.EqualFold(c.rest[:len(text)], text) {
+		if len(c.rest) >= len(text) && c.rest[0]|0x20 == text[0]|0x20 && strings.EqualFold(c.rest[:len(text)], text) {
 			return c.take(len(text)) != ""
 		}
 	}

@@ -101,7 +101,7 @@ func (s csvSource) parts(from Place) (parts []Part) {
 			end, quotes = next, quotes+strings.Count(whole[end:next], `"`)
 		}
 		s.text, s.progress = whole[:end], s.progress.Silent()
-		parts = append(parts, Part{source: s, from: from, end: end})
+		parts = append(parts, Part{Index: len(parts), source: s, from: from, end: end})
 		from = Place{end, from.Line + strings.Count(whole[from.Offset:end], "\n")}
 	}
 	return parts

@@ -2,7 +2,7 @@ package table
 
 import (
 	"cmp"
-	"slices"
+	"math/bits"
 	"strings"
 	"unsafe"
 
@@ -121,31 +121,33 @@ func (s *Scanner) split(r *Row) error {
 }
 
 // splitPlain is split for the usual line: one without quotes or a dictionary, and short enough to need no checks.
+// It looks at eight bytes at a time, and at single ones only where they end a cell or are unusual.
 func (s *Scanner) splitPlain(r *Row) bool {
-	const maxBytes = 1 << 20
+	const maxBytes, word = 1 << 20, 8
 	line := s.text[s.at.Offset:min(len(s.text), s.at.Offset+maxBytes)]
-	end := strings.IndexByte(line, '\n')
-	if end < 0 || s.delimiter == ' ' {
-		return false
-	}
-	if line = line[:end]; strings.IndexByte(line, '"') >= 0 || strings.IndexByte(line, '{') >= 0 {
-		return false
-	}
-	cells := slices.Grow(r.Cells, strings.Count(line, string(rune(s.delimiter)))+1)
-	start, odd := 0, false // odd: some byte may belong to a space that must be trimmed
-	for i, delimiter := 0, s.delimiter; i < len(line); i++ {
-		if c := line[i]; c == delimiter {
-			if cells = append(cells, line[start:i]); odd {
-				cells[len(cells)-1], odd = text.Trim(line[start:i]), false
+	cells, start, padded := r.Cells, 0, false
+	for at := 0; at+word <= len(line) && s.delimiter != ' '; at += word {
+		w := text.Word(line[at:])
+		for found := w.Equal(s.delimiter) | w.Below('#') | w.Equal('{') | w.NotASCII(); found != 0; found &= found - 1 {
+			i := at + bits.TrailingZeros64(found)/word
+			switch c := line[i]; c {
+			case s.delimiter, '\n':
+				cell := line[start:i]
+				if padded {
+					cell, padded = text.Trim(cell), false
+				}
+				if cells, start = text.Push(cells, cell), i+1; c == '\n' {
+					r.Cells, s.at.Offset = cells, s.at.Offset+i
+					return true
+				}
+			case '"', '{':
+				return false
+			default:
+				padded = true
 			}
-			start = i + 1
-		} else if int8(c) <= ' ' { //nolint:gosec // bytes past ASCII are meant to turn negative
-			odd = true
 		}
 	}
-	r.Cells = append(cells, text.Trim(line[start:]))
-	s.at.Offset += end
-	return true
+	return false
 }
 
 // IsDictionary recognises the attributes that NetworkX writes after an edge.

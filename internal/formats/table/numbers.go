@@ -184,11 +184,11 @@ func (t *Table) IsMissing(text string) bool {
 func (t *Table) Number(cells []string, column, line int) (float64, error) {
 	// The rules treat all decimals of one shape alike, so they are consulted for the first of each shape.
 	quick, shape := decimal(cells[column])
-	if t.plain[shape].Load() && len(t.Missing) == 0 {
+	if t.plain[shape].Load() {
 		return quick, nil
 	}
 	x, err := t.numberByRules(cells[column], column, line)
-	if err == nil && shape != notDecimal && x == quick && x != 0 {
+	if err == nil && shape != notDecimal && x == quick && x != 0 && !slices.ContainsFunc(t.Missing, IsNumber) {
 		t.plain[shape].Store(true)
 	}
 	return x, err
@@ -196,7 +196,7 @@ func (t *Table) Number(cells []string, column, line int) (float64, error) {
 
 func (t *Table) numberByRules(text string, column, line int) (x float64, err error) {
 	mark := t.decimal
-	if t.IsMissing(text) {
+	if text == "" || t.IsMissing(text) {
 		return math.NaN(), nil
 	}
 	if t.Unit != "" {
@@ -263,12 +263,20 @@ func (t *Table) notNumber(cell string, column, line int) error {
 
 // AppendNumbers appends the numbers in some columns of a row.
 func (t *Table) AppendNumbers(values []float64, cells []string, columns []int, line int) ([]float64, error) {
-	for _, c := range columns {
-		x, err := t.Number(cells, c, line)
-		if err != nil {
-			return nil, err
+	start := len(values)
+	if cap(values) < start+len(columns) {
+		values = slices.Grow(values, max(start, len(columns))) // by doubling, as text.Push does
+	}
+	values = values[:start+len(columns)]
+	for i, c := range columns {
+		x, shape := decimal(cells[c])
+		if !t.plain[shape].Load() {
+			var err error
+			if x, err = t.Number(cells, c, line); err != nil {
+				return nil, err
+			}
 		}
-		values = text.Push(values, x)
+		values[start+i] = x
 	}
 	return values, nil
 }

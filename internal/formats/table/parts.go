@@ -30,11 +30,10 @@ func (t *Table) Parts(from Place) []Part {
 	if !ok {
 		return []Part{{source: t.Source, from: from}}
 	}
-	parts := s.parts(from)
-	for i := range parts {
-		parts[i].Index = i
+	if len(t.parts) == 0 || t.parts[0].from != from {
+		t.parts = s.parts(from)
 	}
-	return parts
+	return t.parts
 }
 
 // Allot gives each part an empty slice with room for its rows, all of them in one array, and returns the function that

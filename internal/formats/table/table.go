@@ -28,7 +28,8 @@ type Table struct {
 	Headings []string // nil without a header
 	TopLine  int      // of the header, or else of the first row
 	Body     Place
-	bodyEnd  int // the offset of the first row that is past the body
+	bodyEnd  int    // the offset of the first row that is past the body
+	parts    []Part // the last that were asked for
 
 	// What is learned while rows are read, possibly by several goroutines.
 	marks                                     func() marks // counted on first need

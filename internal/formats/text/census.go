@@ -3,6 +3,7 @@ package text
 import (
 	"bytes"
 	"context"
+	"math/bits"
 )
 
 // Census holds the counts that decide the cost of reading a file, whatever its format.
@@ -24,7 +25,23 @@ type counter struct {
 func (c *counter) Write(text []byte) (int, error) {
 	const startSize = 1 << 16 // room for the comments above a Matrix Market size line
 	c.start = append(c.start, text[:min(len(text), startSize-len(c.start))]...)
-	c.size += int64(len(text))
+	size := len(text)
+	c.size += int64(size)
+	for ; len(text) >= 8; text = text[8:] {
+		w := Word(text)
+		if w.Below(' '+1) != 0 {
+			c.countBytes(text[:8])
+			continue
+		}
+		// Without a space or a line end, only the delimiters count. These are ; < = and the two others.
+		ends := w.Below('='+1)&^w.Below(';') | w.Equal(',') | w.Equal('|')
+		c.width, c.inCell = c.width+int64(bits.OnesCount64(ends)), ends>>63 == 0
+	}
+	c.countBytes(text)
+	return size, nil
+}
+
+func (c *counter) countBytes(text []byte) {
 	for _, b := range text {
 		switch b {
 		case '\n', '\r':
@@ -39,7 +56,6 @@ func (c *counter) Write(text []byte) (int, error) {
 			c.inCell = true
 		}
 	}
-	return len(text), nil
 }
 
 func (c *counter) endLine() {
