@@ -90,12 +90,15 @@ func (rec *Reconstruction) fillGaps(ctx context.Context, d sample.Data, r Recons
 	}
 	estimate := gapfill.Estimate{Prior: prior, Gain: s.Filter.Gain, Variance: s.Filter.Variance, Values: s.Values}
 	std, err := estimate.Propagate(ctx, readings, filled, rec.ValueStd)
-	if filled != nil && err == nil {
-		s.Std = std
-		rec.keepFills(filled, sensors)
-		rec.rewordWarnings()
+	if filled == nil || err != nil {
+		return err
 	}
-	return err
+	if s.Std = std; s.Filter.Estimate != nil {
+		s.Values.Copy(s.Filter.Estimate(filled.Values))
+	}
+	rec.keepFills(filled, sensors)
+	rec.rewordWarnings()
+	return ctx.Err()
 }
 
 // keepFills gives each target with an exact sensor that sensor's values, free of rounding.

@@ -51,6 +51,12 @@ func (l *Learned) Reconstruct(ctx context.Context, m model.Model, d sample.Data,
 		}
 	}
 	l.setErrors(ctx, rec, o, p, targets)
+	rec.Filter.Estimate = func(readings *mat.Dense) *mat.Dense {
+		o.Values.Apply(func(t, j int, _ float64) float64 {
+			return (readings.At(o.rows[t], j) - l.Mean[o.Nodes[j]]) / l.Scale[o.Nodes[j]]
+		}, o.Values)
+		return l.estimate(ctx, o, p, targets)
+	}
 	rec.KeepReadings(d, o.Readings, targets)
 	if o.Blank > 0 {
 		rec.Warnings.Add("empty_snapshot", "There are no readings in %d of the snapshots, so the estimates there rest "+
