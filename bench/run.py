@@ -23,6 +23,7 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "ls": estimation.least_squares,
     "gaps": gaps.gaps,
     "vertex": vertex.design,
+    "smooth-design": vertex.smooth_design,
     "million": vertex.million,
     "small-world": vertex.small_world,
     "ca-grqc": vertex.collaboration,

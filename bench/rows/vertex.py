@@ -60,6 +60,19 @@ def design(quick: bool) -> Iterator[Row]:
     yield Row(work, ours.seconds, "`greedy_vertex`", theirs.seconds, "same picks", at_most=0.15)
 
 
+def smooth_design(quick: bool) -> Iterator[Row]:
+    n, repeats = (500, 1) if quick else (100_000, 3)
+    with fresh_service() as service:
+        graph = Registered(service, sensor_graph(n))
+        request = {**graph.setting, "criterion": "smooth", "k": K}
+        ours, logdet = in_turn(lambda: service.call("/v1/samplers", request), graph.design, repeats)
+        scored = service.call("/v1/samplers", {**request, "include": logdet.value["nodes"]}).value
+    share = ours.value["objective"] / scored["objective"]
+    agree.expect(share < 1, "the log-det set leaves less variance")
+    work, answers = f"Vertex design for `smooth`, {graph.size}, K = {K}", f"{share:.2f} of its variance"
+    yield Row(work, ours.seconds, "ours, `logdet`", logdet.seconds, answers, at_most=2)
+
+
 def million(quick: bool) -> Iterator[Row]:
     n, repeats = (5000, 1) if quick else (1_000_000, 3)
     points = sensor_positions(n)

@@ -3,6 +3,7 @@ package handlers
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -21,7 +22,7 @@ func street() object {
 func TestGroupsAndDistanceHoldUnderEveryCriterion(t *testing.T) {
 	s := start(t)
 	groups := []object{{"nodes": []int{0, 1}, "max": 1}, {"nodes": []int{1, 2, 3}, "min": 2}, {"nodes": []int{5}, "max": 0}}
-	for _, criterion := range []string{"logdet", "min_eigenvalue", "frame_potential", "reconstruction", "random"} {
+	for _, criterion := range strings.Fields("logdet min_eigenvalue frame_potential reconstruction smooth random") {
 		for _, domain := range []string{"spectral", "vertex"} {
 			got := s.post("/v1/samplers", object{"graph": street(), "k": 3, "groups": groups, "min_distance": 20,
 				"criterion": criterion, "domain": domain, "refine": criterion != "random"}).ok()

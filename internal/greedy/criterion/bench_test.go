@@ -123,6 +123,21 @@ func BenchmarkVertex(b *testing.B) {
 	}
 }
 
+// BenchmarkSmooth reports the time of a design for smooth on 100,000 nodes over that of logdet, models included.
+func BenchmarkSmooth(b *testing.B) {
+	for _, kind := range []string{"sensor", "attachment"} {
+		b.Run(kind, func(b *testing.B) {
+			g := anyGraph(kind, 100_000)
+			var logDet, smooth float64
+			for b.Loop() {
+				logDet += seconds(func() { design(vertex(g, 12), request{K: 20}) })
+				smooth += seconds(func() { design(vertex(g, 12), request{K: 20, Criterion: "smooth"}) })
+			}
+			b.ReportMetric(smooth/logDet, "times-logdet")
+		})
+	}
+}
+
 func BenchmarkCollaborations(b *testing.B) {
 	g := collaborations(b)
 	for b.Loop() {

@@ -110,6 +110,8 @@ func TestCostBoundsTheMemory(t *testing.T) {
 		{"band", "sensor", 400, 0, [][2]float64{{0, 0.1}}, request{K: 60}},
 		{"random", "sensor", 400, 0, nil, request{K: 100, Criterion: "random"}},
 		{"reconstruction", "sensor", 600, 0, nil, request{K: 10, Criterion: "reconstruction"}},
+		{"smooth", "sensor", 600, 0, nil, request{K: 30, Criterion: "smooth"}},
+		{"vertex smooth", "sensor", 20_000, 12, nil, request{K: 30, Criterion: "smooth"}},
 		{"vertex", "sensor", 20_000, 12, nil, request{K: 30}},
 		{"small world", "attachment", 3000, 12, nil, request{K: 30}},
 		{"vertex reconstruction", "sensor", 1000, 12, nil, request{K: 10, Criterion: "reconstruction"}},

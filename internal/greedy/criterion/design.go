@@ -2,6 +2,7 @@ package criterion
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"graphpsd/internal/fault"
@@ -70,8 +71,7 @@ func (p problem) pool(size int) {
 	})
 }
 
-// source returns the model's rows among the candidates, and holds the search to MaxCondition. So every criterion
-// calls it, after any pool.
+// source returns the model's rows among the candidates, and holds the search to MaxCondition. Call it after any pool.
 func (p problem) source(ctx context.Context) (information.Source, error) {
 	src, err := information.NewSource(ctx, p.model, p.search.Candidates, p.search.MaxSize())
 	if p.MaxCondition > 0 {
@@ -80,20 +80,47 @@ func (p problem) source(ctx context.Context) (information.Source, error) {
 	return src, err
 }
 
+// limitCondition holds the search to MaxCondition, for a criterion that needs no source. Call it after any pool.
+func (p problem) limitCondition(ctx context.Context) (err error) {
+	if p.MaxCondition > 0 {
+		_, err = p.source(ctx)
+	}
+	return err
+}
+
 // poorCondition is the condition number past which least squares needs more snapshots than anyone has: its relative
 // error is about the condition number over the square root of the number of snapshots.
 const poorCondition = 1e6
 
+// warnOfLeastSquares tells when least squares would fail on a set of k nodes. That is a verdict only on a set
+// chosen for it. One for reconstruction keeps the codes, which programs read, as a side note.
+func (p problem) warnOfLeastSquares(w *fault.Warnings, d model.Diagnostics, k int) {
+	code, message := "unidentifiable", "These nodes do not determine the spectrum by least squares. "
+	switch {
+	case !d.Identifiable():
+		message += model.Remedy(p.model, d, k)
+	case d.Condition > poorCondition:
+		code, message = "ill_conditioned", fmt.Sprintf("The rank is full, but the condition number is %.3g, so least "+
+			"squares will magnify the noise in a sample covariance. Observe more nodes, or use method=smooth.",
+			d.Condition)
+	default:
+		return
+	}
+	switch e := p.entry(); {
+	case e.leastSquares:
+		w.Add(code, "%s", message)
+	case e.takesPrior:
+		w.Add(code, "This has no bearing on reconstruction, or on the default estimator of the spectrum: only the "+
+			"methods ls, nnls and ml would need more or other nodes than these.")
+	}
+}
+
 // warnings tells what the set cannot do, and which options had no bearing on it.
 func (p problem) warnings(found greedy.Selection, d model.Diagnostics) fault.Warnings {
 	w, k := p.search.Warnings, len(found.Set)
-	switch {
-	case !d.Identifiable():
-		w.Add("unidentifiable", "These nodes do not determine the spectrum by least squares. %s",
-			model.Remedy(p.model, d, k))
-	case d.Condition > poorCondition:
-		w.Add("ill_conditioned", "The rank is full, but the condition number is %.3g, so least squares will magnify "+
-			"the noise in a sample covariance. Observe more nodes, or use method=smooth.", d.Condition)
+	p.warnOfLeastSquares(&w, d, k)
+	if p.entry().tinyAdvice != "" {
+		p.warnOfTinyPicks(&w, found.Set, p.entry().tinyAdvice)
 	}
 	if p.MaxCondition > 0 && !found.Stopped && d.Condition > p.MaxCondition {
 		w.Add("condition_not_reached", "With %d nodes, which is all that k and the constraints allow, the condition "+
@@ -104,9 +131,9 @@ func (p problem) warnings(found greedy.Selection, d model.Diagnostics) fault.War
 		w.Add("unused_option", "The costs had no bearing on the choice, because there is no budget. "+
 			"Give one to weigh them.")
 	}
-	if p.Epsilon != 0 && p.entry().takesPrior {
-		w.Add("unused_option", "The field epsilon has no bearing on the criterion %q; "+
-			"noise_variance plays its part there.", p.Criterion)
+	if p.Epsilon != 0 && !p.entry().leastSquares {
+		w.Add("unused_option", "The field epsilon has no bearing on the criterion %q, whose prior plays its part.",
+			p.Criterion)
 	}
 	if p.Seed != 0 && !p.search.UsedSeed() {
 		w.Add("unused_option", "The seed had no bearing on the choice, because this design draws nothing at random.")

@@ -58,7 +58,7 @@ func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit flo
 	}
 	p.search.Warnings = warnings
 	p.pool(poolSize)
-	if _, err = p.source(ctx); err != nil {
+	if err = p.limitCondition(ctx); err != nil {
 		return c, 0, err
 	}
 	block, factor, err := cov.SquareFactor(ctx, p.search.Candidates)

@@ -13,7 +13,7 @@ import (
 
 // runRandom draws the nodes, as a baseline. Its objective is that of logDet.
 func runRandom(ctx context.Context, p problem) (found greedy.Selection, objective float64, err error) {
-	if _, err = p.source(ctx); err == nil {
+	if err = p.limitCondition(ctx); err == nil {
 		found, err = p.search.Draw(ctx)
 	}
 	if err != nil {

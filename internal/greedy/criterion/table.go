@@ -17,22 +17,29 @@ import (
 
 // table lists the criteria. The first is the default.
 var table = []entry{
-	{name: "logdet", cost: logDetCost, run: runLogDet},
-	{name: "min_eigenvalue", cost: swapsCost, run: runMinEigenvalue},
-	{name: "frame_potential", cost: swapsCost, run: runFramePotential},
+	{name: "logdet", leastSquares: true, tinyAdvice: excludeTiny, cost: logDetCost, run: runLogDet},
+	{name: "min_eigenvalue", leastSquares: true, tinyAdvice: excludeTiny, cost: swapsCost, run: runMinEigenvalue},
+	{name: "frame_potential", leastSquares: true, tinyAdvice: excludeTiny, cost: swapsCost, run: runFramePotential},
 	{name: "reconstruction", takesPrior: true, check: checkPrior, cost: reconstructionCost, run: runReconstruction},
-	{name: "random", check: checkRandom, cost: randomCost, run: runRandom},
+	{name: "smooth", tinyAdvice: relaxForTiny, cost: smoothCost, run: runSmooth},
+	{name: "random", leastSquares: true, check: checkRandom, cost: randomCost, run: runRandom},
 }
 
 type entry struct {
 	name string
-	// takesPrior says that the criterion reads Spectrum and NoiseVariance, and not Epsilon.
+	// leastSquares says that the set is for least squares, or a baseline for it. Such a criterion reads Epsilon, and
+	// is judged by the rank and the condition number.
+	leastSquares bool
+	// takesPrior says that the criterion reads Spectrum and NoiseVariance.
 	takesPrior bool
+	// tinyAdvice, unless empty, ends a warning about picks in tiny components.
+	tinyAdvice string
 	// check, unless nil, refuses at planning what the criterion cannot serve.
 	check func(model.Spec, Options) error
 	// cost bounds what run holds to the end of the design, and what it needs only while it searches.
 	cost func(*sizes) (setup, search work.Cost)
-	// run constructs the criterion and searches under it. It returns the set and its objective.
+	// run constructs the criterion and searches under it. It returns the set and its objective. In order, it calls
+	// pool if it cannot score every node, then source or limitCondition, and then makes the criterion.
 	run func(context.Context, problem) (greedy.Selection, float64, error)
 }
 

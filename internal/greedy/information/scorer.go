@@ -21,12 +21,9 @@ type Scorer interface {
 type Visitor func(worker, s int, form, projected matrix)
 
 // NewScorer returns the faster of the two scorers for the source, holding the set.
-func NewScorer(ctx context.Context, src Source, set []int, epsilon float64) (_ Scorer, err error) {
-	base := State{source: src, epsilon: epsilon, set: slices.Clone(set)}
-	if base.diag, err = src.Diagonal(ctx); err != nil {
-		return nil, err
-	}
-	if base.Factor, err = FactorOf(ctx, src, set, epsilon); err != nil {
+func NewScorer(ctx context.Context, src Source, set []int, epsilon float64) (Scorer, error) {
+	base, err := newState(ctx, src, set, epsilon)
+	if err != nil {
 		return nil, err
 	}
 	if spectral, ok := src.(*spectralSource); ok && src.Shape().incremental() {
@@ -42,6 +39,14 @@ type State struct {
 	epsilon float64
 	diag    matrix // ψ_ss
 	set     []int
+}
+
+func newState(ctx context.Context, src Source, set []int, epsilon float64) (h State, err error) {
+	h = State{source: src, epsilon: epsilon, set: slices.Clone(set)}
+	if h.diag, err = src.Diagonal(ctx); err == nil {
+		h.Factor, err = FactorOf(ctx, src, set, epsilon)
+	}
+	return h, err
 }
 
 // Current returns the state.

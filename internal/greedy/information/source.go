@@ -41,12 +41,12 @@ type Source interface {
 	column(t int) column
 }
 
-// NewSource returns the source for sets of up to picks candidates. It is the one place in design that needs a
-// model's concrete type: scoring all candidates at once reads the eigenvectors, or the sparse columns, directly.
+// NewSource returns the source for sets of up to picks candidates. It and reduced.go are the places in design that
+// need a model's concrete type: scoring all candidates at once reads the eigenvectors, or the sparse columns.
 func NewSource(ctx context.Context, m model.Model, candidates []int, picks int) (Source, error) {
 	shape := Shape{Candidates: float64(len(candidates)), Unknowns: float64(m.Unknowns()), Picks: picks}
 	if v, ok := m.(*model.Vertex); ok {
-		return newVertexSource(v, candidates, shape), nil
+		return newColumnSource(v, candidates, shape), nil
 	}
 	return newSpectralSource(ctx, m.(*model.Spectral), candidates, shape)
 }

@@ -5,14 +5,23 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"graphpsd/internal/linalg/dense"
-	"graphpsd/internal/model"
 	"graphpsd/internal/work"
 )
 
-// vertexSource reads a vertex model, whose columns reach Q − 1 hops.
-type vertexSource struct {
-	model      *model.Vertex
+// A columnModel has few unknowns, and gives its rows as a model.Vertex does.
+type columnModel interface {
+	NumNodes() int
+	Unknowns() int
+	Diagonal(ctx context.Context, nodes []int) (*mat.Dense, error)
+	Column(ctx context.Context, t int) (nodes []int32, psi *mat.Dense, err error)
+}
+
+// columnSource keeps the picks' columns. Those of a vertex model reach Q − 1 hops.
+type columnSource struct {
+	model      columnModel
 	candidates []int
 	index      []int32 // each node's place among the candidates, or −1
 	diag       matrix  // ψ_ss, once asked for
@@ -30,8 +39,8 @@ const (
 	allNodesSpeedup = 2
 )
 
-func newVertexSource(m *model.Vertex, candidates []int, shape Shape) *vertexSource {
-	v := &vertexSource{model: m, candidates: candidates, shape: shape, columns: map[int]column{}}
+func newColumnSource(m columnModel, candidates []int, shape Shape) *columnSource {
+	v := &columnSource{model: m, candidates: candidates, shape: shape, columns: map[int]column{}}
 	v.index, v.reserved = slices.Repeat([]int32{-1}, m.NumNodes()), shape.typicalRows()
 	for s, node := range candidates {
 		v.index[node] = int32(s)
@@ -39,18 +48,18 @@ func newVertexSource(m *model.Vertex, candidates []int, shape Shape) *vertexSour
 	return v
 }
 
-func (v *vertexSource) Unknowns() int { return v.model.Unknowns() }
+func (v *columnSource) Unknowns() int { return v.model.Unknowns() }
 
-func (v *vertexSource) column(t int) column { return v.columns[t] }
+func (v *columnSource) column(t int) column { return v.columns[t] }
 
-func (v *vertexSource) Overlaps(context.Context, matrix, []int) []float64 { return nil }
+func (v *columnSource) Overlaps(context.Context, matrix, []int) []float64 { return nil }
 
-func (v *vertexSource) Shape() Shape {
+func (v *columnSource) Shape() Shape {
 	v.shape.Reach = v.rows / float64(max(len(v.columns), 1))
 	return v.shape
 }
 
-func (v *vertexSource) Diagonal(ctx context.Context) (matrix, error) {
+func (v *columnSource) Diagonal(ctx context.Context) (matrix, error) {
 	if v.diag.Rows > 0 {
 		return v.diag, nil
 	}
@@ -72,7 +81,7 @@ func (v *vertexSource) Diagonal(ctx context.Context) (matrix, error) {
 	return v.diag, nil
 }
 
-func (v *vertexSource) Load(ctx context.Context, set []int) error {
+func (v *columnSource) Load(ctx context.Context, set []int) error {
 	if len(v.columns) > len(set)+spareColumns {
 		for t, c := range v.columns {
 			if !slices.Contains(set, t) {
@@ -103,7 +112,7 @@ func (v *vertexSource) Load(ctx context.Context, set []int) error {
 }
 
 // restrict keeps the candidates' rows of a column of the model, in order.
-func (v *vertexSource) restrict(nodes []int32, psi matrix) column {
+func (v *columnSource) restrict(nodes []int32, psi matrix) column {
 	var found []int64 // a candidate in the high half, and its row in the low
 	for i, node := range nodes {
 		if s := v.index[node]; s >= 0 {
@@ -119,7 +128,7 @@ func (v *vertexSource) restrict(nodes []int32, psi matrix) column {
 	return c
 }
 
-func (v *vertexSource) Block(dst *dense.Buffer, s int, set []int) matrix {
+func (v *columnSource) Block(dst *dense.Buffer, s int, set []int) matrix {
 	b := dst.Matrix(len(set)+1, v.Unknowns())
 	if v.diag.Rows > 0 {
 		copy(b.Row(0), v.diag.Row(s))

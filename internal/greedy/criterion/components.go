@@ -1,0 +1,72 @@
+package criterion
+
+import (
+	"slices"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/graph"
+	"graphpsd/internal/greedy"
+)
+
+// tinyNodes marks the nodes of tiny components: those with at most √n nodes, where the largest has n > 1. Such a
+// node sees a few frequencies very strongly, which a model takes for much information. But it shares no covariance
+// with the rest of the network, and on real data says nothing about it.
+func tinyNodes(g *graph.Graph) []bool {
+	tiny := make([]bool, g.NumNodes())
+	if g.NumComponents() == 1 {
+		return tiny
+	}
+	components, sizes := g.Components(), make([]int, g.NumComponents())
+	for _, component := range components {
+		sizes[component]++
+	}
+	largest := slices.Max(sizes)
+	for node, component := range components {
+		tiny[node] = sizes[component] < largest && sizes[component] <= largest/sizes[component]
+	}
+	return tiny
+}
+
+// avoid excludes the marked nodes that are not included, unless the constraints cannot be met without them.
+// Call it before anything else uses the search.
+func (p problem) avoid(marked []bool) {
+	c, marked := p.Constraints, slices.Clone(marked)
+	for _, node := range slices.Concat(c.Include, c.Exclude) {
+		marked[node] = false
+	}
+	c.Exclude = slices.Clone(c.Exclude)
+	for node, ok := range marked {
+		if ok {
+			c.Exclude = append(c.Exclude, node)
+		}
+	}
+	if n := len(marked); len(c.Exclude) > len(p.Exclude) {
+		if c.MaxCondition > 0 { // K is a ceiling
+			c.K = min(c.K, n-len(c.Exclude))
+		}
+		if c.Validate(n) == nil {
+			*p.search = *greedy.NewSearch(n, c, p.Seed)
+		}
+	}
+}
+
+// What to do about picks in tiny components, under a criterion that is drawn to them, and one that avoids them.
+const (
+	excludeTiny  = `Exclude those nodes, or use the criterion "smooth", which avoids them.`
+	relaxForTiny = "The constraints left too few other nodes: lower k, or relax them."
+)
+
+// warnOfTinyPicks names the picks, included nodes aside, that lie in tiny components.
+func (p problem) warnOfTinyPicks(w *fault.Warnings, set []int, advice string) {
+	g := p.model.Spec().Graph
+	tiny, names := tinyNodes(g), []string(nil)
+	for _, node := range p.search.Nodes(set[len(p.Include):]) {
+		if tiny[node] {
+			names = append(names, g.Name(node))
+		}
+	}
+	if names != nil {
+		w.Add("tiny_component", "The set spends %s (%s) on tiny components, which are cut off from the rest of the "+
+			"graph and tell almost nothing about it. %s", fault.Counted(len(names), "pick"), fault.List(names), advice)
+	}
+}
