@@ -586,7 +586,13 @@ components:
         order: {$ref: "#/components/schemas/Order"}
         bands: {$ref: "#/components/schemas/Bands"}
         k: {description: "How many nodes, `include` counted. Required unless `budget` or `max_rmse` is given.", type: integer, minimum: 1}
-        criterion: {type: string, enum: [logdet, min_eigenvalue, frame_potential, reconstruction, random], default: logdet}
+        criterion:
+          description: |
+            What the nodes are for: `smooth` for the default estimator of the spectrum, `reconstruction` for the signal,
+            and `logdet` for least squares. With `history`, the default is `reconstruction`.
+          type: string
+          enum: [logdet, min_eigenvalue, frame_potential, reconstruction, smooth, random]
+          default: logdet
         epsilon: {description: The ε of log det(I + T/ε)., type: number, minimum: 0, exclusiveMinimum: true, default: 1.0e-8}
         refine: {description: Improve the greedy set by swaps., type: boolean, default: false}
         include: {$ref: "#/components/schemas/Names"}

@@ -94,7 +94,7 @@ func TestConstraintsHoldUnderEveryCriterion(t *testing.T) {
 				refined := design(m, o)
 				checkConstraints(t, o, m.NumNodes(), refined)
 				rise := refined.Objective - plain.Objective
-				if criterion == "frame_potential" || criterion == "reconstruction" {
+				if criterion == "frame_potential" || criterion == "reconstruction" || criterion == "smooth" {
 					rise = -rise
 				}
 				if rise < -1e-9*plain.Objective-1e-13 {
