@@ -17,13 +17,13 @@ STATIONS, MIN_NAMED = 12, 44
 
 def _stuck(x: Array, _: np.random.Generator) -> Array:
     half = len(x) // 2
-    return np.asarray(np.where(np.arange(len(x)) < half, x, x[half]))
+    return np.where(np.arange(len(x)) < half, x, x[half])
 
 
 # Each takes one station's readings. σ is their standard deviation.
 FAULTS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
     "An offset of σ": lambda x, _: x + np.nanstd(x),
-    "Noise of σ": lambda x, rng: x + np.nanstd(x) * rng.standard_normal(len(x)),
+    "Noise of σ": lambda x, rng: np.asarray(x + np.nanstd(x) * rng.standard_normal(len(x))),
     "A drift to 2σ": lambda x, _: x + np.nanstd(x) * np.linspace(0, 2, len(x)),
     "Stuck for half the time": _stuck,
 }
