@@ -22,8 +22,8 @@ def _stuck(x: Array, _: np.random.Generator) -> Array:
 
 # Each takes one station's readings. σ is their standard deviation.
 FAULTS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
-    "An offset of σ": lambda x, _: x + np.nanstd(x),
-    "Noise of σ": lambda x, rng: np.asarray(x + np.nanstd(x) * rng.standard_normal(len(x))),
+    "An offset of σ": lambda x, _: np.asarray(x + np.nanstd(x)),
+    "Noise of σ": lambda x, rng: x + np.nanstd(x) * rng.standard_normal(len(x)),
     "A drift to 2σ": lambda x, _: x + np.nanstd(x) * np.linspace(0, 2, len(x)),
     "Stuck for half the time": _stuck,
 }

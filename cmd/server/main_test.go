@@ -171,7 +171,7 @@ func TestWhichHostsAreAnswered(t *testing.T) {
 	} {
 		url, _ := launch(t, append(c.flags, "--data-dir", t.TempDir())...)
 		for i, host := range []string{"localhost", "ours.test", "other.test"} {
-			if status, _ := fetch(http.DefaultClient, url+"/healthz", "", "Host", host); status != c.want[i] {
+			if status, _ := fetch(http.DefaultClient, url+"/openapi.yaml", "", "Host", host); status != c.want[i] {
 				t.Errorf("with %v, Host %s gets %d", c.flags, host, status)
 			}
 		}
