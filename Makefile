@@ -39,8 +39,15 @@ clean: ## Remove what was built
 test-race: ## Run the concurrent packages under the race detector (needs a C compiler)
 	go test -race ./cmd/... ./internal/admission ./internal/handlers ./internal/jobs ./internal/store/... ./internal/work
 
-test-faults: ## Kill, flood and cut off real processes (needs nginx)
-	go test -count=1 -tags faults ./test/faults
+OLDEST_NATS := $(shell sed -n 's/^const MinNATSVersion = "\(.*\)"/\1/p' internal/store/blob/natsversion.go)
+
+test-faults: .tools/nats-server-$(OLDEST_NATS) ## Kill, flood and cut off real processes (needs nginx); ARGS go to go test
+	go test -count=1 -tags faults ./test/faults $(ARGS)
+
+# Built outside this module, whose own tests embed a newer server.
+.tools/nats-server-2.%:
+	GOBIN='$(CURDIR)/$@.build' go install github.com/nats-io/nats-server/v2@v2.$*
+	mv $@.build/nats-server $@ && rmdir $@.build
 
 test-compat: ## Replay what each release answered and stored; ARGS=-exact allows no number to change
 	go test -count=1 -tags compat ./test/compat $(ARGS)

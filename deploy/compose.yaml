@@ -28,7 +28,12 @@ services:
 
   nats:
     image: nats:2.15.3-alpine
-    command: [--config, /etc/nats/nats.conf]
+    entrypoint: [sh, -ec]
+    command: # data in NATS's default account, $G, move to the account of nats.conf
+      - |
+        cd /data
+        if [ -d 'jetstream/$$G' ] && [ ! -e jetstream/graphpsd ]; then mv 'jetstream/$$G' jetstream/graphpsd; fi
+        exec nats-server --config /etc/nats/nats.conf
     volumes:
       - ./nats.conf:/etc/nats/nats.conf:ro
       - nats:/data

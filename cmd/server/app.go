@@ -102,7 +102,8 @@ func (a *app) wire(ctx context.Context, access handlers.Access, registry *promet
 	stages := handlers.NewStages(registry)
 
 	if o.nats.URL != "" {
-		o.store.NATS = &o.nats
+		o.nats.Lease = o.jobs.Lease
+		o.store.NATS, o.store.JobBytes = &o.nats, o.jobs.StorageBytes
 	} else if o.store.Dir == "" {
 		if o.store.Dir, err = defaultDataDir(); err != nil {
 			return err

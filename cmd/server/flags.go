@@ -55,7 +55,7 @@ func (o *options) sections() []section {
 	f := begin("General")
 	f.StringVar(&o.listen, "listen", "127.0.0.1:8080", "the `address` to listen on")
 	f.StringVar(&o.store.Dir, "data-dir", "",
-		"the `folder` for graphs, eigendecompositions and jobs (default: graphpsd in the user's data directory)")
+		"the `folder` for graphs, histories, their cache and jobs (default: graphpsd in the user's data directory)")
 	f.TextVar(&o.logLevel, "log-level", zerolog.InfoLevel, "the least `level` to log: debug, info, warn or error")
 	positive(f, &o.shutdownTimeout, "shutdown-timeout", 25*time.Second,
 		"how long requests under way may go on after SIGTERM")
@@ -75,9 +75,11 @@ func (o *options) sections() []section {
 	size(f, &o.memoryBytes, "memory-bytes", 0,
 		"the process's memory budget (default: the cgroup's limit, or 3/4 of the machine)")
 	size(f, &o.store.MemoryBytes, "cache-bytes", 0,
-		"the part of it for cached graphs and eigendecompositions (default: about a fifth)")
+		"the part of it for cached graphs, histories and what is computed from them (default: about a fifth)")
 	size(f, &o.store.DiskBytes, "disk-cache-bytes", store.DefaultDiskBytes,
-		"the most cache to store; registered graphs do not count")
+		"the most cache to store")
+	size(f, &o.store.RegistryBytes, "registry-bytes", store.DefaultRegistryBytes,
+		"the most registered graphs and histories to store")
 	positive(f, &o.maxConnections, "max-connections", defaultMaxConnections, "the most open connections; more wait")
 	size(f, &o.limits.Bytes, "max-body-bytes", limits.Bytes,
 		"the largest request, and the largest file after decompression")
@@ -101,7 +103,7 @@ func (o *options) sections() []section {
 	size(f, &o.jobs.StorageBytes, "job-storage-bytes", jobs.DefaultStorageBytes,
 		"the most requests and results to store")
 	positive(f, &o.jobs.Lease, "job-lease", jobs.DefaultLease,
-		"with NATS, the silence after which another replica takes a job")
+		"with NATS, the silence after which another replica takes over a job or a computation")
 
 	f = begin("Replicas")
 	f.StringVar(&o.nats.URL, "nats-url", "",

@@ -12,6 +12,15 @@ data:
       max_file_store: 40GB
       sync_interval: always
     }
+    # A cluster that reaches max_file_store loses its leaders, and can then not even delete. The account's
+    # limit comes first, and refuses a write cleanly. It counts all three copies: 36GB on each server.
+    accounts {
+      graphpsd {
+        jetstream { max_file: 108GB }
+        users: [{user: graphpsd}]
+      }
+    }
+    no_auth_user: graphpsd
     cluster {
       name: graphpsd
       port: 6222
@@ -48,6 +57,23 @@ spec:
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels: {app: graphpsd-nats}
+      initContainers:
+        - name: check-account # stops a rollout that would hide the data of NATS's default account
+          image: nats:2.15.3-alpine
+          command: [sh, -c]
+          args:
+            - |
+              if [ -d '/data/jetstream/$G' ] && grep -q '^no_auth_user' /etc/nats/nats.conf; then
+                echo 'This volume has data in the default account. Remove accounts and no_auth_user from nats.conf.'
+                exit 1
+              fi
+          securityContext: &restricted
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts: &mounts
+            - {name: config, mountPath: /etc/nats}
+            - {name: data, mountPath: /data}
       containers:
         - name: nats
           image: nats:2.15.3-alpine
@@ -74,13 +100,8 @@ spec:
           readinessProbe:
             httpGet: {path: "/healthz?js-server-only=true", port: monitor}
             timeoutSeconds: 5
-          securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities: {drop: [ALL]}
-          volumeMounts:
-            - {name: config, mountPath: /etc/nats}
-            - {name: data, mountPath: /data}
+          securityContext: *restricted
+          volumeMounts: *mounts
       volumes:
         - name: config
           configMap: {name: graphpsd-nats}

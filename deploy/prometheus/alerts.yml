@@ -26,7 +26,7 @@ groups:
         expr: increase(graphpsd_store_full_total[15m]) > 0
         labels: {severity: critical}
         annotations:
-          summary: Writes fail for want of space. Free some, or lower --disk-cache-bytes.
+          summary: Writes fail for want of space. Free some, or raise the limit that the 507 names.
 
       - alert: GraphpsdDamagedData
         expr: increase(graphpsd_store_damaged_total[1h]) > 0

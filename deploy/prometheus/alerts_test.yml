@@ -60,7 +60,7 @@ tests:
         eval_time: 6m
         exp_alerts:
           - exp_labels: {severity: critical, instance: a}
-            exp_annotations: {summary: "Writes fail for want of space. Free some, or lower --disk-cache-bytes."}
+            exp_annotations: {summary: "Writes fail for want of space. Free some, or raise the limit that the 507 names."}
       - {alertname: GraphpsdStorageFull, eval_time: 25m}
 
   - name: one damaged object

@@ -77,6 +77,9 @@ func (l *localLedger) load(ctx context.Context, id string, c Config) (r record, 
 	return r, err
 }
 
+// full is never true: a record that cannot be written is kept in memory once its job ends.
+func (l *localLedger) full(context.Context) (bool, error) { return false, nil }
+
 func (l *localLedger) get(_ context.Context, id string) (record, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -24,8 +24,8 @@ const (
 	DefaultQueueLength  = 256
 	DefaultRetention    = 24 * time.Hour
 	DefaultAttempts     = 3
-	DefaultStorageBytes = 10 << 30
-	DefaultLease        = 20 * time.Second
+	DefaultStorageBytes = store.DefaultJobBytes
+	DefaultLease        = blob.DefaultLease
 )
 
 // maxObjects bounds the jobs bucket, and with it the records that are held in
@@ -134,9 +134,20 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 	if m.ctx.Err() != nil {
 		return fault.New(fault.KindUnavailable, "stopping", "", "the server is stopping. Try again shortly")
 	}
+	usage, err := m.bucket.Usage(ctx)
+	if err != nil {
+		return err
+	}
+	limit := usage.Limit(m.config.StorageBytes)
 	if size > m.config.StorageBytes {
 		err := fault.TooLarge("", "the request has %s, more than all jobs may store (--job-storage-bytes)",
 			admission.FormatBytes(float64(size)))
+		return fault.WithHint(err, fault.HintJobTooLarge)
+	}
+	if size > limit {
+		m.config.Store.Backend().FullWrites.Add(1)
+		err := fault.New(fault.KindStorageFull, "storage_full", "", "the request has %s, and NATS JetStream "+
+			"has room for %s of jobs", admission.FormatBytes(float64(size)), admission.FormatBytes(float64(limit)))
 		return fault.WithHint(err, fault.HintJobTooLarge)
 	}
 	if full, err := m.queue.full(ctx); err != nil {
@@ -144,8 +155,8 @@ func (m *Manager) checkRoom(ctx context.Context, size int64) error {
 	} else if full {
 		return queueFull(m.config.QueueLength)
 	}
-	usage, err := m.bucket.Usage(ctx)
-	if err == nil && (usage.Bytes+size > m.config.StorageBytes || usage.Objects >= maxObjects) {
+	full, err := m.ledger.full(ctx)
+	if err == nil && (full || usage.Bytes+size > limit || usage.Objects >= maxObjects) {
 		err = fault.New(fault.KindBusy, "busy", "", "the kept jobs fill their storage (--job-storage-bytes) "+
 			"until some expire (--job-retention). Try again later")
 		return fault.WithHint(err, fault.HintJobsFull)
@@ -181,14 +192,18 @@ func (m *Manager) Cancel(ctx context.Context, id string) (Job, error) {
 	if _, err := m.find(ctx, id); err != nil {
 		return Job{}, err
 	}
-	_, err := m.change(ctx, id, func(r *record) bool {
+	canceled, err := m.change(ctx, id, func(r *record) bool {
 		if r.State.ended() {
 			return false
 		}
 		m.end(r, Canceled)
 		return true
 	})
-	if err != nil && !errors.Is(err, blob.ErrNotFound) {
+	if fault.Is(err, fault.KindStorageFull) {
+		// Others have filled the server. It still deletes, and a worker stops when its record is gone.
+		canceled.Expires = time.Now().UTC()
+		return canceled.job(), cmp.Or(m.erase(ctx, id), m.queue.drop(ctx, id))
+	} else if err != nil && !errors.Is(err, blob.ErrNotFound) {
 		return Job{}, err
 	}
 	// If these fail, the worker that gets the job does the same.

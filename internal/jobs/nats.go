@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -20,23 +21,20 @@ const pullRound = time.Second
 type natsLedger struct {
 	nats   *blob.NATS
 	bucket jetstream.KeyValue
-	stream jetstream.Stream
 }
 
 func openNATSLedger(ctx context.Context, n *blob.NATS) (*natsLedger, error) {
-	l, name := &natsLedger{nats: n}, n.Prefix+"-records"
-	var err error
-	l.stream, err = n.EnsureStream(ctx, jetstream.StreamConfig{
-		Name: "KV_" + name, Subjects: []string{"$KV." + name + ".>"},
-		MaxMsgsPerSubject: 1, AllowRollup: true, DenyDelete: true,
-	})
-	if err != nil {
-		return nil, err
-	}
-	return l, n.WhileStarting(ctx, func(ctx context.Context) error {
-		l.bucket, err = n.JetStream.KeyValue(ctx, name)
+	l := &natsLedger{nats: n}
+	return l, n.WhileStarting(ctx, func(ctx context.Context) (err error) {
+		l.bucket, err = n.JetStream.KeyValue(ctx, n.RecordsBucket())
 		return err
 	})
+}
+
+// full leaves half of the stream for the records that it has to grow in, as they do when their jobs end.
+func (l *natsLedger) full(ctx context.Context) (bool, error) {
+	usage, err := l.nats.StreamUsage(ctx, l.nats.Records)
+	return usage.Bytes > usage.Limit(math.MaxInt64)/2, err
 }
 
 func (l *natsLedger) get(ctx context.Context, id string) (r record, err error) {
@@ -57,25 +55,17 @@ func (l *natsLedger) get(ctx context.Context, id string) (r record, err error) {
 func (l *natsLedger) put(ctx context.Context, r record) error {
 	return l.nats.Call(ctx, func(ctx context.Context) error {
 		_, err := l.bucket.Update(ctx, r.ID, r.encode(), r.revision)
-		if isWrongSequence(err) {
+		if blob.IsWrongSequence(err) {
 			return blob.ErrConflict
 		}
 		return err
 	})
 }
 
-// isWrongSequence reports a failed compare-and-set. A cluster answers with the
-// second code while another write to the subject is under way.
-func isWrongSequence(err error) bool {
-	const writeInProgress = 10164 // JSStreamWrongLastSequenceConstantErr, which the client library does not name
-	api, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == writeInProgress)
-}
-
 // remove purges the key's subject, since a delete marker would stay for ever.
 func (l *natsLedger) remove(ctx context.Context, id string) error {
 	return l.nats.Call(ctx, func(ctx context.Context) error {
-		return l.stream.Purge(ctx, jetstream.WithPurgeSubject("$KV."+l.bucket.Bucket()+"."+id))
+		return l.nats.Records.Purge(ctx, jetstream.WithPurgeSubject("$KV."+l.bucket.Bucket()+"."+id))
 	})
 }
 
@@ -111,25 +101,18 @@ func (l *natsLedger) each(ctx context.Context, visit func(record)) error {
 // when its worker has been silent for a lease.
 type natsQueue struct {
 	nats     *blob.NATS
-	stream   jetstream.Stream
 	consumer jetstream.Consumer
-	subject  string // the job's id follows
 	limit    int
 }
 
 func openNATSQueue(ctx context.Context, n *blob.NATS, c Config) (*natsQueue, error) {
-	q := &natsQueue{nats: n, subject: n.Prefix + ".jobs.", limit: c.QueueLength}
-	var err error
-	q.stream, err = n.EnsureStream(ctx, jetstream.StreamConfig{
-		Name: n.Prefix + "-queue", Subjects: []string{q.subject + "*"},
-		Retention: jetstream.WorkQueuePolicy, MaxMsgs: int64(c.QueueLength),
-	})
-	if err != nil {
-		return nil, err
+	q := &natsQueue{nats: n, limit: c.QueueLength}
+	if err := n.LimitQueue(ctx, c.QueueLength); err != nil {
+		return nil, fmt.Errorf("cannot set the length of the JetStream queue of jobs: %w", err)
 	}
 	// Deliveries are not limited: they also count graceful stops, so the record counts crashes.
-	err = n.WhileStarting(ctx, func(ctx context.Context) error {
-		q.consumer, err = q.stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+	err := n.WhileStarting(ctx, func(ctx context.Context) (err error) {
+		q.consumer, err = q.nats.Queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
 			Durable: "workers", AckPolicy: jetstream.AckExplicitPolicy, AckWait: c.Lease,
 			MaxDeliver: -1, MaxAckPending: -1,
 		})
@@ -143,7 +126,7 @@ func openNATSQueue(ctx context.Context, n *blob.NATS, c Config) (*natsQueue, err
 
 func (q *natsQueue) full(ctx context.Context) (full bool, err error) {
 	err = q.nats.Call(ctx, func(ctx context.Context) error {
-		info, err := q.stream.Info(ctx)
+		info, err := q.nats.Queue.Info(ctx)
 		full = err == nil && info.State.Msgs >= uint64(q.limit)
 		return err
 	})
@@ -152,8 +135,8 @@ func (q *natsQueue) full(ctx context.Context) (full bool, err error) {
 
 func (q *natsQueue) push(ctx context.Context, id string) error {
 	return q.nats.Call(ctx, func(ctx context.Context) error {
-		_, err := q.nats.JetStream.Publish(ctx, q.subject+id, nil, jetstream.WithExpectLastSequencePerSubject(0))
-		if isWrongSequence(err) {
+		_, err := q.nats.JetStream.Publish(ctx, q.nats.QueueSubject(id), nil, jetstream.WithExpectLastSequencePerSubject(0))
+		if blob.IsWrongSequence(err) {
 			return nil
 		}
 		api, ok := errors.AsType[*jetstream.APIError](err)
@@ -181,7 +164,7 @@ func (q *natsQueue) next(ctx context.Context) (delivery, error) {
 			return nil, err
 		}
 		if msg != nil {
-			return natsDelivery{msg, strings.TrimPrefix(msg.Subject(), q.subject)}, nil
+			return natsDelivery{msg, strings.TrimPrefix(msg.Subject(), q.nats.QueueSubject(""))}, nil
 		}
 	}
 	return nil, ctx.Err()
@@ -189,7 +172,7 @@ func (q *natsQueue) next(ctx context.Context) (delivery, error) {
 
 func (q *natsQueue) drop(ctx context.Context, id string) error {
 	return q.nats.Call(ctx, func(ctx context.Context) error {
-		return q.stream.Purge(ctx, jetstream.WithPurgeSubject(q.subject+id))
+		return q.nats.Queue.Purge(ctx, jetstream.WithPurgeSubject(q.nats.QueueSubject(id)))
 	})
 }
 

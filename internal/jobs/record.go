@@ -108,6 +108,8 @@ func clipped(e fault.Error) fault.Error {
 
 // ledger keeps the records.
 type ledger interface {
+	// full reports whether a new record would take the room that the others need.
+	full(ctx context.Context) (bool, error)
 	// get fails with blob.ErrNotFound for an unknown id.
 	get(ctx context.Context, id string) (record, error)
 	// put fails with blob.ErrConflict unless r.revision is that of the stored

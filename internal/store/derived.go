@@ -92,10 +92,21 @@ func (d derived[T]) find(ctx context.Context, s *Store) (out lookup) {
 }
 
 // make computes and caches the value, unless another request or replica did so while the caller waited for room.
+// If another replica is computing it, make waits for that one's result.
 func (d derived[T]) make(ctx context.Context, s *Store) lookup {
 	out := d.find(ctx, s)
 	if out.value != nil {
 		return out
+	}
+	if s.backend.Shared() && s.disk.fits(ctx, d.bytes) { // else the result could not be passed on
+		release, err := s.backend.NATS.Claim(ctx, d.name, func() bool { return s.cached(ctx, d.name) })
+		if err != nil {
+			return lookup{err: err}
+		}
+		defer release()
+		if found := d.find(ctx, s); found.value != nil {
+			return found
+		}
 	}
 	value, err := d.compute(ctx)
 	if err != nil {

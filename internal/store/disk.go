@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"graphpsd/internal/fault"
@@ -27,23 +28,26 @@ const (
 type diskCache struct {
 	bucket *blob.Bucket
 	limit  int64
+	full   *atomic.Int64 // the back end's count of writes that found no space
 	writer chan struct{} // one write at a time, so that two cannot claim the same room
 }
 
 func (c *diskCache) put(ctx context.Context, name string, label []byte, content blob.Content) error {
-	size := content.Size
-	if size+envelopeAllowance > c.limit {
-		return noRoom("its %d bytes exceed the bound of the cache (--disk-cache-bytes is %d)", size, c.limit)
-	}
 	release, err := acquire(ctx, c.writer)
 	if err != nil {
 		return err
 	}
 	defer release()
-	if err := c.makeRoom(ctx, size+envelopeAllowance); err != nil {
+	if err := c.makeRoom(ctx, content.Size+envelopeAllowance); err != nil {
 		return err
 	}
 	return c.bucket.Put(ctx, name, label, content)
+}
+
+// fits reports whether the cache could hold content of a size.
+func (c *diskCache) fits(ctx context.Context, size int64) bool {
+	usage, err := c.bucket.Usage(ctx)
+	return err == nil && size+envelopeAllowance <= usage.Limit(c.limit)
 }
 
 // touch records a use. Failing to costs at most an early eviction.
@@ -72,14 +76,22 @@ func (c *diskCache) removePrefix(ctx context.Context, prefix string) error {
 // makeRoom evicts until size more bytes fit.
 func (c *diskCache) makeRoom(ctx context.Context, size int64) error {
 	usage, err := c.bucket.Usage(ctx)
-	if err != nil || usage.Bytes+size <= c.limit && usage.Objects < maxCacheObjects {
+	limit := usage.Limit(c.limit)
+	if err != nil || usage.Bytes+size <= limit && usage.Objects < maxCacheObjects {
 		return err
+	}
+	bound := limitName("--disk-cache-bytes", c.limit, limit)
+	if size > limit {
+		if size <= c.limit { // the operator meant it to fit
+			c.full.Add(1)
+		}
+		return noRoom("its %d bytes exceed the bound of the cache (%s is %d)", size, bound, limit)
 	}
 	entries, err := c.oldestFirst(ctx)
 	if err != nil {
 		return err
 	}
-	targetBytes, targetObjects := c.limit-c.limit/spareShare, maxCacheObjects-maxCacheObjects/spareShare
+	targetBytes, targetObjects := limit-limit/spareShare, maxCacheObjects-maxCacheObjects/spareShare
 	for _, entry := range entries {
 		if usage.Bytes+size <= targetBytes && usage.Objects < targetObjects {
 			break
@@ -92,8 +104,8 @@ func (c *diskCache) makeRoom(ctx context.Context, size int64) error {
 		usage.Bytes -= entry.Size
 		usage.Objects--
 	}
-	if usage, err = c.bucket.Usage(ctx); err == nil && usage.Bytes+size > c.limit {
-		return noRoom("the cache (--disk-cache-bytes is %d) is full of data that cannot be evicted", c.limit)
+	if usage, err = c.bucket.Usage(ctx); err == nil && usage.Bytes+size > limit {
+		return noRoom("the cache (%s is %d) is full of data that cannot be evicted", bound, limit)
 	}
 	return err
 }
@@ -115,6 +127,14 @@ func (c *diskCache) oldestFirst(ctx context.Context) ([]blob.Entry, error) {
 	}
 	slices.SortStableFunc(entries, func(a, b blob.Entry) int { return a.Used.Compare(b.Used) })
 	return entries, nil
+}
+
+// limitName says what sets a bucket's limit: its flag, or a lack of room in JetStream.
+func limitName(flag string, configured, limit int64) string {
+	if limit < configured {
+		return "its share of NATS JetStream's storage"
+	}
+	return flag
 }
 
 func noRoom(format string, args ...any) error {

@@ -43,7 +43,7 @@ func (s *Store) registerMetrics() {
 		Name: "graphpsd_cache_bytes", Help: "Size of the memory cache.",
 	}, func() float64 { return float64(s.memory.bytes()) })
 	metrics.NewGaugeFunc(prometheus.GaugeOpts{
-		Name: "graphpsd_store_up", Help: "Whether the data directory or NATS can be reached.",
+		Name: "graphpsd_store_up", Help: "Whether the data directory or NATS works.",
 	}, func() float64 {
 		ctx, cancel := context.WithTimeout(context.Background(), ScrapeTimeout)
 		defer cancel()

@@ -8,6 +8,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/dustin/go-humanize"
+
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/store/blob"
@@ -74,11 +76,31 @@ func (k kind[L]) register(ctx context.Context, s *Store, r registration[L]) (cre
 	case err != nil:
 		return false, err
 	}
+	size := r.content.Size + envelopeAllowance
+	pending := s.registering.Add(size)
+	defer s.registering.Add(-size)
+	if repair := errors.Is(err, blob.ErrDamaged); !repair {
+		if err := s.checkRegistryRoom(ctx, k.noun, pending); err != nil {
+			return false, err
+		}
+	}
 	if err := s.backend.Registry.Put(ctx, k.name(r.id), encodeLabel(r.label), r.content); err != nil {
 		return false, err
 	}
 	r.stored()
 	return created, nil
+}
+
+func (s *Store) checkRegistryRoom(ctx context.Context, noun string, size int64) error {
+	usage, err := s.backend.Registry.Usage(ctx)
+	limit := usage.Limit(s.config.RegistryBytes)
+	if err != nil || usage.Bytes+size <= limit {
+		return err
+	}
+	s.backend.FullWrites.Add(1)
+	return noRoom("there is no space left for this %s: registered graphs and histories take %s of their %s. "+
+		"Delete some, or ask the operator to raise %s", noun, humanize.IBytes(uint64(usage.Bytes)),
+		humanize.IBytes(uint64(limit)), limitName("--registry-bytes", s.config.RegistryBytes, limit))
 }
 
 // list visits up to limit registered values whose ids follow after, in order. It returns the value of after

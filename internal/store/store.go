@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"hash/maphash"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -21,8 +22,10 @@ import (
 
 // Defaults of Config.
 const (
-	defaultMemoryBytes = 256 << 20
-	DefaultDiskBytes   = 10 << 30
+	defaultMemoryBytes   = 256 << 20
+	DefaultDiskBytes     = 10 << 30
+	DefaultRegistryBytes = 10 << 30
+	DefaultJobBytes      = 10 << 30
 )
 
 // ScrapeTimeout bounds what a metric asks of the back end, well within the 10 s that Prometheus gives a scrape.
@@ -30,10 +33,12 @@ const ScrapeTimeout = 2 * time.Second
 
 // Config says where a Store keeps its data, and how much. Zero values mean the defaults.
 type Config struct {
-	Dir         string
-	NATS        *blob.NATSConfig // if set, Dir is not used
-	MemoryBytes int64            // bounds the memory cache
-	DiskBytes   int64            // bounds the cache in Dir or NATS; registered graphs and histories do not count
+	Dir           string
+	NATS          *blob.NATSConfig // if set, Dir is not used
+	MemoryBytes   int64            // bounds the memory cache
+	DiskBytes     int64            // bounds the cache in Dir or NATS
+	RegistryBytes int64            // bounds the registered graphs and histories
+	JobBytes      int64            // is set aside in NATS for the jobs' requests and results
 	// ObserveEigen, if set, is told how long each eigendecomposition took.
 	ObserveEigen func(time.Duration)
 	Registerer   prometheus.Registerer
@@ -53,6 +58,8 @@ type Store struct {
 	// for under a context.
 	writers [64]chan struct{}
 	seed    maphash.Seed
+	// registering is the size of the writes to the registry that are under way.
+	registering atomic.Int64
 
 	decompositions prometheus.Counter
 	lookups        *prometheus.CounterVec
@@ -63,9 +70,11 @@ type Store struct {
 
 // Open connects to NATS, or opens and locks the data directory.
 func Open(ctx context.Context, c Config) (_ *Store, err error) {
+	c.DiskBytes, c.RegistryBytes = cmp.Or(c.DiskBytes, DefaultDiskBytes), cmp.Or(c.RegistryBytes, DefaultRegistryBytes)
 	var backend *blob.Backend
 	if c.NATS != nil {
-		backend, err = blob.OpenNATS(ctx, *c.NATS, c.Log)
+		limits := blob.Limits{Registry: c.RegistryBytes, Cache: c.DiskBytes, Jobs: cmp.Or(c.JobBytes, DefaultJobBytes)}
+		backend, err = blob.OpenNATS(ctx, *c.NATS, limits, c.Log)
 	} else {
 		backend, err = blob.OpenDir(c.Dir)
 	}
@@ -79,7 +88,7 @@ func Open(ctx context.Context, c Config) (_ *Store, err error) {
 		config:  c,
 		backend: backend,
 		memory:  newMemoryCache(cmp.Or(c.MemoryBytes, defaultMemoryBytes)),
-		disk:    &diskCache{backend.Cache, cmp.Or(c.DiskBytes, DefaultDiskBytes), make(chan struct{}, 1)},
+		disk:    &diskCache{backend.Cache, c.DiskBytes, &backend.FullWrites, make(chan struct{}, 1)},
 		solve:   linalg.SymmetricEigen,
 		seed:    maphash.MakeSeed(),
 	}
@@ -97,7 +106,7 @@ func Open(ctx context.Context, c Config) (_ *Store, err error) {
 // Backend returns the directory or NATS account, which jobs share with the store.
 func (s *Store) Backend() *blob.Backend { return s.backend }
 
-// Ping reports whether the store can be reached.
+// Ping reports whether the store works.
 func (s *Store) Ping(ctx context.Context) error { return s.backend.Ping(ctx) }
 
 // Close lets go of the directory or the connection. No call may be under way.

@@ -4,6 +4,8 @@ package faults
 
 import (
 	"encoding/json"
+	"flag"
+	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"regexp"
@@ -36,25 +38,71 @@ func (s *service) edges(id string) [][3]float64 {
 	return decode[struct{ Edges [][3]float64 }](s.ok(get("/v1/graphs/" + id))).Edges
 }
 
+// pastReadings returns a history's readings of three nodes, whose number and values follow from a seed.
+func pastReadings(seed uint64) [][3]float64 {
+	random := rand.New(rand.NewPCG(seed, 1))
+	rows := make([][3]float64, 10+random.IntN(1<<random.IntN(16)))
+	for i := range rows {
+		rows[i] = [3]float64{random.Float64(), float64(i), float64(random.IntN(100))}
+	}
+	return rows
+}
+
+func registerHistory(rows [][3]float64) request {
+	return post("/v1/histories", `{"graph": {"edges": [[0, 1], [1, 2]]}, "nodes": [0, 1, 2], "snapshots": %s}`,
+		testkit.Must(json.Marshal(rows)))
+}
+
+func (s *service) snapshots(id string) [][3]float64 {
+	s.t.Helper()
+	return decode[struct{ Snapshots [][3]float64 }](s.ok(get("/v1/histories/" + id))).Snapshots
+}
+
+// list returns the ids of all "graphs" or all "histories".
+func (s *service) list(kind string) (ids []string) {
+	s.t.Helper()
+	for after := ""; ; {
+		page := decode[struct {
+			Graphs, Histories []struct{ ID string }
+			Next              string
+		}](s.ok(get("/v1/" + kind + "?after=" + after)))
+		for _, item := range append(page.Graphs, page.Histories...) {
+			ids = append(ids, item.ID)
+		}
+		if after = page.Next; after == "" {
+			return ids
+		}
+	}
+}
+
 // promises is what a service has acknowledged.
 type promises struct {
-	mu     sync.Mutex
-	graphs map[string]uint64 // the seed of each id
-	jobs   map[string]request
-	seeds  atomic.Uint64
+	mu                sync.Mutex
+	graphs, histories map[string]uint64 // the seed of each id
+	jobs              map[string]request
+	seeds             atomic.Uint64
 }
 
 func newPromises() *promises {
-	return &promises{graphs: map[string]uint64{}, jobs: map[string]request{}}
+	return &promises{graphs: map[string]uint64{}, histories: map[string]uint64{}, jobs: map[string]request{}}
 }
 
 func (p *promises) upload(s *service) (response, error) {
 	seed := p.seeds.Add(1)
-	got, err := s.try(post("/v1/graphs", "%s", edgeList(weightedPath(seed))))
+	return p.register(s, post("/v1/graphs", "%s", edgeList(weightedPath(seed))), seed, p.graphs)
+}
+
+func (p *promises) uploadHistory(s *service) (response, error) {
+	seed := p.seeds.Add(1)
+	return p.register(s, registerHistory(pastReadings(seed)), seed, p.histories)
+}
+
+func (p *promises) register(s *service, r request, seed uint64, kept map[string]uint64) (response, error) {
+	got, err := s.try(r)
 	if err == nil && got.status == http.StatusCreated {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		p.graphs[got.id()] = seed
+		kept[got.id()] = seed
 	}
 	return got, err
 }
@@ -70,8 +118,8 @@ func (p *promises) submit(s *service) (response, error) {
 	return got, err
 }
 
-// verify compares each graph with what was sent, and each job's result with that
-// of a service that has seen no fault. What was stored but not acknowledged must be whole too.
+// verify compares each graph and history with what was sent, and each job's result with that of a service
+// that has seen no fault. What was stored but not acknowledged must be whole too.
 func (p *promises) verify(s *service) {
 	t := s.t
 	t.Helper()
@@ -80,9 +128,16 @@ func (p *promises) verify(s *service) {
 			t.Errorf("graph %s has other edges than were sent", id)
 		}
 	}
-	for _, g := range decode[struct{ Graphs []struct{ ID string } }](s.ok(get("/v1/graphs?limit=1000"))).Graphs {
-		if _, seen := p.graphs[g.ID]; !seen {
-			s.edges(g.ID)
+	for id, seed := range p.histories {
+		if !slices.Equal(s.snapshots(id), pastReadings(seed)) {
+			t.Errorf("history %s has other readings than were sent", id)
+		}
+	}
+	for kind, kept := range map[string]map[string]uint64{"graphs": p.graphs, "histories": p.histories} {
+		for _, id := range s.list(kind) {
+			if _, seen := kept[id]; !seen {
+				s.ok(get("/v1/" + kind + "/" + id))
+			}
 		}
 	}
 	undisturbed := start(t, onDirectory(t)...)
@@ -119,23 +174,26 @@ func repeat(s *service, n, status int, send func(*service) (response, error), ac
 
 var resumed = regexp.MustCompile(`"attempt":([2-9]|\d\d)`)
 
-func TestTwentyKillsLoseNothingAcknowledged(t *testing.T) {
-	t.Run("directory", func(t *testing.T) { killTwentyTimes(t, onDirectory(t)) })
-	t.Run("nats", func(t *testing.T) { killTwentyTimes(t, startNATS(t).flags()) })
+var kills = flag.Int("kills", 20, "how often to kill the service on each store")
+
+func TestKillsLoseNothingAcknowledged(t *testing.T) {
+	t.Run("directory", func(t *testing.T) { killRepeatedly(t, onDirectory(t)) })
+	t.Run("nats", func(t *testing.T) { killRepeatedly(t, startNATS(t).flags()) })
 }
 
-func killTwentyTimes(t *testing.T, flags []string) {
-	flags = append(flags, "--job-attempts=21") // the kills are not the jobs' fault
+func killRepeatedly(t *testing.T, flags []string) {
+	const jobsEach = 3
+	// The kills are not the jobs' fault, and leave them little time to end.
+	flags = append(flags, fmt.Sprint("--job-attempts=", *kills+1), fmt.Sprint("--job-queue-length=", jobsEach**kills))
 	p, moments, reruns := newPromises(), rand.New(rand.NewPCG(7, 0)), 0
-	for range 20 {
+	for range *kills {
 		s := start(t, flags...)
 		var clients sync.WaitGroup
-		var uploads, jobs atomic.Int32
-		for range 2 {
-			clients.Go(func() { repeat(s, 20, http.StatusCreated, p.upload, &uploads) })
-		}
-		clients.Go(func() { repeat(s, 3, http.StatusAccepted, p.submit, &jobs) })
-		eventually(t, "both kinds of work have begun", func() bool { return uploads.Load() > 0 && jobs.Load() > 0 })
+		var graphs, histories, jobs atomic.Int32
+		clients.Go(func() { repeat(s, 20, http.StatusCreated, p.upload, &graphs) })
+		clients.Go(func() { repeat(s, 20, http.StatusCreated, p.uploadHistory, &histories) })
+		clients.Go(func() { repeat(s, jobsEach, http.StatusAccepted, p.submit, &jobs) })
+		eventually(t, "all work has begun", func() bool { return min(graphs.Load(), histories.Load(), jobs.Load()) > 0 })
 		time.Sleep(time.Duration(moments.IntN(150_000)) * time.Microsecond)
 		s.stop(syscall.SIGKILL)
 		clients.Wait()
@@ -146,7 +204,8 @@ func killTwentyTimes(t *testing.T, flags []string) {
 	if reruns += len(resumed.FindAllString(s.log(), -1)); reruns == 0 {
 		t.Error("no kill hit a running job")
 	}
-	t.Logf("kept %d graphs and %d jobs; %d runs followed a crash", len(p.graphs), len(p.jobs), reruns)
+	t.Logf("kept %d graphs, %d histories and %d jobs; %d runs followed a crash",
+		len(p.graphs), len(p.histories), len(p.jobs), reruns)
 }
 
 // lengthy is work that no test waits for.

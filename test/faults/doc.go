@@ -1,7 +1,10 @@
 // Package faults tests the built service as real processes on loopback: it kills
 // them, restarts NATS under them, and floods them. The tests need Linux, for /proc:
 //
-//	go test -count=1 -tags faults ./test/faults
+//	make test-faults
+//
+// That builds the oldest nats-server that the service accepts. ARGS='-nats FILE' tests another,
+// and ARGS='-run Kills -kills 200' kills the service more often.
 //
 // They wait for events and not for times, so a busy machine only slows them.
 package faults

@@ -15,15 +15,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/nats-server/v2/server"
-
 	"graphpsd/internal/testkit"
 )
 
 const (
 	root = "../.."
-	// natsDir, in the environment, makes this test binary a NATS server with that store.
-	natsDir = "FAULTS_NATS_DIR"
 	// patience bounds every wait.
 	patience = 3 * time.Minute
 )
@@ -31,25 +27,10 @@ const (
 var binary string
 
 func TestMain(m *testing.M) {
-	if dir := os.Getenv(natsDir); dir != "" {
-		serveNATS(dir, testkit.Must(strconv.Atoi(os.Args[1])))
-		return
-	}
 	dir := testkit.Must(os.MkdirTemp("", "graphpsd-faults"))
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "graphpsd")
 	m.Run()
-}
-
-// serveNATS runs the configuration that the Compose file uses.
-func serveNATS(dir string, port int) {
-	options := testkit.Must(server.ProcessConfigFile(root + "/deploy/nats.conf"))
-	options.Host, options.Port, options.StoreDir = "127.0.0.1", port, dir
-	options.JetStreamMaxStore = 2 << 30 // the server refuses more than the disk has free
-	s := testkit.Must(server.NewServer(options))
-	s.ConfigureLogger()
-	s.Start()
-	s.WaitForShutdown()
 }
 
 var build = sync.OnceValue(func() error {
@@ -121,28 +102,6 @@ func (p *process) cpu() time.Duration {
 	_, rest, _ := strings.Cut(p.proc("stat"), ") ")
 	fields := strings.Fields(rest)
 	return time.Duration(testkit.Must(strconv.Atoi(fields[11]))+testkit.Must(strconv.Atoi(fields[12]))) * 10 * time.Millisecond
-}
-
-// natsServer keeps its port and its data over restarts.
-type natsServer struct {
-	*process
-	dir, port string
-}
-
-func startNATS(t *testing.T) *natsServer {
-	n := &natsServer{dir: t.TempDir(), port: strconv.Itoa(server.RANDOM_PORT)}
-	n.start(t)
-	return n
-}
-
-func (n *natsServer) start(t *testing.T) {
-	cmd := exec.Command(os.Args[0], n.port)
-	cmd.Env = []string{natsDir + "=" + n.dir}
-	n.process, n.port = launch(t, cmd, `client connections on 127\.0\.0\.1:(\d+)`)
-}
-
-func (n *natsServer) flags() []string {
-	return []string{"--nats-url=nats://127.0.0.1:" + n.port, "--job-lease=2s"}
 }
 
 func onDirectory(t *testing.T) []string { return []string{"--data-dir=" + t.TempDir()} }

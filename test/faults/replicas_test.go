@@ -3,6 +3,7 @@
 package faults
 
 import (
+	"encoding/json"
 	"net/http"
 	"strings"
 	"sync"
@@ -14,7 +15,10 @@ import (
 	"graphpsd/internal/testkit"
 )
 
-const decompositions = "graphpsd_eigendecompositions_total"
+const (
+	decompositions = "graphpsd_eigendecompositions_total"
+	learnings      = "graphpsd_histories_learned_total"
+)
 
 func TestReplicasShareOneEigendecomposition(t *testing.T) {
 	flags := startNATS(t).flags()
@@ -25,6 +29,61 @@ func TestReplicasShareOneEigendecomposition(t *testing.T) {
 	}
 	if onA, onB := a.metric(decompositions), b.metric(decompositions); onA != 1 || onB != 0 {
 		t.Errorf("the replicas made %v and %v eigendecompositions, want 1 and 0", onA, onB)
+	}
+}
+
+// atOnce sends one request to each replica at the same time, and wants the same answer from all.
+func atOnce(t *testing.T, r request, replicas ...*service) {
+	t.Helper()
+	answers := make([]response, len(replicas))
+	var clients sync.WaitGroup
+	for i, s := range replicas {
+		clients.Go(func() { answers[i], _ = s.try(r) })
+	}
+	clients.Wait()
+	for _, got := range answers {
+		if got.status != http.StatusOK || !sameAnswer(got.body, answers[0].body) {
+			t.Fatalf("the replicas answer %v", answers)
+		}
+	}
+}
+
+func TestReplicasAskedAtOnceComputeOnce(t *testing.T) {
+	flags := append(startNATS(t).flags(), "--job-lease=1m") // so that a busy machine does not look dead
+	a, b := start(t, flags...), start(t, flags...)
+	atOnce(t, design(byID(a.register(generated("sensor", 1200, 1))), "spectral", 2), a, b)
+	if made := a.metric(decompositions) + b.metric(decompositions); made != 1 {
+		t.Errorf("the replicas made %v eigendecompositions", made)
+	}
+
+	const nodes = 150
+	graph := byID(a.register(generated("sensor", nodes, 1)))
+	drawn := decode[map[string]json.RawMessage](
+		a.ok(post("/v1/simulations", `{"graph": %s, "filter": [1, -0.1], "num_snapshots": 600}`, graph)))
+	history := a.want(http.StatusCreated,
+		post("/v1/histories", `{"graph": %s, "nodes": %s, "snapshots": %s}`, graph, drawn["nodes"], drawn["snapshots"]))
+	atOnce(t, post("/v1/reconstructions", `{"history": %s, "nodes": [0, 1], "snapshots": [[1, 2]]}`, byID(history.id())), a, b)
+	if learned := a.metric(learnings) + b.metric(learnings); learned != 1 {
+		t.Errorf("the replicas learned from the history %v times", learned)
+	}
+}
+
+func TestWaitingReplicaTakesOverFromADeadOne(t *testing.T) {
+	n := startNATS(t)
+	a, r := start(t, n.flags()...), design(generated("sensor", 1200, 1), "spectral", 2)
+	claims := testkit.Must(n.connect(t).Stream(t.Context(), "graphpsd-claims"))
+	var client sync.WaitGroup
+	client.Go(func() { _, _ = a.try(r) })
+	eventually(t, "the first has a claim", func() bool { return testkit.Must(claims.Info(t.Context())).State.Msgs > 0 })
+	a.stop(syscall.SIGKILL)
+	client.Wait()
+
+	b := start(t, append(n.flags(), "--job-lease=4s")...)
+	id := b.submit(r)
+	eventually(t, "the second waits for the first", func() bool { return b.await(id, "running").Progress.Stage == "replica" })
+	b.await(id, "succeeded")
+	if made, left := b.metric(decompositions), testkit.Must(claims.Info(t.Context())).State.Msgs; made != 1 || left != 0 {
+		t.Errorf("the second made %v eigendecompositions, and left %d claims", made, left)
 	}
 }
 
@@ -57,7 +116,7 @@ func TestNATSRestartGives503ThenRecovery(t *testing.T) {
 		for _, s := range replicas {
 			clients.Go(func() {
 				for range 100 {
-					for _, send := range []func(*service) (response, error){p.upload, p.submit} {
+					for _, send := range []func(*service) (response, error){p.upload, p.uploadHistory, p.submit} {
 						if got, err := send(s); err != nil || got.status >= 300 {
 							wantUnavailable(t, got, err)
 							return

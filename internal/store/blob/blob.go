@@ -48,6 +48,15 @@ type Entry struct {
 type Usage struct {
 	Bytes   int64
 	Objects int
+	room    int64 // the most that the medium has room for; 0 if it does not say
+}
+
+// Limit returns the operator's limit, or the medium's if that is lower.
+func (u Usage) Limit(configured int64) int64 {
+	if u.room > 0 {
+		return min(configured, u.room)
+	}
+	return configured
 }
 
 // Bucket is a set of objects. It is safe for concurrent use.
@@ -209,5 +218,5 @@ func IsNewerFormat(err error) bool {
 func storageFull(where string) error {
 	return fault.New(fault.KindStorageFull, "storage_full", "",
 		"%s has no space left, so nothing was stored. "+
-			"Delete graphs, or ask the operator to free space or lower --disk-cache-bytes", where)
+			"Delete graphs or histories, or ask the operator for more space", where)
 }

@@ -2,7 +2,6 @@ package blob
 
 import (
 	"context"
-	"encoding/base64"
 	"errors"
 	"hash"
 	"io"
@@ -21,7 +20,7 @@ type chunkWriter struct {
 
 func (w *chunkWriter) Write(p []byte) (written int, err error) {
 	if w.info.Chunks == 0 {
-		w.info.Metadata = map[string]string{headKey: base64.StdEncoding.EncodeToString(p[:min(len(p), maxHeader)])}
+		setHead(&w.info, p)
 	}
 	for chunk := range slices.Chunk(p, int(w.info.Opts.ChunkSize)) {
 		err := w.store.nats.Call(w.ctx, func(ctx context.Context) error {

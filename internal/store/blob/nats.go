@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -30,8 +29,6 @@ const (
 	callTimeout = 5 * time.Second
 	// retryPause separates attempts to connect.
 	retryPause = 250 * time.Millisecond
-	// formatKey holds Version in each stream's metadata.
-	formatKey = "graphpsd_format"
 )
 
 var validPrefix = regexp.MustCompile(`^[A-Za-z0-9_-]{1,32}$`)
@@ -46,13 +43,17 @@ type NATSConfig struct {
 	CertFile  string        // a client certificate,
 	KeyFile   string        // and its key
 	Wait      time.Duration // how long OpenNATS waits for JetStream to come up
+	Lease     time.Duration // the silence after which another replica takes over a claim
 }
 
 // NATS is a connection to JetStream.
 type NATS struct {
 	JetStream jetstream.JetStream
-	Prefix    string
+	Records   jetstream.Stream // of RecordsBucket
+	Queue     jetstream.Stream
 
+	prefix string
+	claims jetstream.Stream // nil if the account does not allow it
 	config NATSConfig
 	conn   *nats.Conn
 	log    zerolog.Logger
@@ -70,12 +71,12 @@ func newLink() *link {
 	return &link{lasts, end}
 }
 
-// OpenNATS connects to JetStream, and creates the object stores that are missing.
+// OpenNATS connects to JetStream, and creates the streams that are missing.
 // Once open, it reconnects for ever.
-func OpenNATS(ctx context.Context, c NATSConfig, log zerolog.Logger) (*Backend, error) {
-	n := &NATS{Prefix: cmp.Or(c.Prefix, DefaultNATSPrefix), config: c, log: log}
+func OpenNATS(ctx context.Context, c NATSConfig, limits Limits, log zerolog.Logger) (*Backend, error) {
+	n := &NATS{prefix: cmp.Or(c.Prefix, DefaultNATSPrefix), config: c, log: log}
 	n.link.Store(newLink())
-	if !validPrefix.MatchString(n.Prefix) {
+	if !validPrefix.MatchString(n.prefix) {
 		return nil, errors.New("--nats-prefix takes up to 32 letters, digits, '-' and '_'")
 	}
 	if err := checkURLs(c.URL); err != nil {
@@ -84,26 +85,46 @@ func OpenNATS(ctx context.Context, c NATSConfig, log zerolog.Logger) (*Backend, 
 	if err := n.WhileStarting(ctx, n.connect); err != nil {
 		return nil, fmt.Errorf("cannot connect to NATS (--nats-url): %w", err)
 	}
-	var stores []*objectStore
-	b := &Backend{NATS: n}
-	err := b.openBuckets(func(name string, _ bool) (medium, error) {
-		store, err := openObjectStore(ctx, n, n.Prefix+"-"+name)
-		stores = append(stores, store)
-		return store, err
-	})
+	b, err := n.open(ctx, limits)
 	if err != nil {
 		n.conn.Close()
 		return nil, err
 	}
 	log.Info().Str("server", n.conn.ConnectedAddr()).Str("version", n.conn.ConnectedServerVersion()).
 		Msg("connected to NATS")
+	return b, nil
+}
+
+// open sets up the streams on a new connection.
+func (n *NATS) open(ctx context.Context, limits Limits) (*Backend, error) {
+	var stores []*objectStore
+	b := &Backend{NATS: n}
+	err := b.openBuckets(func(name string, _ bool) (medium, error) {
+		store, err := openObjectStore(ctx, n, n.prefix+"-"+name)
+		stores = append(stores, store)
+		return store, err
+	})
+	if err == nil {
+		err = n.openBookkeeping(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	registry, cache, jobs := stores[0].stream, stores[1].stream, stores[2].stream
+	sized := []sizedStream{
+		{n.Records, recordsBytes, false}, {n.Queue, queueBytes, false}, {registry, streamBytes(limits.Registry), true},
+		{jobs, streamBytes(limits.Jobs), true}, {cache, streamBytes(limits.Cache), true},
+	}
+	if n.claims != nil {
+		sized = append(sized, sizedStream{n.claims, claimsBytes, false})
+	}
+	n.fitStreams(ctx, sized)
 
 	var sweeper sync.WaitGroup
 	background, stop := context.WithCancel(context.Background())
-	sweeper.Go(func() { sweepRegularly(background, stores, log) })
+	sweeper.Go(func() { sweepRegularly(background, stores, n.log) })
 	b.Ping = func(ctx context.Context) error {
-		_, err := stores[0].usage(ctx)
-		return err
+		return n.ping(ctx, []jetstream.Stream{registry, cache, jobs, n.Records, n.Queue})
 	}
 	b.Close = func() error {
 		stop()
@@ -152,6 +173,9 @@ func (n *NATS) connect(context.Context) error {
 		}),
 		nats.ReconnectHandler(func(c *nats.Conn) {
 			n.log.Info().Str("server", c.ConnectedAddr()).Msg("reconnected to NATS")
+			if version := c.ConnectedServerVersion(); version != "" && checkVersion(version) != nil {
+				n.log.Error().Err(checkVersion(version)).Msg("reconnected to a server that is too old")
+			}
 		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			n.log.Warn().Err(err).Msg("error from NATS")
@@ -171,6 +195,10 @@ func (n *NATS) connect(context.Context) error {
 	if n.conn, err = nats.Connect(c.URL, options...); err != nil {
 		return err
 	}
+	if err := checkVersion(n.conn.ConnectedServerVersion()); err != nil {
+		n.conn.Close()
+		return err
+	}
 	n.JetStream, err = jetstream.New(n.conn)
 	return err
 }
@@ -187,43 +215,4 @@ func (n *NATS) WhileStarting(ctx context.Context, step func(context.Context) err
 			return err
 		}
 	}
-}
-
-// EnsureStream creates a stream if it is missing. Of an existing one it changes
-// only the limit on messages, if want has one, and a replica count that is too
-// low, so that an operator's other settings last.
-//
-// Streams are created without direct gets. Those may be answered by a follower
-// that has not yet seen an acknowledged write.
-func (n *NATS) EnsureStream(ctx context.Context, want jetstream.StreamConfig) (stream jetstream.Stream, err error) {
-	want.Storage, want.Discard = jetstream.FileStorage, jetstream.DiscardNew
-	want.Replicas = max(1, n.config.Replicas)
-	want.Metadata = map[string]string{formatKey: strconv.Itoa(Version)}
-	err = n.WhileStarting(ctx, func(ctx context.Context) error {
-		stream, err = n.JetStream.Stream(ctx, want.Name)
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			stream, err = n.JetStream.CreateStream(ctx, want)
-		}
-		if err != nil {
-			return err
-		}
-		have := stream.CachedInfo().Config
-		if version, _ := strconv.Atoi(have.Metadata[formatKey]); version > Version {
-			return NewerFormat("its content", version)
-		}
-		messages := have.MaxMsgs
-		if want.MaxMsgs > 0 { // a limit below the number held would drop the oldest
-			messages = max(want.MaxMsgs, int64(stream.CachedInfo().State.Msgs))
-		}
-		if have.Replicas < want.Replicas || have.MaxMsgs != messages {
-			have.Replicas, have.MaxMsgs = max(have.Replicas, want.Replicas), messages
-			stream, err = n.JetStream.UpdateStream(ctx, have)
-		}
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("cannot set up the JetStream stream %s "+
-			"(is JetStream enabled, on at least --nats-replicas servers?): %w", want.Name, err)
-	}
-	return stream, nil
 }

@@ -20,6 +20,8 @@ const (
 	codeServerExhausted  = 10023
 	codeStorageExhausted = 10047
 	codeStoreFailed      = 10077
+	codeStreamTooLarge   = 10122
+	codeWriteInProgress  = 10164
 )
 
 func isStarting(err error) bool {
@@ -58,13 +60,20 @@ func (n *NATS) Call(ctx context.Context, call func(context.Context) error) error
 	}
 }
 
+// IsWrongSequence reports a failed compare-and-set. A cluster answers with the
+// second code while another write to the subject is under way.
+func IsWrongSequence(err error) bool {
+	api, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && (api.ErrorCode == jetstream.JSErrCodeStreamWrongLastSequence || api.ErrorCode == codeWriteInProgress)
+}
+
 func isFull(err error) bool {
 	api, ok := errors.AsType[*jetstream.APIError](err)
 	if !ok {
 		return false
 	}
 	switch api.ErrorCode {
-	case codeAccountExhausted, codeServerExhausted, codeStorageExhausted:
+	case codeAccountExhausted, codeServerExhausted, codeStorageExhausted, codeStreamTooLarge:
 		return true
 	case codeStoreFailed:
 		return strings.Contains(api.Description, "maximum bytes") || strings.Contains(api.Description, "no space")

@@ -12,6 +12,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"graphpsd/internal/fault"
 )
 
 const (
@@ -38,7 +40,7 @@ type objectStore struct {
 func openObjectStore(ctx context.Context, n *NATS, bucket string) (*objectStore, error) {
 	o := &objectStore{nats: n, bucket: bucket}
 	var err error
-	o.stream, err = n.EnsureStream(ctx, jetstream.StreamConfig{
+	o.stream, err = n.ensureStream(ctx, jetstream.StreamConfig{
 		Name:        "OBJ_" + bucket,
 		Subjects:    []string{o.chunkPrefix() + ">", o.metaPrefix() + ">"},
 		AllowRollup: true,
@@ -101,10 +103,13 @@ func (o *objectStore) dropChunks(ctx context.Context, nuid string) {
 	}
 }
 
-// put leaves the chunks of a replaced object to sweep, since a reader may be in
-// the middle of them. It leaves the new ones too if the commit fails, since a
-// commit whose acknowledgement was lost has taken effect.
+// put leaves the chunks of a replaced object to sweep, since a reader may be in the middle of them.
+// It leaves the new ones too unless the commit is refused, since one whose acknowledgement was lost has taken effect.
 func (o *objectStore) put(ctx context.Context, name string, write func(io.Writer) error) error {
+	replaced, _, err := o.describe(ctx, name)
+	if err != nil && !errors.Is(err, ErrNotFound) {
+		return err
+	}
 	w := &chunkWriter{ctx: ctx, store: o, digest: sha256.New()}
 	// Half of the server's limit leaves room for a message's headers. The first chunk must hold the whole Header.
 	chunkSize := min(maxChunk, max(o.nats.conn.MaxPayload()/2, maxHeader))
@@ -112,7 +117,7 @@ func (o *objectStore) put(ctx context.Context, name string, write func(io.Writer
 		Name: name, Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(chunkSize)},
 	}}
 	buffered := bufio.NewWriterSize(w, int(chunkSize))
-	err := write(buffered)
+	err = write(buffered)
 	if err == nil {
 		err = buffered.Flush()
 	}
@@ -121,7 +126,13 @@ func (o *objectStore) put(ctx context.Context, name string, write func(io.Writer
 		return err
 	}
 	w.info.Digest = jetstream.GetObjectDigestValue(w.digest)
-	return o.commit(ctx, w.info)
+	err = o.commit(ctx, w.info)
+	if fault.Is(err, fault.KindStorageFull) {
+		o.dropChunks(ctx, w.info.NUID)
+	} else if _, ours := ownerOf(replaced.NUID); err == nil && !ours { // sweep cannot tell another client's
+		o.dropChunks(ctx, replaced.NUID)
+	}
+	return err
 }
 
 func (o *objectStore) open(ctx context.Context, name string) (io.ReadCloser, int64, error) {
@@ -129,10 +140,31 @@ func (o *objectStore) open(ctx context.Context, name string) (io.ReadCloser, int
 	return io.NopCloser(&chunkReader{ctx: ctx, store: o, info: info}), int64(info.Size), err
 }
 
+// peek takes the first bytes from the description. Where that lacks them, as after a copy by another
+// client, it reads them from the chunks, and adds them to the description for the next time.
 func (o *objectStore) peek(ctx context.Context, name string) ([]byte, Entry, error) {
-	info, _, err := o.describe(ctx, name)
-	head, _ := base64.StdEncoding.DecodeString(info.Metadata[headKey]) // a bad one reads as damaged
-	return head, Entry{Name: name, Size: int64(info.Size), Used: info.ModTime}, err
+	info, sequence, err := o.describe(ctx, name)
+	entry := Entry{Name: name, Size: int64(info.Size), Used: info.ModTime}
+	head, _ := base64.StdEncoding.DecodeString(info.Metadata[headKey])
+	if _, bad := parseHeader(head, entry.Size); err != nil || !errors.Is(bad, ErrDamaged) {
+		return head, entry, err
+	}
+	head, err = io.ReadAll(io.LimitReader(&chunkReader{ctx: ctx, store: o, info: info}, maxHeader))
+	if errors.Is(err, ErrDamaged) {
+		return nil, entry, nil // which reads as damaged
+	}
+	if _, bad := parseHeader(head, entry.Size); bad == nil {
+		setHead(&info, head)
+		_ = o.commit(ctx, info, jetstream.WithExpectLastSequencePerSubject(sequence)) // else the next peek reads again
+	}
+	return head, entry, err
+}
+
+func setHead(info *jetstream.ObjectInfo, start []byte) {
+	if info.Metadata == nil {
+		info.Metadata = map[string]string{}
+	}
+	info.Metadata[headKey] = base64.StdEncoding.EncodeToString(start[:min(len(start), maxHeader)])
 }
 
 // remove purges the description too. A tombstone would stay for ever, and could
@@ -186,13 +218,8 @@ func (o *objectStore) names(ctx context.Context) ([]string, error) {
 	return names, err
 }
 
-func (o *objectStore) usage(ctx context.Context) (usage Usage, err error) {
-	err = o.nats.Call(ctx, func(ctx context.Context) error {
-		info, err := o.stream.Info(ctx)
-		if err == nil {
-			usage = Usage{Bytes: int64(info.State.Bytes), Objects: int(info.State.NumSubjects / 2)}
-		}
-		return err
-	})
+func (o *objectStore) usage(ctx context.Context) (Usage, error) {
+	usage, err := o.nats.StreamUsage(ctx, o.stream)
+	usage.Objects /= 2 // each has a subject for its chunks, and one for its description
 	return usage, err
 }

@@ -36,7 +36,8 @@ func EachFullBackend(t *testing.T, test func(t *testing.T, c store.Config)) {
 		test(t, store.Config{Dir: t.TempDir()})
 	})
 	t.Run("nats", func(t *testing.T) {
-		small := func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = Room, Room }
+		const total = 11 * Room / 2 // of which each bucket gets about 2/11
+		small := func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = total, total }
 		test(t, StartNATS(t, small).Config())
 	})
 }
