@@ -1,6 +1,7 @@
 package psd
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -37,9 +38,13 @@ func TestExtremeEstimatesAreSoundOrSaySo(t *testing.T) {
 					t.Errorf("%s, %s %s: %v", name, domain, method, err)
 					continue
 				}
-				if got := decibels(squaredError(r.PSD, p)); (got > -3 && !signals.Doubtful(r.Warnings)) ||
+				mostLog := math.Inf(1) // the linear methods may return zeros
+				if method == "smooth" {
+					mostLog = 1
+				}
+				if got := scoreOf(r, p); (!got.within(-3, mostLog) && !signals.Doubtful(r.Warnings)) ||
 					(method != "ls" && slices.Min(r.PSD) < 0) || !r.Converged {
-					t.Errorf("%s, %s %s: %.1f dB, least value %g, warnings %v", name, domain, method, got,
+					t.Errorf("%s, %s %s: %v, least value %g, warnings %v", name, domain, method, got,
 						slices.Min(r.PSD), r.Warnings)
 				}
 			}

@@ -47,9 +47,8 @@ func TestFullRankDoesNotMeanAccurate(t *testing.T) {
 		nodes := signals.Reference.Designs["sensor100"][:c.k]
 		ls, bound := scoreTrials(t, n, n.Spectral, "ls", p, nodes, trials), cramerRao(t, n, p, nodes, 1000)
 		smooth := scoreTrials(t, n, n.Spectral, "smooth", p, nodes, trials)
-		t.Logf("K = %d: ls %+.1f dB, Cramér–Rao bound %+.1f dB, smooth %+.1f dB", c.k, ls.decibels(), bound,
-			smooth.decibels())
-		if math.Abs(ls.decibels()-c.want) > 3 || bound < c.want-8 || smooth.decibels() > -27 {
+		t.Logf("K = %d: ls %+.1f dB, Cramér–Rao bound %+.1f dB, smooth %v", c.k, ls.decibels(), bound, smooth)
+		if math.Abs(ls.decibels()-c.want) > 3 || bound < c.want-8 || !smooth.within(-27, maxLogError) {
 			t.Errorf("K = %d: want ls and the bound near %g dB, and smooth below −27 dB", c.k, c.want)
 		}
 		if warned := ls.warned["too_uncertain"]; (c.want > 0 && warned < trials) || (c.want < 0 && warned > 0) {
@@ -62,8 +61,9 @@ func TestMaximumLikelihoodReachesTheBound(t *testing.T) {
 	n, nodes := signals.Sensor100(), signals.Reference.Designs["sensor100"]
 	p := n.Spectrum(wellAboveZero)
 	s, bound := scoreTrials(t, n, n.Spectral, "ml", p, nodes, 12), cramerRao(t, n, p, nodes, 1000)
-	t.Logf("K = 50: ml %.1f dB, Cramér–Rao bound %.1f dB", s.decibels(), bound)
-	if math.Abs(s.decibels()-bound) > 1 || !dense.Within(s.coverage(), 0.93, 0.97) || len(s.warned) > 0 {
+	t.Logf("K = 50: ml %v, Cramér–Rao bound %.1f dB", s, bound)
+	if math.Abs(s.decibels()-bound) > 1 || s.logError() > maxLogError ||
+		!dense.Within(s.coverage(), 0.93, 0.97) || len(s.warned) > 0 {
 		t.Errorf("want ml within 1 dB of the bound; its intervals cover %.3f, and it warned of %v", s.coverage(),
 			s.warned)
 	}

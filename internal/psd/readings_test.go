@@ -87,9 +87,9 @@ func TestGapsCostLittleAccuracy(t *testing.T) {
 	n, nodes := signals.Sensor100(), signals.Reference.Designs["sensor100"][:20]
 	p := n.Spectrum(signals.LowPass)
 	for _, c := range []struct {
-		count       int
-		share, most float64
-	}{{1000, 0.1, -28}, {1000, 0.5, -23}, {50, 0.3, -15}, {1000, 0.8, -15}} {
+		count                int
+		share, most, mostLog float64
+	}{{1000, 0.1, -28, 0.1}, {1000, 0.5, -23, 0.2}, {50, 0.3, -15, 0.7}, {1000, 0.8, -15, 1}} {
 		const trials = 3
 		s := &score{}
 		for seed := range uint64(trials) {
@@ -97,9 +97,8 @@ func TestGapsCostLittleAccuracy(t *testing.T) {
 			d.Snapshots = signals.WithGaps(d.Snapshots, c.share)
 			s.add(estimate(t, n, n.Spectral, "smooth", d), p)
 		}
-		t.Logf("%d snapshots, %.0f%% missing: %.1f dB, coverage %.0f%%", c.count, 100*c.share, s.decibels(),
-			100*s.coverage())
-		if s.decibels() > c.most || s.warned["missing_readings"] != trials ||
+		t.Logf("%d snapshots, %.0f%% missing: %v, coverage %.0f%%", c.count, 100*c.share, s, 100*s.coverage())
+		if !s.within(c.most, c.mostLog) || s.warned["missing_readings"] != trials ||
 			(s.coverage() < 0.85) != (s.warned["many_gaps"] > 0) {
 			t.Errorf("%+v: %.1f dB, coverage %.2f, warned of %v", c, s.decibels(), s.coverage(), s.warned)
 		}
@@ -119,8 +118,8 @@ func TestSingularAndIndefiniteCovariances(t *testing.T) {
 		"indefinite_covariance": indefinite} {
 		r := estimate(t, n, n.Spectral, "smooth", form)
 		signals.WantWarning(t, r.Warnings, code, "")
-		if got := decibels(squaredError(r.PSD, p)); got > -8 {
-			t.Errorf("%s: %.1f dB", code, got)
+		if got := scoreOf(r, p); !got.within(-8, maxLogError) {
+			t.Errorf("%s: %v", code, got)
 		}
 	}
 }

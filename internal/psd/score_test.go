@@ -1,6 +1,7 @@
 package psd
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -12,15 +13,19 @@ import (
 	"graphpsd/internal/testkit/signals"
 )
 
+// maxLogError is the most for simulated data: a factor of two.
+const maxLogError = 0.7
+
 // A score sums up repeated estimates of one spectrum.
 type score struct {
-	trials, squares float64
-	covered         []float64 // for each value of each trial: its error over the margin on that side
-	warned          map[string]int
+	trials, squares, logSquares float64
+	covered                     []float64 // for each value of each trial: its error over the margin on that side
+	warned                      map[string]int
 }
 
 func (s *score) add(r *Result, truth []float64) {
 	s.trials, s.squares = s.trials+1, s.squares+squaredError(r.PSD, truth)
+	s.logSquares += math.Pow(logError(r.PSD, truth), 2)
 	for i := range r.Lower {
 		edge := r.Upper[i]
 		if truth[i] < r.PSD[i] {
@@ -41,6 +46,23 @@ func (s *score) add(r *Result, truth []float64) {
 }
 
 func (s *score) decibels() float64 { return decibels(s.squares / s.trials) }
+
+func (s *score) logError() float64 { return math.Sqrt(s.logSquares / s.trials) }
+
+// within reports whether both errors are at most their limits.
+func (s *score) within(decibels, logError float64) bool {
+	return s.decibels() <= decibels && s.logError() <= logError
+}
+
+func (s *score) String() string {
+	return fmt.Sprintf("%+.1f dB, log error %.2f", s.decibels(), s.logError())
+}
+
+func scoreOf(r *Result, truth []float64) *score {
+	s := &score{}
+	s.add(r, truth)
+	return s
+}
 
 // coverage returns the share of the intervals that hold the truth.
 func (s *score) coverage() float64 {

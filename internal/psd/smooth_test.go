@@ -18,11 +18,12 @@ func TestSmoothAgainstTheReference(t *testing.T) {
 			s := scoreTrials(t, n, n.Spectral, "smooth", n.Spectrum(shape.At),
 				signals.Reference.Designs["sensor100"][:k], signals.Reference.Trials)
 			want := signals.Reference.SmoothDB[shape.Name][k]
-			t.Logf("K = %d, %-9s: %.1f dB (NumPy %.1f), coverage %.0f%%, %.1f times as wide as needed", k, shape.Name,
-				s.decibels(), want, 100*s.coverage(), s.width())
-			if s.decibels() > want+1 || s.coverage() < 0.8 || s.width() > 3 || len(s.warned) > 0 {
-				t.Errorf("K = %d, %s: want within 1 dB, 80%% coverage, at most 3 times as wide and no warning; warned "+
-					"of %v", k, shape.Name, s.warned)
+			t.Logf("K = %d, %-9s: %.1f dB (NumPy %.1f), log error %.2f, coverage %.0f%%, %.1f times as wide as needed",
+				k, shape.Name, s.decibels(), want, s.logError(), 100*s.coverage(), s.width())
+			if s.decibels() > want+1 || s.logError() > maxLogError || s.coverage() < 0.8 || s.width() > 3 ||
+				len(s.warned) > 0 {
+				t.Errorf("K = %d, %s: want within 1 dB, a small log error, 80%% coverage, at most 3 times as wide and no "+
+					"warning; warned of %v", k, shape.Name, s.warned)
 			}
 			mean += s.coverage() / float64(len(signals.Shapes))
 		}
@@ -39,9 +40,8 @@ func TestSmoothUnderEveryShiftAndDomain(t *testing.T) {
 			n := signals.NewNetwork(g, shift)
 			for domain, m := range n.Domains() {
 				s := scoreTrials(t, n, m, "smooth", n.Spectrum(signals.Cubic), signals.SomeNodes(g.NumNodes(), 16), 4)
-				if s.decibels() > -20 || s.coverage() < 0.8 || len(s.warned) > 0 {
-					t.Errorf("%s, %s, %s: %.1f dB, coverage %.2f, warned of %v", name, shift, domain, s.decibels(),
-						s.coverage(), s.warned)
+				if s.decibels() > -20 || s.logError() > maxLogError || s.coverage() < 0.8 || len(s.warned) > 0 {
+					t.Errorf("%s, %s, %s: %v, coverage %.2f, warned of %v", name, shift, domain, s, s.coverage(), s.warned)
 				}
 			}
 		}
@@ -54,9 +54,9 @@ func TestVertexSmoothMatchesSpectral(t *testing.T) {
 		p := n.Spectrum(shape.At)
 		spectral, vertex := scoreTrials(t, n, n.Spectral, "smooth", p, nodes, 4), scoreTrials(t, n, n.Vertex, "smooth",
 			p, nodes, 4)
-		t.Logf("%-9s: spectral %.1f dB, vertex %.1f dB", shape.Name, spectral.decibels(), vertex.decibels())
-		if vertex.decibels() > spectral.decibels()+1 {
-			t.Errorf("%s: want the vertex domain within 1 dB", shape.Name)
+		t.Logf("%-9s: spectral %v; vertex %v", shape.Name, spectral, vertex)
+		if vertex.decibels() > spectral.decibels()+1 || vertex.logError() > 1.1*spectral.logError() {
+			t.Errorf("%s: want the vertex domain within 1 dB, and a tenth of the log error", shape.Name)
 		}
 	}
 }
@@ -78,8 +78,8 @@ func TestUnobservedHubsAreReported(t *testing.T) {
 		signals.WantWarning(t, estimate(t, n, m, "smooth", n.Observe(p, leaves, 1000, 1)).Warnings,
 			"unseen_frequencies", "hubs")
 		if r := estimate(t, n, m, "smooth", n.Observe(p, linalg.Sequence(15), 1000, 1)); len(r.Warnings) > 0 ||
-			decibels(squaredError(r.PSD, p)) > -15 {
-			t.Errorf("from the hubs: %.1f dB, warnings %v", decibels(squaredError(r.PSD, p)), r.Warnings)
+			!scoreOf(r, p).within(-15, maxLogError) {
+			t.Errorf("from the hubs: %v, warnings %v", scoreOf(r, p), r.Warnings)
 		}
 	}
 }

@@ -45,8 +45,10 @@ func (z Dims) Cost() work.Cost {
 	if z.HasGaps() {
 		rounds = maxImputations * (1 + MaxRefills)
 	}
+	octaves := 2 * math.Log2(z.Snapshots+1) // absent rows can add as many again
 	return work.Cost{
-		Bytes: 1<<20 + 8*z.K*(6*z.Snapshots+12*z.K) + 200*z.Snapshots,
-		Flops: 20*work.ScalarFlops*z.K*z.Snapshots + rounds*(z.ImputationFlops+z.K*z.K*(4*z.Snapshots+12*z.K)),
+		Bytes: 1<<20 + 8*z.K*(6*z.Snapshots+(16+octaves)*z.K) + 200*z.Snapshots,
+		Flops: 20*work.ScalarFlops*z.K*z.Snapshots + 2*octaves*z.K*z.K*z.K +
+			rounds*(z.ImputationFlops+z.K*z.K*(4*z.Snapshots+12*z.K)),
 	}
 }

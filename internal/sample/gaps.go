@@ -67,3 +67,14 @@ func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {
 			r.Missing, len(dense.Entries(r.Values)), fault.List(names))
 	}
 }
+
+// blankRows marks the snapshots without any reading.
+func (r *Readings) blankRows() []bool {
+	blank := make([]bool, dense.NumRows(r.Values))
+	for _, g := range r.Gaps {
+		for _, t := range g.Rows {
+			blank[t] = len(g.Columns) == len(r.Nodes)
+		}
+	}
+	return blank
+}

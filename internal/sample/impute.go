@@ -26,9 +26,6 @@ const (
 // covariance of a short record would otherwise predict its own imputed values exactly. Covariances taken pair by pair
 // would be indefinite, and their errors would swamp the weak frequencies.
 func (r *Readings) covariance(ctx context.Context, start, prior *mat.Dense) (*mat.Dense, error) {
-	if r.Missing == 0 {
-		return r.moments(ctx, dense.Zeros(prior.Dims())), ctx.Err()
-	}
 	k := float64(len(r.Nodes))
 	cov, assumed := start, dense.Zeros(prior.Dims())
 	for round := range maxImputations {
@@ -132,7 +129,7 @@ func (s *Sample) Refill(ctx context.Context, fit func() (*Comparison, error)) er
 			return err
 		}
 	}
-	s.Warnings.Add("many_gaps", "So many readings are missing that filling the gaps did not settle. "+
+	s.Warnings.Add("many_gaps", "So many readings are missing that the estimate depends on how the gaps were filled. "+
 		"The weakest frequencies may be too high, by more than any intervals show. "+
 		"Leave out the sensors or the times with the most gaps, or send more snapshots.")
 	return nil

@@ -17,6 +17,8 @@ const (
 	// maxRanges is how many times the usual range a reading may lie from the median: over 30 standard deviations of a
 	// normal signal.
 	maxRanges = 20
+	// A value that other nodes read too may lie further out, unless it repeats more often than chance allows.
+	maxEventRanges, maxBrief = 100, 2
 	// A value is isolated when the distance to the nearest other is so many times the range of the others. The bar is
 	// lower for a customary marker, and higher for 0 where most readings are 0, as between showers.
 	repeatedIsolation, markerIsolation, usualZeroIsolation = 1, 0.25, 3
@@ -37,6 +39,7 @@ func findOutliers(surveys []survey) [][]level {
 	}
 	mostlyZero := 2*zeros > count
 	var network []level
+	plausible := []level{{value: math.Inf(1)}, {value: math.Inf(-1)}} // the range of all sound readings
 	outliers := make([][]level, len(surveys))
 	for i, s := range surveys {
 		if s.count == 0 {
@@ -53,12 +56,27 @@ func findOutliers(surveys []survey) [][]level {
 			}
 		}
 		for _, l := range s.levels {
-			if l.count > 0 && !spans(sound, l) {
+			if spans(sound, l) {
+				plausible[0].value, plausible[1].value = min(plausible[0].value, l.value), max(plausible[1].value, l.value)
+			} else if l.count > 0 {
 				outliers[i] = append(outliers[i], l)
 			}
 		}
 	}
+	// A brief value that is ordinary at other nodes is more likely an event, such as a jam on a road that is seldom slow.
+	for i, s := range surveys {
+		outliers[i] = slices.DeleteFunc(outliers[i], func(l level) bool {
+			return l.count <= maxBrief && l.value != 0 && !isCustomaryMarker(l.value) && spans(plausible, l) &&
+				spans(around(s.levels, maxEventRanges), l)
+		})
+	}
 	return outliers
+}
+
+// around returns the two levels that lie so many usual ranges from the median.
+func around(levels []level, ranges float64) []level {
+	centre, below, above := usualRange(levels)
+	return []level{{value: centre - ranges*below}, {value: centre + ranges*above}}
 }
 
 func spans(levels []level, l level) bool {
@@ -72,8 +90,7 @@ func within(levels, bounds []level) []level {
 // soundLevels trims ascending levels of those that are extreme, and then of those that are isolated. Some remain.
 func soundLevels(levels []level, mostlyZero bool) []level {
 	if len(levels) >= minLevels {
-		centre, usual := usualRange(levels)
-		levels = within(levels, []level{{value: centre - maxRanges*usual}, {value: centre + maxRanges*usual}})
+		levels = within(levels, around(levels, maxRanges))
 	}
 	for last := len(levels) - 1; last > 0; last-- {
 		switch {

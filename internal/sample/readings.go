@@ -1,7 +1,6 @@
 package sample
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,6 +8,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/timeline"
 )
 
 // Readings holds the centred snapshots of the sensors that passed screening.
@@ -22,6 +22,7 @@ type Readings struct {
 	Blank      int     // snapshots without any reading
 	divisor    float64 // T, less one if each node's mean was subtracted
 	Mean       float64 // what was subtracted from all nodes alike
+	times      timeline.Times
 }
 
 // NewReadings screens and centres the snapshots, on the mean if one is given.
@@ -30,7 +31,7 @@ func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, er
 	if err != nil {
 		return nil, err
 	}
-	r := &Readings{Nodes: dense.Pick(d.Nodes, columns), Columns: columns,
+	r := &Readings{Nodes: dense.Pick(d.Nodes, columns), Columns: columns, times: d.Times,
 		Values: dense.PickColumns(d.Snapshots, columns)}
 	r.divisor = float64(dense.NumRows(r.Values) - (d.minReadings() - 1))
 	switch {
@@ -94,31 +95,4 @@ func (r *Readings) count() float64 {
 		lost += float64(len(g.Rows)) * (1 - share*share)
 	}
 	return r.divisor * (1 - lost/t)
-}
-
-// varianceInflation returns 1 + 2Σρ(τ)², the factor by which autocorrelation ρ raises the variance of a sample
-// covariance (Bartlett, 1946). It whitens a long record first, so that one slow, strong component does not speak for
-// all.
-func (r *Readings) varianceInflation(ctx context.Context, cov *mat.Dense) float64 {
-	const (
-		minRowsPerNode         = 4      // with fewer, whitening would mostly amplify the error of cov
-		ridge                  = 1e-6   // keeps whitening from raising rounding errors to the size of the signal
-		minRowsPerLag, maxLags = 4, 500 // ρ is unreliable past a quarter of the record; each lag takes a pass
-		// The sum ends at a ρ that would add under 2%, or is within three standard errors of 0.
-		minRho, sigmas = 0.1, 3
-	)
-	x, t, k := r.Values, dense.NumRows(r.Values), len(r.Nodes)
-	if t >= minRowsPerNode*k {
-		x = dense.LongProduct(ctx, x, dense.Whitener(cov, ridge).T())
-	}
-	flat := dense.Entries(x)
-	power, factor := dense.Dot(flat, flat), 1.0
-	for lag := 1; lag <= min(t/minRowsPerLag, maxLags) && ctx.Err() == nil; lag++ {
-		rho := dense.Dot(flat[lag*k:], flat[:len(flat)-lag*k]) / power
-		if math.Abs(rho) < max(minRho, sigmas/math.Sqrt(float64(len(flat)))) {
-			break
-		}
-		factor += 2 * rho * rho
-	}
-	return factor
 }

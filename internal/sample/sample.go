@@ -26,13 +26,14 @@ const (
 // A Sample is the data as the estimators see them: the covariance of the screened sensors, positive semidefinite and in
 // units of their mean variance.
 type Sample struct {
-	Data         Data
-	Nodes        []int
-	Cov          *mat.Dense
-	MeanVariance float64 // in the client's units
-	Size         Size
-	Readings     *Readings // nil if a covariance was given
-	Warnings     fault.Warnings
+	Data            Data
+	Nodes           []int
+	Cov             *mat.Dense
+	MeanVariance    float64 // in the client's units
+	Size            Size
+	Autocorrelation *Autocorrelation // nil if the snapshots seem independent, or a covariance was given
+	Readings        *Readings        // nil if a covariance was given
+	Warnings        fault.Warnings
 }
 
 // New screens and summarises valid data, in O(TK² + K³) without gaps.
@@ -74,14 +75,24 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	r.SumSquares /= unit * unit
 
 	var err error
-	white := dense.Identity(len(s.Nodes))
-	if s.Cov, err = r.covariance(ctx, white, white); err != nil {
+	k := len(s.Nodes)
+	if s.HasGaps() {
+		if s.Cov, err = r.covariance(ctx, dense.Identity(k), dense.Identity(k)); err != nil {
+			return err
+		}
+	}
+	octaves := r.octaves(ctx)
+	if !s.HasGaps() {
+		s.Cov, _ = sumOctaves(octaves, k, 0)
+		s.Cov.Scale(1/r.divisor, s.Cov)
+	}
+	if s.Autocorrelation, err = newAutocorrelation(ctx, octaves, k); err != nil {
 		return err
 	}
-	s.Size = Size{r.count(), r.varianceInflation(ctx, s.Cov), s.Equations()}
-	if k := len(s.Nodes); r.divisor < float64(k) {
-		s.Warnings.Add("few_snapshots", "With %d snapshots of %d nodes the covariance is singular. The estimate "+
-			"allows for that, but is rough; more snapshots would help.",
+	s.Size = Size{r.count(), s.Autocorrelation.mean(), s.Equations()}
+	if r.divisor < float64(k) {
+		s.Warnings.Add("few_snapshots", "There are only %d snapshots of %d nodes, too few to show every way in which "+
+			"the nodes vary together. The estimate allows for that, but is rough. Send more snapshots than nodes.",
 			dense.NumRows(r.Values), k)
 	} else {
 		s.warnIfSingular()
@@ -114,9 +125,9 @@ func (s *Sample) readCovariance() error {
 func (s *Sample) warnIfSingular() {
 	if dense.Cholesky(s.Cov, -Negligible) == nil {
 		s.Warnings.Add("singular_covariance",
-			"The covariance is singular: some nodes' readings follow from the others'. "+
-				"That is expected from few snapshots or few frequencies; otherwise look for derived sensors. "+
-				"It was used as it is.")
+			"Some nodes' readings are constant, or follow exactly from the others'. That is expected from few "+
+				"snapshots or a signal of few frequencies. Otherwise a column may be computed, such as a total, and "+
+				"pulls the weak frequencies down: leave it out.")
 	}
 }
 
@@ -136,8 +147,9 @@ func (s *Sample) makeSemidefinite(ctx context.Context) error {
 		return errIndefinite("it has a negative eigenvalue too large to come from rounding or gaps")
 	}
 	dense.WeightedGram(s.Cov, dense.Transposed(e.Vectors), dense.ClipNegative(e.Values), dense.Zeros(k, k))
-	s.Warnings.Add("indefinite_covariance", "The covariance has negative eigenvalues, down to %.3g against a largest "+
-		"of %.3g. They were set to zero, which gives the nearest valid covariance.",
+	s.Warnings.Add("indefinite_covariance", "No readings could have exactly this covariance: it has negative "+
+		"eigenvalues, down to %.3g against a largest of %.3g, as rounding or gaps can leave. The nearest valid one "+
+		"was used, so distrust the weakest frequencies. Send the snapshots instead if you have them.",
 		lowest*s.MeanVariance, highest*s.MeanVariance)
 	return nil
 }

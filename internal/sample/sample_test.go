@@ -2,13 +2,11 @@ package sample
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/testkit"
 )
@@ -80,34 +78,6 @@ func TestScreeningStartsAtItsThresholds(t *testing.T) {
 	testkit.NoError(t, Check(t.Context(), covariance(1, 1.21)))
 	if err := Check(t.Context(), covariance(1, 1.23)); err == nil {
 		t.Error("a covariance far from semidefinite was accepted")
-	}
-}
-
-func TestVarianceInflationSumsTheLagsThatCount(t *testing.T) {
-	inflation := func(k int, values []float64) float64 {
-		r := &Readings{Nodes: linalg.Sequence(k), Values: mat.NewDense(len(values)/k, k, values)}
-		return r.varianceInflation(t.Context(), dense.Product(r.Values.T(), r.Values))
-	}
-	for rows, lags := range map[int]int{400: 100, 4000: 500} { // a constant has ρ(τ) = 1 − τ/T
-		want := 1.0
-		for lag := 1; lag <= lags; lag++ {
-			rho := 1 - float64(lag)/float64(rows)
-			want += 2 * rho * rho
-		}
-		testkit.Close(t, "a constant", []float64{inflation(1, slices.Repeat([]float64{1}, rows))}, []float64{want},
-			1e-9)
-	}
-	for rows, minRho := range map[int]float64{100: 0.3, 10000: 0.1} { // cos a, sin a, 0, … has ρ(1) = sin(2a) / 2
-		for rho, want := range map[float64]float64{0.99 * minRho: 1, 1.01 * minRho: 1 + 2*1.0201*minRho*minRho} {
-			x := make([]float64, rows)
-			x[1], x[0] = math.Sincos(math.Asin(2*rho) / 2)
-			testkit.Close(t, "one lag", []float64{inflation(1, x)}, []float64{want}, 1e-9)
-		}
-	}
-	// Once whitened, a weak node that alternates cancels a strong one that is constant.
-	x := slices.Repeat([]float64{100, 1, 100, -1}, 4)
-	if short, long := inflation(2, x[:14]), inflation(2, x); short < 2.4 || long > 2.2 {
-		t.Errorf("got %g from 7 rows and %g from 8, which should be whitened", short, long)
 	}
 }
 

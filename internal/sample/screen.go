@@ -48,7 +48,7 @@ func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
 	columns = dropStuck(d, columns, warnings, func(i int) bool {
 		s := surveys[i]
 		return len(s.levels) == 1 && s.count >= minFaultyRun &&
-			(outliers[i] != nil || !isRestingValue(s.levels[0].value, surveys))
+			(len(outliers[i]) > 0 || !isRestingValue(s.levels[0].value, surveys))
 	})
 	return dropCopies(d, columns, warnings, func(i, j int) bool { return isCopy(d.Snapshots, surveys, i, j) }), nil
 }

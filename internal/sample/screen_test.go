@@ -155,11 +155,13 @@ func TestRealReadingsRaiseNoAlarm(t *testing.T) {
 		"de-pm10/pm10", "hangzhou/passengers"} {
 		cells := testkit.DatasetTable(t, name+".csv")
 		all := testkit.Dense(testkit.Numbers(cells[1:], 1, len(cells[0])))
-		for _, rows := range []int{dense.NumRows(all), dense.NumRows(all) / 2, 168, 24, 1} {
-			var warnings fault.Warnings
-			d := Data{Nodes: linalg.Sequence(dense.NumCols(all)), Snapshots: dense.RowRange(all, 0, rows)}
-			if WarnOfOutliers(d, &warnings); len(warnings) > 0 {
-				t.Errorf("%s, %d rows: %v", name, rows, warnings)
+		for _, rows := range []int{dense.NumRows(all) / 2, dense.NumRows(all) / 5, 168, 24, 1} {
+			for from := 0; from+rows <= dense.NumRows(all); from += max(rows, 100) {
+				var warnings fault.Warnings
+				d := Data{Nodes: linalg.Sequence(dense.NumCols(all)), Snapshots: dense.RowRange(all, from, from+rows)}
+				if WarnOfOutliers(d, &warnings); len(warnings) > 0 {
+					t.Errorf("%s, %d rows from %d: %v", name, rows, from, warnings)
+				}
 			}
 		}
 		if _, text := screened(Data{Nodes: linalg.Sequence(dense.NumCols(all)), Snapshots: all}); text != "" {

@@ -33,7 +33,7 @@ type Misfit struct {
 //	Weight       ByMisfit, but never unknown: for weighing the likelihood against a prior
 type Size struct {
 	Count             float64 // the snapshots, less those lost to centring and gaps; 0 if unknown
-	VarianceInflation float64 // how many successive snapshots are worth one independent snapshot
+	VarianceInflation float64 // how many successive snapshots are worth one, for a typical entry
 	equations         int
 }
 
@@ -73,8 +73,24 @@ func (z Size) Weight(m Misfit, parameters int) float64 {
 	return cmp.Or(z.ByMisfit(m), assumedCount)
 }
 
-// Explains reports whether sampling explains a misfit. Count · Ratio then has mean 1 and variance 2/DF, and the test
-// allows two standard deviations.
+// maxDispersion returns the Count · Ratio that lies so many standard deviations above what sampling leaves, which has
+// mean 1 and variance 2/DF.
+func (m Misfit) maxDispersion(sigmas float64) float64 { return 1 + sigmas*math.Sqrt(2/max(m.DF, 1)) }
+
+// Explains reports whether the sampling of independent snapshots explains a misfit, within two standard deviations.
 func (z Size) Explains(m Misfit) bool {
-	return z.Known() && m.DF >= MinDF && z.Count*m.Ratio < 1+2*math.Sqrt(2/m.DF)
+	return z.Known() && m.DF >= MinDF && z.Count*m.Ratio < m.maxDispersion(2)
+}
+
+// Unexplained rises from 0, for any misfit that sampling and autocorrelation could leave, to near 1 for a few times
+// that. It is 0 if the count is unknown, since the misfit then stands in for it.
+func (z Size) Unexplained(m Misfit) float64 {
+	if !z.Known() {
+		return 0
+	}
+	if m.DF < MinDF { // the parameters are then counted too roughly to trust, so take them to have absorbed nothing
+		m.Ratio *= max(m.DF, 1) / float64(z.equations)
+	}
+	explained := m.maxDispersion(chanceSigmas) / (z.Independent() * m.Ratio)
+	return max(0, 1-explained*explained)
 }

@@ -169,13 +169,19 @@ func pooledLevels(surveys []survey) []level {
 	return pooled
 }
 
-// usualRange returns the median of some levels, and the distance from it within which 90% of them lie.
-func usualRange(levels []level) (centre, usual float64) {
+// usualRange returns the median of some levels, and the distances below and above it within which 90% of them lie.
+// Where there are enough, the longer tail of a skewed signal gets a distance of its own.
+func usualRange(levels []level) (centre, below, above float64) {
+	const minSkewed = 10 * numExtremes // levels, so that the markers that may be at one end are under a tenth
+	last := len(levels) - 1
 	centre = levels[len(levels)/2].value
 	distances := make([]float64, len(levels))
 	for i, l := range levels {
 		distances[i] = math.Abs(l.value - centre)
 	}
+	if tail := max(len(levels)/20, numExtremes-1); len(levels) >= minSkewed {
+		below, above = distances[tail], distances[last-tail]
+	}
 	slices.Sort(distances)
-	return centre, distances[(len(levels)-1)*9/10]
+	return centre, max(below, distances[last*9/10]), max(above, distances[last*9/10])
 }

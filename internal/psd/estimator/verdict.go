@@ -15,6 +15,8 @@ import (
 const (
 	// Z95 is the half-width of a 95% normal interval, in standard deviations.
 	Z95 = 1.959963984540054
+	// maxLeak is the share of the variance outside the bands that is put down to noise.
+	maxLeak = 0.05
 	// maxInflation is the variance inflation past which autocorrelation is reported: half the record is lost to it.
 	maxInflation = 2
 	// A stationary signal has a dispersion of 1 ± √(2/DF), times the variance inflation. The warning waits for twice
@@ -31,29 +33,32 @@ const (
 func (r *Result) Judge(s *sample.Sample, m sample.Misfit) {
 	r.Dispersion, r.EffectiveSnapshots = max(1, s.Size.Count*m.Ratio), s.Size.Effective(m)
 	if !r.Converged {
-		r.Warnings.Add("not_converged", "The solver stopped after %d iterations without converging. "+
-			"This is its last estimate; compare it with another method's.", r.Iterations)
+		r.Warnings.Add("not_converged", "The fit was still changing when it stopped, after %d iterations, so this may "+
+			"not be the method's best estimate. Compare it with another method's before you rely on it.", r.Iterations)
 	}
 	inflation := s.Size.VarianceInflation
-	if inflation > maxInflation {
-		r.Warnings.Add("autocorrelated", "Successive snapshots are alike: about %.0f of them tell as much as one "+
-			"independent snapshot. Any intervals allow for that.", inflation)
+	if slowest := max(inflation, s.Autocorrelation.Max()); slowest > maxInflation {
+		r.Warnings.Add("autocorrelated", "Successive snapshots are alike, so the record tells less than its length "+
+			"suggests: about %.0f snapshots count as one for the slowest pattern across the nodes, and %.2g for a "+
+			"typical one. Any intervals allow for that. To narrow them, cover a longer period: more frequent "+
+			"readings will not help. If you have past readings of all nodes, send them as history.", slowest, inflation)
 	}
 	if r.Dispersion > inflation*(maxDispersion+dispersionSigmas*math.Sqrt(2/max(m.DF, 1))) {
-		r.Warnings.Add("not_stationary", "The misfit is %.3g times what sampling would leave: the data are far from "+
-			"stationary on this graph, or this model cannot follow their spectrum. Read the estimate as an "+
-			"approximation, and any intervals as too narrow. Check the graph, the shift and missing_values; "+
-			"the nodes whose variance fits worst are %s.", r.Dispersion, s.Data.Names(worstNodes(s, m.Fitted)...))
+		r.Warnings.Add("not_stationary", "These nodes differ in ways that the graph does not explain, as on most real "+
+			"networks: the fit misses the data by %.3g times what chance would. So the spectrum is an approximation, "+
+			"and other nodes would give a different one. Only the smooth method's intervals allow for that. For a "+
+			"better estimate, send past readings of all nodes as history. The nodes that fit worst are %s: check them "+
+			"for faults, and check the graph and missing_values.", r.Dispersion, s.Data.Names(worstNodes(s, m.Fitted)...))
 	}
 	switch {
 	case s.Size.Known():
 	case m.DF < sample.MinDF:
-		r.Warnings.Add("unknown_num_snapshots", "Without num_snapshots, and with so few spare equations, nothing "+
-			"shows how noisy the covariance is. Give num_snapshots to learn how far to trust this estimate.")
+		r.Warnings.Add("unknown_num_snapshots", "Nothing shows how noisy this covariance is, so the estimate's error "+
+			"is unknown. Give num_snapshots, the number of snapshots that it was computed from.")
 	case r.Residual > exactResidual:
-		r.Warnings.Add("unknown_num_snapshots", "Without num_snapshots the whole misfit is taken for sampling noise, "+
-			"as from %.3g snapshots, so the dispersion is 1 by assumption. "+
-			"If there were many more, the data are not stationary on this graph.", r.EffectiveSnapshots)
+		r.Warnings.Add("unknown_num_snapshots", "All that the fit misses was taken for sampling noise, as from %.3g "+
+			"snapshots. If there were many more, the graph does not explain these data, and any intervals are too "+
+			"narrow. Give num_snapshots, or the snapshots themselves, to find out.", r.EffectiveSnapshots)
 	}
 }
 
@@ -65,6 +70,14 @@ func worstNodes(s *sample.Sample, fitted *mat.Dense) []int {
 	columns := linalg.Sequence(len(s.Nodes))
 	slices.SortStableFunc(columns, func(i, j int) int { return cmp.Compare(logRatio(j), logRatio(i)) })
 	return dense.Pick(s.Nodes, columns[:min(3, len(columns))])
+}
+
+// WarnOfLeak warns when much of the variance lies outside the bands, given its share.
+func (r *Result) WarnOfLeak(share float64) {
+	if share > maxLeak {
+		r.Warnings.Add("power_outside_bands", "About %.0f%% of the variance seems to lie outside the bands, where "+
+			"this estimate is zero. Widen the bands, or leave them out.", 100*min(share, 1))
+	}
 }
 
 // WarnIfUncertain warns when the margin of error, over the size of the estimate, is near 1.

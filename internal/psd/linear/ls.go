@@ -31,6 +31,14 @@ func ls(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	if err != nil {
 		return nil, err
 	}
+	if sys.Autocorrelation != nil {
+		// S = LLᵀ for L = S Wᵀ, and L⁻¹ S L⁻ᵀ has the uncorrelated entries.
+		whiten, counts := sys.Counts(sys.Cov, sys.Size.ByMisfit(fit.misfit))
+		fit.cov.inner, err = sys.noiseInTime(ctx, fit.cov.inverse, dense.Product(whiten, sys.Cov), counts, fit.misfit)
+		if err != nil {
+			return nil, err
+		}
+	}
 	return sys.report(ctx, fit, o), nil
 }
 
@@ -95,6 +103,24 @@ func (sys *system) sandwich(ctx context.Context) (*errorCov, error) {
 	}
 	floats.Scale(2, dense.Entries(c.inner))
 	return c, ctx.Err()
+}
+
+// noiseInTime returns C for autocorrelated snapshots. With each column of AR⁻¹ read as a matrix Z, the error along it
+// is ⟨V Z Vᵀ, E⟩, where the entries of E are uncorrelated, with variances 2/counts. C is scaled to one of the effective
+// snapshots, as it is for independent ones.
+func (sys *system) noiseInTime(ctx context.Context, inverse, v, counts *mat.Dense, m sample.Misfit) (*mat.Dense, error) {
+	columns, err := transformColumns(ctx, dense.LongProduct(ctx, sys.a, inverse), v)
+	if err != nil {
+		return nil, err
+	}
+	row := 0
+	for i := range sys.Nodes {
+		for _, count := range counts.RawRowView(i)[i:] {
+			floats.Scale(math.Sqrt(2*sys.Size.Effective(m)/count), columns.RawRowView(row))
+			row++
+		}
+	}
+	return dense.LongProduct(ctx, columns.T(), columns), ctx.Err()
 }
 
 // unitCondition returns the Frobenius norm that the inverse would have if r had unit columns, since the scales of the

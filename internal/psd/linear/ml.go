@@ -5,11 +5,13 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
 )
 
@@ -31,9 +33,16 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	if !sys.identifiable() {
 		return nil, sys.errUnidentifiable()
 	}
-	fit := &solution{}
+	leak, err := sys.leak(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fit, inBands := &solution{}, &mat.Dense{}
+	inBands.Sub(sys.Cov, leak)
 	iterate := func(theta []float64) estimator.Iterate {
-		return estimator.Iterate{Theta: theta, Comparison: sys.Compare(sys.fitted(theta))}
+		fitted := sys.fitted(theta)
+		fitted.Add(fitted, leak)
+		return estimator.Iterate{Theta: theta, Comparison: sys.Compare(fitted)}
 	}
 	deviance := func(at estimator.Iterate) float64 { return at.Deviance }
 	current := iterate(sys.basis.white())
@@ -49,7 +58,7 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 		if qr, err = linalg.NewLeastSquares(ctx, whitened); err != nil {
 			return nil, err
 		}
-		b := model.Vectorize(dense.Congruence(current.Whiten, sys.Cov))
+		b := model.Vectorize(dense.Congruence(current.Whiten, inBands))
 		goal, err := sys.basis.solveNonNegative(ctx, qr, b, current.Theta)
 		if err != nil {
 			return nil, err
@@ -65,11 +74,26 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 			current, better = estimator.Descend(ctx, current, deviance, shorter, 1)
 		}
 	}
-	q := len(current.Theta)
-	fit.theta, fit.misfit = current.Theta, current.Misfit(float64(q))
-	// The whitened entries are uncorrelated with variance 2, so C = 2I.
-	fit.cov = &errorCov{dense.InvertTriangle(qr.R(), blas.Upper), dense.AddDiagonal(dense.Zeros(q, q), 2)}
+	fit.theta, fit.misfit = current.Theta, current.Misfit(float64(len(current.Theta)))
+	fit.cov, err = sys.likelihoodErrors(ctx, qr, current.Fitted, fit.misfit)
+	if err != nil {
+		return nil, err
+	}
 	r := sys.report(ctx, fit, o)
 	r.Lower = dense.ClipNegative(r.Lower)
+	sys.warnOfLeak(r, leak)
 	return r, nil
+}
+
+// likelihoodErrors returns the error covariance of ml, given the factors of the whitened system. The whitened entries
+// of independent snapshots are uncorrelated with variance 2, so C = 2I.
+func (sys *system) likelihoodErrors(
+	ctx context.Context, qr *linalg.LeastSquares, fitted *mat.Dense, m sample.Misfit,
+) (c *errorCov, err error) {
+	c = &errorCov{dense.InvertTriangle(qr.R(), blas.Upper), dense.AddDiagonal(dense.Zeros(qr.R().Dims()), 2)}
+	if sys.Autocorrelation != nil {
+		whiten, counts := sys.Counts(fitted, sys.Size.ByMisfit(m))
+		c.inner, err = sys.noiseInTime(ctx, c.inverse, whiten, counts, m)
+	}
+	return c, err
 }

@@ -40,8 +40,9 @@ func (sys *system) report(ctx context.Context, fit *solution, o estimator.Option
 func warnOfNegative(r *estimator.Result) {
 	rounding := -sample.Negligible * floats.Norm(r.PSD, math.Inf(1))
 	if count := floats.Count(func(p float64) bool { return p < rounding }, r.PSD); count > 0 {
-		r.Warnings.Add("negative_psd", "%d of the %d values are negative, which no power can be: that is noise in "+
-			"least squares. The smooth, nnls and ml methods keep the spectrum non-negative.", count, len(r.PSD))
+		r.Warnings.Add("negative_psd", "%d of the %d values are negative, which no power can be: there the "+
+			"error is larger than the power itself. Read them as near 0, or use method smooth, nnls or ml, which "+
+			"never go negative.", count, len(r.PSD))
 	}
 }
 
@@ -66,6 +67,7 @@ func (sys *system) errUnidentifiable() error {
 }
 
 func (sys *system) warnOfRank(r *estimator.Result) {
-	r.Warnings.Add("unidentifiable", "Other spectra may fit these data as well as this one. %s",
+	r.Warnings.Add("unidentifiable", "These nodes cannot tell some frequencies apart, so very different spectra may "+
+		"fit the data as well as this one. %s",
 		sys.remedy(r.Diagnostics))
 }

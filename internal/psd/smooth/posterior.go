@@ -22,8 +22,8 @@ const (
 	localTrendPrecision = 0.1
 )
 
-// posterior returns the mean square error matrix of the parameters θ, from count snapshots. With the likelihood taken
-// as quadratic, of gradient g and information F, each λ gives
+// posterior returns the mean square error matrix of the parameters θ. With the likelihood taken as
+// quadratic, of gradient g and information F, each λ gives
 //
 //	the precision      H = F + λP
 //	the mean           μ = H⁻¹b, with b = g + Fθ
@@ -32,8 +32,7 @@ const (
 //
 // The result averages the matrices by their evidence. The fitted λ alone would hide the bias of smoothing, and call a
 // spectrum flat where the nodes are too far apart to see its shape.
-func (f *Fit) posterior(ctx context.Context, count float64) *mat.Dense {
-	gradient, information := f.score(ctx, f.current.Comparison, f.directions(), count)
+func (f *Fit) posterior(gradient []float64, information *mat.Dense) *mat.Dense {
 	fitted := slices.Concat(f.current.Theta, make([]float64, trendSize)) // the trend's prior is centred on its fit
 	b := floats.AddTo(gradient, gradient, dense.Times(information, fitted))
 
@@ -56,6 +55,27 @@ func (f *Fit) posterior(ctx context.Context, count float64) *mat.Dense {
 		floats.AddScaled(dense.Entries(average), math.Exp(evidence[i]-total), dense.Entries(moment))
 	}
 	return average
+}
+
+// scoreInTime is score in all the parameters, with each entry of the covariance weighed by the independent snapshots
+// behind it, up to count. So a slow part of the signal widens the intervals at its own frequencies.
+func (f *Fit) scoreInTime(ctx context.Context, directions []direction, count float64) ([]float64, *mat.Dense) {
+	if f.sample.Autocorrelation == nil {
+		return f.score(ctx, f.current.Comparison, directions, count)
+	}
+	whiten, counts := f.sample.Counts(f.current.Fitted, count)
+	var weights []float64
+	for i := range dense.NumRows(counts) {
+		weights = append(weights, dense.SquareRoots(counts.RawRowView(i)[:i+1])...)
+	}
+	derivatives := f.whitenedDerivatives(ctx, whiten, directions)
+	for j := range directions {
+		floats.Mul(derivatives.RawRowView(j), weights)
+	}
+	var difference mat.Dense
+	difference.Sub(f.sample.Cov, f.current.Fitted)
+	excess := packed(dense.Congruence(whiten, &difference))
+	return innerProducts(derivatives, floats.MulTo(excess, excess, weights), 0.5)
 }
 
 // directions returns the spectrum's derivatives in all the parameters.

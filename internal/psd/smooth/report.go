@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/fault"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
 )
@@ -16,8 +17,6 @@ const (
 	maxLentPower = 4
 	// minSeenRange is the share of the axis that the nodes must see; with less, most of the curve is extrapolated.
 	minSeenRange = 0.5
-	// maxLeak is the share of the variance outside the bands that is put down to noise.
-	maxLeak = 0.05
 )
 
 // outputPoints sets the result's frequencies, and returns their points. Outside the bands those carry no power.
@@ -53,8 +52,7 @@ func nearest(values []float64, x float64) int {
 }
 
 // lentShare returns the share of the eigenvectors that would get the power at frequency 0, under linear interpolation
-// from
-// there to next.
+// from there to next.
 func (ms *Measure) lentShare(next float64) float64 {
 	share := 0.0
 	for n, p := range ms.Points {
@@ -66,7 +64,7 @@ func (ms *Measure) lentShare(next float64) float64 {
 }
 
 // relativeMargin returns ‖1.96 σ p‖ / ‖p‖ over the graph's own frequencies. The common mode is the variance of the
-// sensors' mean, which misfit elsewhere does not disturb, so its σ counts all independent snapshots.
+// sensors' mean, which misfit elsewhere does not disturb, so its σ is scaled from count to all independent snapshots.
 func (f *Fit) relativeMargin(posterior *mat.Dense, count float64) float64 {
 	var variances, squares float64
 	deviations := f.logDeviations(f.Points, posterior)
@@ -86,15 +84,16 @@ func (f *Fit) relativeMargin(posterior *mat.Dense, count float64) float64 {
 // warnOfPrior warns where the curve comes from the prior and not from the data.
 func (f *Fit) warnOfPrior(r *estimator.Result) {
 	if f.sample.Equations() < numParameters {
-		r.Warnings.Add("few_nodes", "With K = %d the covariance has fewer entries than the curve has parameters, so "+
-			"its shape rests on the prior, and the intervals may be too narrow. Observe at least %d nodes.",
-			len(f.sample.Nodes), model.LeastK(numParameters))
+		r.Warnings.Add("few_nodes", "Readings from %s cannot show the shape of a spectrum. The overall level comes "+
+			"from the data, but the shape is mostly assumed, and the intervals may be too narrow. "+
+			"Observe at least %d nodes.",
+			fault.Counted(len(f.sample.Nodes), "node"), model.LeastK(numParameters))
 	}
 	if low, high := f.seen(); high-low < minSeenRange && f.span() > 0 {
 		low, high = f.atRoughness(low), f.atRoughness(high)
 		r.Warnings.Add("unseen_frequencies", "These nodes see little outside the frequencies from %.3g to %.3g, so "+
-			"elsewhere the curve is extrapolated. The other frequencies belong to other nodes, often hubs: "+
-			"observe those too.", min(low, high), max(low, high))
+			"elsewhere the spectrum is a guess. The other frequencies show at other nodes, often the hubs that have "+
+			"the most edges: observe some of those too.", min(low, high), max(low, high))
 	}
 }
 
@@ -107,8 +106,5 @@ func (f *Fit) warnOfLeak(r *estimator.Result) {
 			leak += f.weights[n] * power
 		}
 	}
-	if leak > maxLeak*total {
-		r.Warnings.Add("power_outside_bands", "About %.0f%% of the variance seems to lie outside the bands, where "+
-			"this estimate is zero. Widen the bands, or leave them out.", 100*leak/total)
-	}
+	r.WarnOfLeak(leak / total)
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
 	"graphpsd/internal/sample"
 )
 
@@ -24,8 +25,14 @@ type direction struct {
 func (ms *Measure) score(
 	ctx context.Context, c *sample.Comparison, directions []direction, n float64,
 ) ([]float64, *mat.Dense) {
+	derivatives := ms.whitenedDerivatives(ctx, c.Whiten, directions)
+	return innerProducts(derivatives, packed(c.Excess), n/2)
+}
+
+// whitenedDerivatives returns the D_j of score as packed rows. They hold until the next call.
+func (ms *Measure) whitenedDerivatives(ctx context.Context, whiten *mat.Dense, directions []direction) *mat.Dense {
 	k := dense.NumCols(ms.vectors)
-	ms.whitened.Mul(ms.vectors, c.Whiten.T())
+	ms.whitened.Mul(ms.vectors, whiten.T())
 	square, derivatives := dense.Zeros(k, k), dense.RowRange(ms.derivatives, 0, len(directions))
 	clear(dense.Entries(derivatives))
 	for j, d := range directions {
@@ -35,10 +42,14 @@ func (ms *Measure) score(
 			packLower(derivatives.RawRowView(j), square)
 		}
 	}
-	gradient := dense.Times(derivatives, packLower(make([]float64, k*(k+1)/2), c.Excess))
+	return derivatives
+}
+
+// innerProducts returns scale · ⟨D_j, excess⟩ and scale · ⟨D_i, D_j⟩, for the rows D of derivatives.
+func innerProducts(derivatives *mat.Dense, excess []float64, scale float64) ([]float64, *mat.Dense) {
 	information := dense.Product(derivatives, derivatives.T())
-	floats.Scale(n/2, dense.Entries(information))
-	return dense.Scaled(n/2, gradient), information
+	floats.Scale(scale, dense.Entries(information))
+	return dense.Scaled(scale, dense.Times(derivatives, excess)), information
 }
 
 // stepLength returns the length, at most 1, at which no entry of step passes limit.
@@ -54,6 +65,23 @@ func packLower(dst []float64, a *mat.Dense) []float64 {
 		floats.ScaleTo(dst[at:at+i], math.Sqrt2, row[:i])
 		dst[at+i] = row[i]
 		at += i + 1
+	}
+	return dst
+}
+
+// packed is packLower into a new slice.
+func packed(a *mat.Dense) []float64 {
+	return packLower(make([]float64, model.Equations(dense.NumRows(a))), a)
+}
+
+// unpack undoes packLower into the square matrix dst, and returns dst.
+func unpack(dst *mat.Dense, entries []float64) *mat.Dense {
+	k, flat := dense.NumRows(dst), dense.Entries(dst)
+	for i := range k {
+		for j, value := range entries[:i] {
+			flat[i*k+j], flat[j*k+i] = value/math.Sqrt2, value/math.Sqrt2
+		}
+		flat[i*k+i], entries = entries[i], entries[i+1:]
 	}
 	return dst
 }

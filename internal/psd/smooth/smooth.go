@@ -18,7 +18,9 @@
 //     marginal likelihood chooses the smoothing parameter λ. Here n falls as the misfit grows (sample.Size), so
 //     data that are not quite stationary get a stiffer curve.
 //  4. posterior.go takes the likelihood as quadratic about the fit, and averages over λ. That gives the standard
-//     deviation σ of log p, and the intervals p · exp(±1.96σ). report.go warns where they rest on the prior.
+//     deviation σ of log p, and the intervals p · exp(±1.96σ). Each part of the signal counts for its own
+//     number of independent snapshots. jackknife.go adds the error that comes from which nodes were observed, and
+//     report.go warns where the curve rests on the prior.
 //
 // Throughout, λ is the smoothing parameter and never an eigenvalue.
 // With gaps in the readings, steps 2 and 3 first alternate with filling the gaps under the fitted covariance.
@@ -52,8 +54,9 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	r, given := &estimator.Result{Iterations: f.iterations, Converged: f.converged}, dense.Entries(s.Cov)
 	r.Residual = floats.Distance(dense.Entries(f.current.Fitted), given, 2) / floats.Norm(given, 2)
 	r.Judge(s, f.misfit())
-	count := min(f.count(), s.Size.Independent()) // autocorrelation widens the intervals too
-	posterior, points := f.posterior(ctx, count), f.outputPoints(r, o.Frequencies)
+	count, directions := min(f.count(), s.Size.Independent()), f.directions()
+	posterior, points := f.posterior(f.scoreInTime(ctx, directions, f.count())), f.outputPoints(r, o.Frequencies)
+	f.addChoiceOfNodes(ctx, posterior, directions, m.NumNodes())
 	r.PSD = dense.Scaled(s.MeanVariance, f.At(points))
 	for i, deviation := range f.logDeviations(points, posterior) {
 		factor := math.Exp(min(estimator.Z95*deviation, maxLogMargin))
@@ -61,7 +64,8 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	}
 	f.warnOfPrior(r)
 	r.WarnIfUncertain(f.relativeMargin(posterior, count),
-		"Observe more nodes or send more snapshots; the intervals show which frequencies are in doubt.")
+		"Lower and upper show which frequencies are in doubt. Observe more nodes, send a longer record, or send past "+
+			"readings of all nodes as history.")
 	f.warnOfLeak(r)
 
 	// The posterior inverts the penalised normal equations, so its Cholesky factor has the rank and the condition
@@ -92,7 +96,7 @@ func Cost(z sample.Dims) work.Cost {
 		})
 	}
 	return lanczos.Plus(work.Cost{
-		Bytes: 8 * (points*(5*z.K+60) + numParameters*z.K*z.K),
+		Bytes: 8 * (points*(5*z.K+60) + 2*numParameters*z.K*z.K),
 		Flops: fits * evaluations * z.K * z.K * (8*points + 10*z.K),
 	})
 }

@@ -58,3 +58,8 @@ func (ds Dataset) Half(which int, nodes []int) sample.Data {
 	return sample.Data{Nodes: nodes,
 		Snapshots: dense.PickColumns(dense.RowRange(ds.readings, which*rows, (which+1)*rows), nodes)}
 }
+
+// NewDataset returns a graph under the Laplacian, with its readings.
+func NewDataset(g *graph.Graph, readings [][]float64) Dataset {
+	return Dataset{NewNetwork(g, graph.Laplacian), testkit.Dense(readings)}
+}
