@@ -48,6 +48,7 @@ type Autocorrelation struct {
 
 // newAutocorrelation returns nil for snapshots that seem independent. It costs O(K³) for each octave.
 func newAutocorrelation(ctx context.Context, octaves []octave, k int) (*Autocorrelation, error) {
+	octaves = slices.DeleteFunc(octaves, func(o octave) bool { return o.level == meanLevel }) // an offset is no noise
 	total, count := sumOctaves(octaves, k, 0)
 	if len(octaves) < 2 || ctx.Err() != nil {
 		return nil, ctx.Err()

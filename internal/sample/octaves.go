@@ -55,6 +55,9 @@ func (s *scatter) sum(ctx context.Context) *mat.Dense {
 	return s.lower
 }
 
+// meanLevel is the level of the nodes' means, above any other.
+const meanLevel = bits.UintSize
+
 // An octave is the part of the readings that varies on one scale of time.
 type octave struct {
 	level   int        // it compares spans of 2^level steps
@@ -74,7 +77,6 @@ type span struct {
 // the times, so absent rows count as time passing. The transform is orthogonal however many are absent: the scatters sum
 // to YᵀY, and for independent snapshots each coefficient is distributed as a snapshot is.
 func (r *Readings) octaves(ctx context.Context) []octave {
-	const meanLevel = bits.UintSize // above any other
 	k, grid, blank := len(r.Nodes), r.times.Grid(dense.NumRows(r.Values)), r.blankRows()
 	var scatters [meanLevel + 1]*scatter
 	coefficient := func(level int) []float64 {

@@ -82,15 +82,11 @@ func (z Size) Explains(m Misfit) bool {
 	return z.Known() && m.DF >= MinDF && z.Count*m.Ratio < m.maxDispersion(2)
 }
 
-// Unexplained rises from 0, for any misfit that sampling and autocorrelation could leave, to near 1 for a few times
-// that. It is 0 if the count is unknown, since the misfit then stands in for it.
+// Unexplained returns the share of a misfit beyond the most that sampling and autocorrelation could leave. It is 0 if
+// the count is unknown, since the misfit then stands in for it, or if too few equations are spare.
 func (z Size) Unexplained(m Misfit) float64 {
-	if !z.Known() {
+	if !z.Known() || m.DF < MinDF {
 		return 0
 	}
-	if m.DF < MinDF { // the parameters are then counted too roughly to trust, so take them to have absorbed nothing
-		m.Ratio *= max(m.DF, 1) / float64(z.equations)
-	}
-	explained := m.maxDispersion(chanceSigmas) / (z.Independent() * m.Ratio)
-	return max(0, 1-explained*explained)
+	return max(0, 1-m.maxDispersion(chanceSigmas)/(z.Independent()*m.Ratio))
 }

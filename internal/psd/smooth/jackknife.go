@@ -25,7 +25,7 @@ import (
 func (f *Fit) addChoiceOfNodes(ctx context.Context, posterior *mat.Dense, directions []direction, numNodes int) {
 	k := float64(len(f.sample.Nodes))
 	share, unobserved := f.sample.Size.Unexplained(f.misfit()), 1-k/float64(numNodes)
-	if share == 0 || unobserved == 0 || k < 2 {
+	if share == 0 || unobserved == 0 {
 		return
 	}
 	steps, bias := f.leaveOneOut(ctx, directions), mat.NewVecDense(numParameters, nil)

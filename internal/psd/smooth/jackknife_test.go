@@ -41,7 +41,7 @@ func TestLeaveOneOutIsTheStepWithoutTheSensor(t *testing.T) {
 func TestAllowancesCostLittleWhereTheyAreNotNeeded(t *testing.T) {
 	const trials = 10
 	n := signals.Sensor100()
-	for _, c := range []struct{ k, count int }{{4, 100}, {10, 24}, {10, 1000}, {30, 60}, {30, 200}} {
+	for _, c := range []struct{ k, count int }{{4, 100}, {7, 100}, {10, 24}, {10, 1000}, {30, 60}, {30, 200}} {
 		growth := 0.0
 		for seed := range uint64(trials) {
 			d := n.Observe(n.Spectrum(signals.Shapes[seed%5].At), signals.SomeNodes(100, c.k), c.count, seed)
