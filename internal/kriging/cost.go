@@ -20,6 +20,12 @@ func Cost(spec model.Spec, d sample.Data, o Options) work.Cost {
 	})
 	if o.Spectrum == nil {
 		cost = cost.Plus(smooth.Cost(z))
+		if spec.Graph.Metric() != "" {
+			cost = cost.Plus(contestCost(z.K)).Plus(work.Cost{
+				Bytes: 8 * (7*z.Nodes + 2*(targets+z.K)*z.K), // the sites, and the blocks of a sum
+				Flops: (targets + z.K) * z.K * termsFlops,
+			})
+		}
 	}
 	if spec.Domain == model.SpectralDomain {
 		return cost.Plus(work.Cost{Bytes: 8 * z.Nodes * (z.K + 256), Flops: 2 * (targets + z.K) * z.K * z.Nodes})
@@ -30,4 +36,13 @@ func Cost(spec model.Spec, d sample.Data, o Options) work.Cost {
 		Bytes: 8 * (z.Nodes*(3*model.FilterBatch+2) + targets*model.FilterBatch),
 		Flops: sample.LaneFlops * (2*z.K*filtering + variances),
 	})
+}
+
+// termsFlops is one entry of a fitted kernel: an exponential for each of its terms, which are seldom more than this.
+const termsFlops = 2 * minRanges * 10 * work.ScalarFlops
+
+// contestCost estimates rating every kernel on so many sensors.
+func contestCost(sensors float64) work.Cost {
+	k := min(sensors, maxJudges)
+	return work.Cost{Bytes: 1<<19 + 8*10*k*k, Flops: maxKernels * k * k * (5*k + 10*work.ScalarFlops)}
 }

@@ -88,14 +88,14 @@ func (rec *Reconstruction) judge(v looErrors, r *sample.Readings, unit float64) 
 	slack := 1 + 3/math.Sqrt(v.count)
 	meanRMSE := math.Sqrt(r.SumSquares / v.count)
 	if rmse > poorFit*slack*meanRMSE {
-		rec.Warnings.Add("poor_fit", "Predicting each sensor from the others errs by %.3g, more than the %.3g "+
-			"that the mean alone would: this spectrum does not suit these readings. "+
-			"Leave it out to have one fitted, or give a noise_variance.", rmse, meanRMSE)
+		rec.Warnings.Add("poor_fit", "As a check, each sensor was predicted from the others. That errs by %.3g, where "+
+			"simply guessing the mean errs by %.3g, so do not trust the values. If you gave a spectrum, leave it out to "+
+			"have one fitted, or give noise_variance. Past readings, sent as history, work best.", rmse, meanRMSE)
 	}
 	ratio := math.Sqrt(v.standardised/v.count) / math.Sqrt(unit)
 	if ratio > miscalibrated*slack || ratio*miscalibrated*slack*slack < 1 {
-		rec.Warnings.Add("miscalibrated", "The errors in predicting each sensor from the others are %.3g times "+
-			"what the spectrum implies, so std is off by about that factor. "+
-			"Leave the spectrum out to have one fitted.", ratio)
+		rec.Warnings.Add("miscalibrated", "As a check, each sensor was predicted from the others, and the errors were "+
+			"%.3g times as large as expected. Multiply std and expected_rmse by about that; the values may still be "+
+			"good. Check the units of any spectrum or noise_variance that you gave, or leave them out.", ratio)
 	}
 }

@@ -49,29 +49,6 @@ type Filter struct {
 	Estimate func(readings *mat.Dense) *mat.Dense
 }
 
-// unobserved returns the positions in Std of the targets without a working sensor. Any past the listed nodes are.
-func (rec *Reconstruction) unobserved(d sample.Data, targets []int) []int {
-	sensors, observed := d.Nodes, map[int]bool{}
-	if rec.Filter != nil {
-		sensors = dense.Pick(d.Nodes, rec.Filter.Columns)
-	}
-	for _, node := range sensors {
-		observed[node] = true
-	}
-	return slices.DeleteFunc(linalg.Sequence(len(rec.Std)), func(at int) bool {
-		return at < len(targets) && observed[targets[at]]
-	})
-}
-
-// ExpectedRMSE returns the root mean square of Std over the targets without a working sensor, or nil if there are none.
-func (rec *Reconstruction) ExpectedRMSE(d sample.Data, targets []int) *float64 {
-	std := dense.Pick(rec.Std, rec.unobserved(d, targets))
-	if len(std) == 0 {
-		return nil
-	}
-	return new(floats.Norm(std, 2) / math.Sqrt(float64(len(std))))
-}
-
 // Validate checks what can be checked without a model, in one pass over the data.
 func Validate(d sample.Data, o Options) error {
 	switch {
@@ -93,8 +70,8 @@ func Validate(d sample.Data, o Options) error {
 }
 
 // Reconstruct returns the Wiener estimate m + C[:,X] (C[X,X] + σ²I)⁻¹ (y − m) of
-// each snapshot, from the readings that it has, where C is the spectrum's
-// covariance (Perraudin and Vandergheynst, "Stationary signal processing on graphs").
+// each snapshot, from the readings that it has, where C is the given spectrum's
+// covariance (Perraudin and Vandergheynst, "Stationary signal processing on graphs") or a fitted one.
 func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (*Reconstruction, error) {
 	if err := Validate(d, o); err != nil {
 		return nil, err
@@ -112,6 +89,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 	if o.NoiseVariance != nil {
 		rec.NoiseVariance = *o.NoiseVariance
 	}
+	p := prior{spectrum: o.Spectrum}
 	switch {
 	case o.Spectrum != nil:
 		rec.Spectrum = *o.Spectrum
@@ -120,20 +98,22 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 		rec.setConstant(m.Range(), dense.NumRows(r.Values), len(o.Targets))
 		return rec, nil
 	default:
-		if rec.Spectrum, err = fitPredictor(ctx, m, d, r.Clone(), o, &rec.Warnings); err != nil {
+		if p, rec.Spectrum, err = fitPredictor(ctx, m, d, r.Clone(), o, &rec.Warnings); err != nil {
 			return nil, err
 		}
 	}
-	// In units of the largest power, no product of covariances overflows.
-	unit := max(slices.Max(rec.Spectrum.PSD), rec.NoiseVariance, 1/sample.MaxVariance)
-	columnWork := 2 * precisionWork / float64(2*len(r.Nodes)+len(o.Targets)) // a variance is half the work of a column
-	c, warnings := m.Covariance(func(f float64) float64 { return rec.Spectrum.At(f) / unit }, columnWork)
-	rec.Warnings = append(rec.Warnings, warnings...)
-	if err := rec.filter(ctx, c, unit, r, o.Targets); err != nil {
+	rec.Predictor = p.name()
+	if err := rec.filter(ctx, m, p, r, o.Targets); err != nil {
 		return nil, err
 	}
 	rec.KeepReadings(d, r, o.Targets)
-	rec.warnOfUnobserved(m.Spec().Graph, d, r, o)
+	if p.distance == nil {
+		rec.warnOfUnreachable(m.Spec().Graph, d, r, o.Targets)
+	}
+	if r.Blank > 0 {
+		rec.Warnings.Add("empty_snapshot", "No sensor has a reading in %d of the snapshots, so the values there rest "+
+			"on no measurement of that time. Drop those rows if they are not wanted.", r.Blank)
+	}
 	if !dense.Finite(dense.Entries(rec.Values), rec.Std, rec.Spectrum.PSD) {
 		return nil, fault.Uncomputable("not_computable", "spectrum", "the estimate is beyond the range of "+
 			"floating point; check the units of the spectrum, or give a noise_variance")
@@ -146,8 +126,9 @@ func (rec *Reconstruction) setConstant(interval [2]float64, snapshots, targets i
 	rec.Values, rec.Std = dense.Zeros(snapshots, targets), make([]float64, targets)
 	floats.AddConst(rec.Mean, dense.Entries(rec.Values))
 	rec.Spectrum = model.Curve{Frequencies: interval[:], PSD: []float64{0, 0}}
-	rec.Warnings.Add("no_signal", "All readings are equal, so there is no spectrum to fit. "+
-		"Every node gets that value, and a std of 0 that says nothing. Give a spectrum, or more readings.")
+	rec.Warnings.Add("no_signal", "All readings are equal, so they show nothing of how the nodes differ. "+
+		"Every node gets that value, and a std of 0 that says nothing. Send snapshots that vary, "+
+		"or past readings as history.")
 }
 
 // KeepReadings returns exact readings as they came, free of rounding.
@@ -178,18 +159,15 @@ func ObservedTargets(r *sample.Readings, targets []int) map[int]int {
 	return observed
 }
 
-func (rec *Reconstruction) warnOfUnobserved(g *graph.Graph, d sample.Data, r *sample.Readings, o Options) {
+func (rec *Reconstruction) warnOfUnreachable(g *graph.Graph, d sample.Data, r *sample.Readings, targets []int) {
 	component, sensed := g.Components(), make([]bool, g.NumComponents())
 	for _, node := range r.Nodes {
 		sensed[component[node]] = true
 	}
-	_, cutOff := dense.Partition(o.Targets, func(node int) bool { return sensed[component[node]] })
+	_, cutOff := dense.Partition(targets, func(node int) bool { return sensed[component[node]] })
 	if len(cutOff) > 0 {
-		rec.Warnings.Add("unobserved_component", "No path joins these nodes to a sensor, "+
-			"so they get the mean and the prior's spread: %s.", d.Names(cutOff...))
-	}
-	if r.Blank > 0 {
-		rec.Warnings.Add("empty_snapshot", "There are no readings in %d of the snapshots, "+
-			"so every node gets the mean there.", r.Blank)
+		rec.Warnings.Add("unobserved_component", "No path in the graph joins some nodes to a sensor, so they get just "+
+			"the overall mean, with a wide std. Observe a node in each part of the graph, add the missing edges, or "+
+			"send past readings as history. The nodes: %s.", d.Names(cutOff...))
 	}
 }

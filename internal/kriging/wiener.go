@@ -25,15 +25,36 @@ const (
 	drawnSignals = 128
 )
 
+// covariance returns the prior as unit · C. In units of the largest power, no product of covariances overflows.
+func (p prior) covariance(m model.Model, noise, columnWork float64) (c model.Sum, unit float64, w fault.Warnings) {
+	c.NumNodes, unit = m.NumNodes(), max(noise, 1/sample.MaxVariance)
+	if p.distance != nil {
+		unit = max(unit, p.distance.Variance())
+	}
+	if p.spectrum != nil {
+		unit = max(unit, slices.Max(p.spectrum.PSD))
+		var part model.Covariance
+		part, w = m.Covariance(func(f float64) float64 { return p.spectrum.At(f) / unit }, columnWork)
+		c.Parts, c.Weights = append(c.Parts, part), append(c.Weights, 1)
+	}
+	if p.distance != nil {
+		c.Parts, c.Weights = append(c.Parts, *p.distance), append(c.Weights, 1/unit)
+	}
+	return c, unit, w
+}
+
 // filter sets the values, their standard deviations and the leave-one-out error, for a signal whose
-// covariance is unit · C. With X the sensors, the gain is G = C[targets,X] (C[X,X] + σ²I)⁻¹.
+// covariance is the prior's, C. With X the sensors, the gain is G = C[targets,X] (C[X,X] + σ²I)⁻¹.
 //
 // It fills each snapshot's gaps with their conditional means first. The estimate is linear in the
 // readings, so G then gives the conditional mean given only the readings that the snapshot has.
 func (rec *Reconstruction) filter(
-	ctx context.Context, c model.Covariance, unit float64, r *sample.Readings, targets []int,
+	ctx context.Context, m model.Model, p prior, r *sample.Readings, targets []int,
 ) error {
 	k, snapshots := len(r.Nodes), float64(dense.NumRows(r.Values))
+	columnWork := 2 * precisionWork / float64(2*k+len(targets)) // a variance is half the work of a column
+	c, unit, warnings := p.covariance(m, rec.NoiseVariance, columnWork)
+	rec.Warnings = append(rec.Warnings, warnings...)
 	block, err := c.Block(work.Silent(ctx), slices.Concat(r.Nodes, targets), r.Nodes)
 	if err != nil {
 		return err
@@ -60,9 +81,16 @@ func (rec *Reconstruction) filter(
 	// A target's error variance is its own variance less the part that is explained, diag(G C[X,targets]).
 	explained := dense.RowDots(gain, cross)
 	var variances []float64
-	if f, ok := c.(model.Filtered); ok && !f.AffordsDiagonal(targets, drawnSignals) {
+	if f, ok := c.Parts[0].(model.Filtered); ok && !f.AffordsDiagonal(targets, drawnSignals) {
 		if variances, err = rec.drawnErrors(ctx, f, targets, r.Nodes, gain); err != nil {
 			return err
+		}
+		if p.distance != nil {
+			more, err := errorsUnder(ctx, *p.distance, targets, r.Nodes, gain)
+			if err != nil {
+				return err
+			}
+			floats.AddScaled(variances, 1/unit, more)
 		}
 		floats.AddScaled(variances, noise, dense.RowDots(gain, gain))
 	} else {
@@ -84,6 +112,23 @@ func (rec *Reconstruction) filter(
 	rec.Std = dense.Scaled(math.Sqrt(unit), dense.SquareRoots(variances))
 	rec.judge(loo, r, unit)
 	return ctx.Err()
+}
+
+// errorsUnder returns the error variances that any gain G leaves of a signal with the covariance C:
+// the diagonal of C − 2 G C[X,targets] + G C[X,X] Gᵀ.
+func errorsUnder(ctx context.Context, c model.Covariance, targets, sensors []int, gain *mat.Dense) ([]float64, error) {
+	block, err := c.Block(ctx, slices.Concat(sensors, targets), sensors)
+	if err != nil {
+		return nil, err
+	}
+	variances, err := c.Diagonal(ctx, targets)
+	if err != nil {
+		return nil, err
+	}
+	k := len(sensors)
+	floats.AddScaled(variances, -2, dense.RowDots(gain, dense.RowRange(block, k, k+len(targets))))
+	floats.Add(variances, dense.RowDots(dense.LongProduct(ctx, gain, dense.RowRange(block, 0, k)), gain))
+	return variances, nil
 }
 
 // drawnErrors reconstructs seeded random signals from exact readings, and returns the mean square error at each target.
@@ -114,8 +159,9 @@ func usableNoise(observed *mat.Dense, noise, unit float64, warnings *fault.Warni
 	if dense.Cholesky(observed, noise-minNoise) != nil {
 		return noise
 	}
-	warnings.Add("singular_spectrum", "The spectrum has too few frequencies with power to explain %d independent "+
-		"sensors, so a noise variance of %.3g was added. Give noise_variance if the readings are not exact.",
+	warnings.Add("singular_spectrum", "The spectrum allows fewer patterns than there are sensors (%d), so no signal "+
+		"can match all their readings, and a faint noise (variance %.3g) was assumed. Small errors in the readings may "+
+		"then swing the values widely. Give noise_variance, or leave spectrum out to have one fitted.",
 		dense.NumRows(observed), minNoise*unit)
 	return noise + minNoise
 }

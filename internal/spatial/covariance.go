@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,7 +22,8 @@ type Term struct {
 
 // At returns the covariance at a distance.
 func (t Term) At(distance float64) float64 {
-	u := distance / t.Range
+	const vanished = 700 // exp(−700) is about the least float64, and the cap keeps ∞ · 0 out
+	u := min(distance/t.Range, vanished)
 	if t.Smooth {
 		return t.Variance * (1 + u) * math.Exp(-u)
 	}
@@ -45,6 +47,24 @@ func (k Kernel) At(distance float64) float64 {
 
 // Variance returns the variance at any one place.
 func (k Kernel) Variance() float64 { return k.At(0) + k.Nugget }
+
+// Plus returns k + weight · other, with terms of one shape merged.
+func (k Kernel) Plus(weight float64, other Kernel) Kernel {
+	sum := Kernel{Terms: slices.Clone(k.Terms), Nugget: k.Nugget + weight*other.Nugget}
+	for _, term := range other.Terms {
+		term.Variance *= weight
+		at := slices.IndexFunc(sum.Terms, func(t Term) bool { return t.Range == term.Range && t.Smooth == term.Smooth })
+		if at < 0 {
+			sum.Terms = append(sum.Terms, term)
+		} else {
+			sum.Terms[at].Variance += term.Variance
+		}
+	}
+	return sum
+}
+
+// Scaled returns factor · k.
+func (k Kernel) Scaled(factor float64) Kernel { return Kernel{}.Plus(factor, k) }
 
 // Covariance is a kernel's covariance between sites. It is a model.Covariance.
 type Covariance struct {

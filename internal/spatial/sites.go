@@ -44,7 +44,7 @@ func (s *Sites) Chord(i, j int) float64 {
 	for d, x := range s.points[i*s.dim:][:s.dim] {
 		squares += (x - other[d]) * (x - other[d])
 	}
-	return math.Sqrt(squares)
+	return math.Sqrt(min(squares, math.MaxFloat64))
 }
 
 // Distance is in kilometres along a great circle for the metric haversine, and otherwise in the coordinates' unit.
@@ -84,4 +84,9 @@ func (s *Sites) TypicalChord() float64 {
 		return 0
 	}
 	return dense.Median(chords)
+}
+
+// First returns the first n places.
+func (s *Sites) First(n int) *Sites {
+	return &Sites{dim: s.dim, points: s.points[:n*s.dim], onSphere: s.onSphere}
 }
