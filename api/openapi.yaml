@@ -661,7 +661,7 @@ components:
           oneOf: [{type: string, enum: [eigenvalues]}, {$ref: "#/components/schemas/Numbers"}]
 
     ReconstructionRequest:
-      description: Without `spectrum`, it is fitted to these snapshots. `targets` is all nodes by default.
+      description: Without `spectrum`, it is fitted to these snapshots. `targets` is all nodes by default. `points` are places with no node, in the graph's metric; they follow the targets in the reply.
       type: object
       additionalProperties: false
       required: [nodes, snapshots]
@@ -681,6 +681,7 @@ components:
         noise_variance: {description: The variance of the sensors' own noise., type: number, minimum: 0}
         mean: {description: The signal's constant mean; that of the readings by default., type: number}
         targets: {$ref: "#/components/schemas/Names"}
+        points: {$ref: "#/components/schemas/Stations"}
         use_time: {description: "Fill the sensors' gaps from other snapshots. False, or a given `spectrum`, treats each snapshot alone.", type: boolean, default: true}
         per_value_std: {description: "Add `value_std`, and in CSV a column `NODE_std` for each target.", type: boolean, default: false}
 

@@ -2,6 +2,9 @@ package contract
 
 import (
 	"context"
+	"strconv"
+
+	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
@@ -10,7 +13,7 @@ import (
 
 type reconstructionReply struct {
 	computed
-	Nodes         nodeList      `json:"nodes"`
+	Nodes         placeList     `json:"nodes"`
 	Times         []string      `json:"times,omitzero"`
 	Values        [][]float64   `json:"values"`
 	Std           []float64     `json:"std"`
@@ -23,6 +26,26 @@ type reconstructionReply struct {
 	Predictor     string        `json:"predictor"`
 	Validation    *validation   `json:"validation,omitzero"`
 	Sensors       []sensorCheck `json:"sensors,omitzero"`
+}
+
+// placeList is the targets, and then the points.
+type placeList struct {
+	nodeList
+	points []string
+}
+
+func (l placeList) MarshalJSONTo(out *jsontext.Encoder) error {
+	return writeArray(out, len(l.nodes)+len(l.points), func(i int) error {
+		if i < len(l.nodes) {
+			return writeName(out, l.graph, l.nodes[i])
+		}
+		name := l.points[i-len(l.nodes)]
+		n, err := strconv.ParseInt(name, 10, 32)
+		if err == nil && l.graph.IntegerNames() && strconv.FormatInt(n, 10) == name {
+			return out.WriteToken(jsontext.Int(n)) // as the nodes are
+		}
+		return out.WriteToken(jsontext.String(name))
+	})
 }
 
 type validation struct {
@@ -49,6 +72,7 @@ func (r *reconstructionRequest) fields() []Field {
 		optional("noise_variance", &r.NoiseVariance, number),
 		optional("mean", &r.Mean, number),
 		plain("targets", &r.Targets, names),
+		stationsField("points"),
 		optional("use_time", &r.UseTime, boolean),
 		plain("per_value_std", &r.PerValueStd, boolean),
 	)
@@ -65,6 +89,13 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if err != nil {
 		return nil, err
 	}
+	points, err := f.stations(ctx, "points")
+	if err != nil {
+		return nil, err
+	}
+	if points != nil {
+		r.Points = &points.Stations
+	}
 	run, err := f.engine.PlanReconstruction(ctx, r.ReconstructionRequest)
 	return newTask(run, f.Notes, func(rec *engine.Reconstruction, input Notes) *Reply {
 		return presentReconstruction(rec, times, input)
@@ -75,7 +106,7 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 	s := rec.Signal
 	body := reconstructionReply{
 		computed:      newComputed(rec.Outcome, input),
-		Nodes:         nodeList{rec.Graph, rec.Targets},
+		Nodes:         placeList{nodeList{rec.Graph, rec.Targets}, rec.Points},
 		Times:         times,
 		Values:        linalg.Rows(s.Values),
 		Std:           s.Std,
@@ -88,7 +119,8 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		Validation:    (*validation)(rec.Validation),
 		Sensors:       newSensorChecks(rec.Graph, rec.Sensors),
 	}
-	table := signalSheet(body.Nodes, times, body.Values)
+	table := signalSheet(body.Nodes.nodeList, times, body.Values)
+	table.headings = append(table.headings, rec.Points...)
 	if rec.ValueStd != nil {
 		body.ValueStd = linalg.Rows(rec.ValueStd)
 		table = withStdColumns(table, body.ValueStd)

@@ -26,12 +26,6 @@ type Validation struct {
 	Count     int
 }
 
-// assess says how good a finished reconstruction is, whichever predictor made it.
-func (rec *Reconstruction) assess(d sample.Data, r Readings) {
-	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(d, rec.Targets)
-	rec.Validation = validate(rec.Signal, rec.ValueStd, rec.Graph, rec.Targets, r)
-}
-
 // validate returns nil if no target has a withheld reading.
 func validate(s *kriging.Reconstruction, valueStd *mat.Dense, g *graph.Graph, targets []int, r Readings) *Validation {
 	columnOf := map[int]int{}

@@ -5,8 +5,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/graph"
 	"graphpsd/internal/history"
 	"graphpsd/internal/kriging"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
 )
 
 // ReconstructionRequest asks for the signal at other nodes. Zero values are fields left out.
@@ -16,6 +19,7 @@ type ReconstructionRequest struct {
 	Spectrum            *Spectrum
 	NoiseVariance, Mean *float64
 	Targets             []string
+	Points              *graph.Stations
 	UseTime             *bool // false treats each snapshot alone
 	PerValueStd         bool
 }
@@ -24,11 +28,25 @@ type ReconstructionRequest struct {
 type Reconstruction struct {
 	Outcome
 	Targets      []int
+	Points       []string // they follow the targets in Signal
 	Signal       *kriging.Reconstruction
 	ValueStd     *mat.Dense       // shaped like Signal.Values; nil unless it was asked for
 	ExpectedRMSE *float64         // at the targets without a working sensor; nil if there are none
 	Validation   *Validation      // nil without withheld readings
 	Sensors      []history.Sensor // nil without a history
+}
+
+// A predictor reconstructs at some nodes. means has what it took as the mean of each of Filter.Columns, or is nil
+// for Signal.Mean.
+type predictor func(nodes []int) (rec *Reconstruction, means []float64, err error)
+
+// reconstructionPlan is a checked request, less what belongs to one predictor.
+type reconstructionPlan struct {
+	*plan
+	request ReconstructionRequest
+	data    sample.Data
+	targets []int
+	points  points
 }
 
 // PlanReconstruction checks a reconstruction request.
@@ -48,19 +66,24 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if options.Spectrum, err = p.curve(r.Spectrum); err != nil {
 		return nil, err
 	}
+	whole := reconstructionPlan{plan: p, request: r, data: data, targets: orAll(r.Graph, options.Targets)}
+	if whole.points, err = newPoints(r.Graph, r.Points); err != nil {
+		return nil, err
+	}
+	if r.Points != nil { // an empty list of targets then asks for the points alone
+		options.Targets = nil
+	}
 	if err := kriging.Validate(data, options); err != nil {
 		return nil, err
 	}
-	targets := orAll(r.Graph, options.Targets)
-	times, _ := data.Snapshots.Dims()
-	text := TextCost(float64(times+4) * float64(len(targets)))
+	text, after := whole.finishCost()
 	if err := e.Limiter.Check(text, "The reply alone is that large; list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
 	if r.History != nil {
-		return e.planLearnedReconstruction(ctx, p, r, data, targets, text.Plus(r.gapCost(data, len(targets))))
+		return e.planLearnedReconstruction(ctx, whole, after)
 	}
-	cost := kriging.Cost(p.spec, data, options).Plus(text).Plus(r.gapCost(data, len(targets)))
+	cost := kriging.Cost(p.spec, data, options, whole.numPredicted()).Plus(after)
 	if err := e.check(ctx, p, cost, "list fewer targets or snapshots"); err != nil {
 		return nil, err
 	}
@@ -70,17 +93,41 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 			return nil, err
 		}
 		defer e.Stages.Start("reconstruct")()
-		signal, err := kriging.Reconstruct(ctx, m, data, options)
-		if err != nil {
-			return nil, err
-		}
-		rec := &Reconstruction{Targets: targets, Signal: signal}
-		if err := rec.fillGaps(ctx, data, r, nil); err != nil {
-			return nil, err
-		}
-		p.warn(signal.Warnings)
-		rec.Outcome = p.Outcome
-		rec.assess(data, r.Readings)
-		return rec, nil
+		return whole.finish(ctx, func(nodes []int) (*Reconstruction, []float64, error) {
+			options.Targets = nodes
+			signal, err := kriging.Reconstruct(ctx, m, data, options)
+			return &Reconstruction{Signal: signal}, nil, err
+		})
 	}, nil
+}
+
+// finishCost estimates the reply's text, and all that follows the predictor, that text included.
+func (p reconstructionPlan) finishCost() (text, all work.Cost) {
+	times, k := p.data.Snapshots.Dims()
+	points := len(p.points.names)
+	columns := len(p.targets) + points
+	text = TextCost(float64(times+4) * float64(columns))
+	all = text.Plus(p.request.gapCost(p.data, columns)).Plus(kriging.ExpectedRMSECost(columns, k))
+	if points > 0 {
+		all = all.Plus(kriging.CarrierCost(float64(p.Graph.NumNodes()), float64(len(p.targets)), float64(points),
+			float64(k), float64(times)))
+	}
+	return text, all
+}
+
+// finish runs a predictor, and the steps that are the same for all: the points, the gaps, and the errors.
+func (p reconstructionPlan) finish(ctx context.Context, predict predictor) (*Reconstruction, error) {
+	rec, means, err := p.atTargetsAndPoints(ctx, predict)
+	if err != nil {
+		return nil, err
+	}
+	rec.Targets, rec.Points = p.targets, p.points.names
+	if err := rec.fillGaps(ctx, p.data, p.request, means); err != nil {
+		return nil, err
+	}
+	p.warn(rec.Signal.Warnings)
+	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(ctx, p.data, p.targets, &p.Warnings)
+	rec.Validation = validate(rec.Signal, rec.ValueStd, p.Graph, p.targets, p.request.Readings)
+	rec.Outcome = p.Outcome
+	return rec, ctx.Err()
 }

@@ -7,13 +7,9 @@ import (
 	"graphpsd/internal/work"
 )
 
-// Cost estimates Reconstruct, beyond the model itself.
-func Cost(spec model.Spec, d sample.Data, o Options) work.Cost {
-	z := sample.NewDims(spec, d)
-	targets := z.Nodes
-	if o.Targets != nil {
-		targets = float64(len(o.Targets))
-	}
+// Cost estimates Reconstruct at so many targets, beyond the model itself.
+func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
+	z, targets := sample.NewDims(spec, d), float64(numTargets)
 	cost := z.Cost().Plus(work.Cost{
 		Bytes: 8 * targets * (3*z.K + z.Snapshots + 10),
 		Flops: targets * (4*z.K*z.K + z.Snapshots*(2*z.K+10*work.ScalarFlops)),

@@ -11,7 +11,7 @@ import (
 
 func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
 	o := Options{}
-	cost := Cost(m.Spec(), d, o)
+	cost := Cost(m.Spec(), d, o, m.NumNodes())
 	return map[string]signals.Request{"reconstruct": {Cost: cost, Run: func(ctx context.Context) error {
 		_, err := Reconstruct(ctx, m, d, o)
 		return err

@@ -11,6 +11,7 @@ import (
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
 )
 
 // workingSensors returns the nodes whose readings passed screening.
@@ -19,6 +20,15 @@ func (rec *Reconstruction) workingSensors(d sample.Data) []int {
 		return d.Nodes
 	}
 	return dense.Pick(d.Nodes, rec.Filter.Columns)
+}
+
+// gainBatch is how many rows of the gain are copied at a time.
+const gainBatch = 1024
+
+// ExpectedRMSECost estimates ExpectedRMSE.
+func ExpectedRMSECost(targets, sensors int) work.Cost {
+	n, k := float64(targets), float64(sensors)
+	return work.Cost{Bytes: 8 * (3*n + 2*min(n, gainBatch)*k), Flops: 2 * n * k * k}
 }
 
 // ExpectedRMSE returns the root mean square of Std over the targets without a working sensor and the points after
@@ -36,7 +46,7 @@ func (rec *Reconstruction) ExpectedRMSE(
 	if len(unobserved) == 0 {
 		return nil
 	}
-	if rec.Filter != nil {
+	if rec.Filter != nil && rec.Filter.Estimate == nil { // otherwise the gain is not the whole predictor
 		rec.Filter.warnIfUninformative(ctx, unobserved, warnings)
 	}
 	return new(floats.Norm(dense.Pick(rec.Std, unobserved), 2) / math.Sqrt(float64(len(unobserved))))
@@ -45,12 +55,9 @@ func (rec *Reconstruction) ExpectedRMSE(
 // warnIfUninformative compares the targets' errors with their whole variance, which is that of the
 // error plus that of the estimate, gᵀ Cov g.
 func (f *Filter) warnIfUninformative(ctx context.Context, targets []int, warnings *fault.Warnings) {
-	const (
-		minSaving = 0.1  // of the error in guessing the mean
-		batch     = 1024 // rows of the gain copied at a time
-	)
+	const minSaving = 0.1 // of the error in guessing the mean
 	left, explained := floats.Sum(dense.Pick(f.Variance, targets)), 0.0
-	for rows := range slices.Chunk(targets, batch) {
+	for rows := range slices.Chunk(targets, gainBatch) {
 		gain := dense.PickRows(f.Gain, rows)
 		explained += floats.Sum(dense.RowDots(dense.LongProduct(ctx, gain, f.Cov), gain))
 	}

@@ -41,7 +41,8 @@ func CarrierCost(nodes, targets, points, sensors, snapshots float64) work.Cost {
 	const m = pointNeighbours
 	fitted := min(nodes, maxJudges)
 	return contestCost(fitted).Plus(work.Cost{
-		Bytes: 8 * (12*nodes + points*(2*m+20) + (targets+points)*(snapshots+sensors+10) + 2*fitted*snapshots),
+		Bytes: 8 * (12*nodes + points*(5*m+20) + (targets+points)*(2*snapshots+3*sensors+10) +
+			2*fitted*snapshots),
 		Flops: points*(5*work.ScalarFlops*(nodes+sensors)+2*m*m*termsFlops+2*m*work.ScalarFlops*(snapshots+sensors)) +
 			2*fitted*fitted*snapshots,
 	})
@@ -79,6 +80,9 @@ func NewCarrier(
 	return c, nil
 }
 
+// NearestNode returns the node that is nearest to a point.
+func (c *Carrier) NearestNode(point int) int { return c.neighbours[point][0] }
+
 // distinct returns the first of each node.
 func distinct(nodes []int) []int {
 	seen := map[int]bool{}
@@ -108,13 +112,15 @@ func (c *Carrier) Carry(ctx context.Context, rec *Reconstruction, d sample.Data)
 		return err
 	}
 	sensors, old := rec.workingSensors(d), *rec
-	rec.Values, rec.Std = dense.Zeros(dense.NumRows(old.Values), c.numTargets+len(c.neighbours)), c.extended(old.Std)
-	rec.Values.Copy(dense.ColumnRange(old.Values, 0, c.numTargets))
+	hasGain := old.Filter != nil && old.Filter.Gain != nil
+	rec.Std = c.extended(old.Std)
 	if old.Filter != nil {
 		rec.Filter = new(*old.Filter)
-		rec.Filter.Gain, rec.Filter.Variance = dense.Zeros(len(rec.Std), len(sensors)), c.extended(old.Filter.Variance)
-		rec.Filter.Gain.Copy(dense.RowRange(old.Filter.Gain, 0, c.numTargets))
 	}
+	if hasGain {
+		rec.Filter.Variance = c.extended(old.Filter.Variance)
+	}
+	weights := make([][]float64, len(c.neighbours))
 	for point, neighbours := range c.neighbours {
 		if err := work.Report(ctx, "points", point, len(c.neighbours)); err != nil {
 			return err
@@ -125,19 +131,39 @@ func (c *Carrier) Carry(ctx context.Context, rec *Reconstruction, d sample.Data)
 			return err
 		}
 		local.own *= unit
-		values := make([]float64, len(columns))
-		for t := range dense.NumRows(old.Values) {
-			rec.Values.Set(t, at, dense.Dot(local.weights, dense.Gather(values, old.Values.RawRowView(t), columns)))
-		}
-		rec.Std[at] = math.Sqrt(local.variance(dense.Pick(old.Std, columns)))
-		if old.Filter != nil {
+		weights[point], rec.Std[at] = local.weights, math.Sqrt(local.variance(dense.Pick(old.Std, columns)))
+		if hasGain {
 			rec.Filter.Variance[at] = local.variance(dense.SquareRoots(dense.Pick(old.Filter.Variance, columns)))
-			for i, column := range columns {
-				dense.Axpy(local.weights[i], old.Filter.Gain.RawRowView(column), rec.Filter.Gain.RawRowView(at))
+		}
+	}
+	rec.Values = c.apply(ctx, weights, old.Values)
+	if hasGain {
+		rec.Filter.Gain = dense.Transposed(c.apply(ctx, weights, dense.Transposed(old.Filter.Gain)))
+	}
+	if old.Filter != nil && old.Filter.Estimate != nil {
+		rec.Filter.Estimate = func(readings *mat.Dense) *mat.Dense {
+			return c.apply(ctx, weights, old.Filter.Estimate(readings))
+		}
+	}
+	return ctx.Err()
+}
+
+// apply takes columns for c.Nodes to columns for the targets and the points. It stops early once ctx ends.
+func (c *Carrier) apply(ctx context.Context, weights [][]float64, atNodes *mat.Dense) *mat.Dense {
+	result, columns := dense.Zeros(dense.NumRows(atNodes), c.numTargets+len(weights)), make([][]int, len(weights))
+	for point, neighbours := range c.neighbours {
+		columns[point] = c.columns(neighbours)
+	}
+	for t := 0; t < dense.NumRows(atNodes) && ctx.Err() == nil; t++ {
+		from, to := atNodes.RawRowView(t), result.RawRowView(t)
+		copy(to, from[:c.numTargets])
+		for point, w := range weights {
+			for i, column := range columns[point] {
+				to[c.numTargets+point] += w[i] * from[column]
 			}
 		}
 	}
-	return nil
+	return result
 }
 
 // extended returns the targets' entries, and room for the points'.
