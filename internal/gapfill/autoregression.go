@@ -23,19 +23,18 @@ type autoregression struct {
 	marginal  *mat.Dense // the precision of one row alone
 }
 
-// moments holds the weighted mean products of the windows (z[t−order], …, z[t]) in two parts of the record, so that
+// moments holds the weighted mean products of the windows (z[t−lags], …, z[t]) in two parts of the record, so that
 // what is fitted to one can be scored on the other.
 type moments struct {
 	train, test, all *mat.Dense
-	rows             float64 // the sum of the weights
 }
 
 // windowMoments weighs each window by the share of its last row that was read. The parts are blocks of time, since
 // neighbouring rows are near copies.
-func windowMoments(p *panel) moments {
+func windowMoments(p *panel, lags int) moments {
 	const blocks, testEvery, batch = 16, 4, 256
 	const enoughRows = 15000 // past this, batches are skipped
-	width := (order + 1) * p.k
+	width := (lags + 1) * p.k
 	m := moments{train: dense.Zeros(width, width), test: dense.Zeros(width, width), all: dense.Zeros(width, width)}
 	var trainRows, testRows float64
 	var buffer dense.Buffer
@@ -49,15 +48,14 @@ func windowMoments(p *panel) moments {
 			windows := buffer.Matrix(min(batch, end-lo), width)
 			for r := range windows.Rows {
 				weight := p.presence(lo + r)
-				floats.ScaleTo(windows.Row(r), math.Sqrt(weight), p.padded[(lo+r)*p.k:][:width])
+				floats.ScaleTo(windows.Row(r), math.Sqrt(weight), p.padded[(lo+r+order-lags)*p.k:][:width])
 				*rows += weight
 			}
 			dense.GeneralOf(sum).TMul(1, windows, windows, 1)
 		}
 	}
-	m.rows = trainRows + testRows
 	m.all.Add(m.train, m.test)
-	m.all.Scale(1/max(m.rows, 1), m.all)
+	m.all.Scale(1/max(trainRows+testRows, 1), m.all)
 	m.train.Scale(1/max(trainRows, 1), m.train)
 	m.test.Scale(1/max(testRows, 1), m.test)
 	return m
@@ -65,7 +63,7 @@ func windowMoments(p *panel) moments {
 
 // fitAutoregression fits the model to the panel as it is filled. prior is the sensors' correlation by the graph.
 func fitAutoregression(p *panel, prior *mat.Dense) *autoregression {
-	m := windowMoments(p)
+	m := windowMoments(p, order)
 	pooled := pooledCoefficients(m.all, p.k)
 	var b *mat.Dense
 	var ridge float64
@@ -84,12 +82,14 @@ func fitAutoregression(p *panel, prior *mat.Dense) *autoregression {
 	share := shrinkage(dense.Congruence(b, m.train), dense.Congruence(b, m.test), prior)
 	a := &autoregression{b: ridgeCoefficients(m.all, pooled, ridge)}
 	a.precision = share.precision(dense.Congruence(a.b, m.all), prior)
-	last := func(c *mat.Dense) *mat.Dense {
-		return mat.DenseCopyOf(c.Slice(order*p.k, (order+1)*p.k, order*p.k, (order+1)*p.k))
-	}
-	share = shrinkage(last(m.train), last(m.test), prior)
-	a.marginal = share.precision(last(m.all), prior)
+	a.marginal = marginalPrecision(p, prior)
 	return a
+}
+
+// marginalPrecision returns the precision of one row of the panel as it is filled.
+func marginalPrecision(p *panel, prior *mat.Dense) *mat.Dense {
+	m := windowMoments(p, 0)
+	return shrinkage(m.train, m.test, prior).precision(m.all, prior)
 }
 
 // pooledCoefficients returns the B in which all sensors follow their own past and the network mean's past alike. It
@@ -192,16 +192,25 @@ func shrinkage(train, test, prior *mat.Dense) (best shrinker) {
 	return best
 }
 
-// fillByAutoregression fits the model and solves for the likeliest gaps, in turn.
-func fillByAutoregression(ctx context.Context, p *panel, prior *mat.Dense) (a *autoregression, err error) {
+// fillByAutoregression fits the model and solves for the likeliest gaps, in turn. After the first round, the model is
+// of the departures from the cycle. It returns the precision of one row.
+func fillByAutoregression(ctx context.Context, p *panel, prior *mat.Dense, period int) (*mat.Dense, error) {
 	p.guess()
+	var cycle *mat.Dense
 	// Only the last solution need be close. An outage of all sensors converges slowly, so its tolerance is small.
-	for _, tolerance := range [rounds]float64{1e-3, 1e-4, 3e-6} {
+	for round, tolerance := range [rounds]float64{1e-3, 1e-4, 3e-6} {
 		p.centre()
-		a = fitAutoregression(p, prior)
-		if err := a.solve(ctx, p, tolerance); err != nil {
+		if err := fitAutoregression(p, prior).solve(ctx, p, tolerance); err != nil {
 			return nil, err
 		}
+		if round == 0 {
+			if cycle = p.cycle(period); cycle != nil {
+				p.z.Sub(p.z, cycle)
+			}
+		}
 	}
-	return a, nil
+	if cycle != nil {
+		p.z.Add(p.z, cycle)
+	}
+	return marginalPrecision(p, prior), nil
 }

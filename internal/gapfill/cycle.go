@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg"
@@ -96,4 +97,27 @@ func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, kee
 	for t := range dst {
 		dst[t] /= weights[t] + lean
 	}
+}
+
+// cycle returns the mean cycle of each sensor of a filled panel, or nil without a period. An autoregression of a few
+// lags cannot follow a cycle through an outage. The means are scaled by the regression of the readings' changes on
+// theirs, which shrinks them as far as they are noise.
+func (p *panel) cycle(period int) *mat.Dense {
+	const keep, lean = 0.98, 1 // a cycle's shape changes over some fifty repeats
+	if period == 0 {
+		return nil
+	}
+	means, series, all := dense.Zeros(p.k, p.n), make([]float64, p.n), slices.Repeat([]bool{true}, p.n)
+	products, squares := 0.0, minVariance
+	for i := range p.k {
+		mean := means.RawRowView(i)
+		cycleMeans(mean, mat.Col(series, i, p.z), all, p.steps, period, keep, lean)
+		for t := 1; t < p.n; t++ {
+			if change := mean[t] - mean[t-1]; p.seen[t*p.k+i] && p.seen[(t-1)*p.k+i] {
+				products, squares = products+change*(series[t]-series[t-1]), squares+change*change
+			}
+		}
+	}
+	floats.Scale(max(0, min(products/squares, 1)), dense.Entries(means))
+	return dense.Transposed(means)
 }

@@ -81,14 +81,14 @@ type predictors struct {
 	scratch          [][]float64 // series that describe uses again for each sensor
 }
 
-func newPredictors(ctx context.Context, p *panel, a *autoregression, period int) *predictors {
+func newPredictors(ctx context.Context, p *panel, marginal *mat.Dense, period int) *predictors {
 	d := &predictors{panel: p, period: period, series: dense.Transposed(p.z),
 		short: newSmoother(p.steps, shortTime), long: newSmoother(p.steps, longTime)}
-	d.residuals = dense.LongProduct(ctx, regressions(a.marginal), d.series)
-	d.local = localResiduals(ctx, p, dense.RidgedInverse(a.marginal, 0))
+	d.residuals = dense.LongProduct(ctx, regressions(marginal), d.series)
+	d.local = localResiduals(ctx, p, dense.RidgedInverse(marginal, 0))
 	d.partners = make([][]int, p.k)
 	for i := range p.k {
-		order := linalg.Ascending(a.marginal.RawRowView(i)) // a close partner has a large negative entry
+		order := linalg.Ascending(marginal.RawRowView(i)) // a close partner has a large negative entry
 		for _, j := range order {
 			if j != i && len(d.partners[i]) < numPartners {
 				d.partners[i] = append(d.partners[i], j)

@@ -32,12 +32,12 @@ func (f *filler) describe(
 		correlations = correlation(prior.Cov)
 	}
 	p := newPanel(x, steps, g.columns, f.scale)
-	a, err := fillByAutoregression(ctx, p, correlations)
+	marginal, err := fillByAutoregression(ctx, p, correlations, f.period)
 	if err != nil {
 		return
 	}
-	d := newPredictors(ctx, p, a, f.period)
-	d.krigeAlone(ctx, x, g.columns, f.scale, prior, a.marginal)
+	d := newPredictors(ctx, p, marginal, f.period)
+	d.krigeAlone(ctx, x, g.columns, f.scale, prior, marginal)
 	for i := 0; i < g.core && ctx.Err() == nil; i++ {
 		column := g.columns[i]
 		d.describe(i, func(t int) bool { return wanted(t, column) }, func(found *gap) {

@@ -49,7 +49,7 @@ func TestPublicNetworks(t *testing.T) {
 				interpolate(lines.RawRowView(i), linalg.Sequence(rows))
 			}
 			p := newPanel(given, linalg.Sequence(rows), linalg.Sequence(k), s)
-			testkit.Must(fillByAutoregression(t.Context(), p, nil))
+			testkit.Must(fillByAutoregression(t.Context(), p, nil, 0))
 			plain.Apply(func(_, i int, z float64) float64 { return s.reading(i, z+p.offset[i]) }, p.z)
 			for _, rival := range []*mat.Dense{dense.Transposed(lines), plain} {
 				if theirs, _ := score(&Filled{Values: rival, Std: f.Std}, given, truth); mae > theirs {
