@@ -50,7 +50,7 @@ def baselines(trial: Trial, infer_gaps: bool) -> list[Array]:
 
 def _estimate(lab: Lab, trial: Trial, with_history: bool) -> list[Array]:
     """The service's spectrum, and its lower and upper bounds."""
-    observed = lab.observed(trial, with_history, "reconstruction" if with_history else "logdet")
+    observed = lab.observed(trial, with_history, "reconstruction" if with_history else "smooth")
     reply = lab.service.upload("/v1/psd", {**observed, "frequencies": "eigenvalues"})
     return [per_frequency(np.array(reply[field]), trial.network.eigen[0]) for field in ("psd", "lower", "upper")]
 
