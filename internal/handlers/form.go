@@ -79,7 +79,7 @@ func (f *partFinder) read(ctx context.Context, part io.Reader) ([]byte, error) {
 	if start := bytes.Index(f.rest, f.chunk[:n]); start >= 0 {
 		data = f.rest[start:start]
 		for found := f.rest[start:]; bytes.HasPrefix(found[len(data):], f.chunk[:n]); n, err = fill(part, f.chunk[:]) {
-			if data = found[:len(data)+n : len(data)+n]; err == io.EOF { //nolint:errorlint // as above
+			if data = found[: len(data)+n : len(data)+n]; err == io.EOF { //nolint:errorlint // as above
 				f.rest = found[len(data):]
 				return data, nil
 			} else if err != nil {

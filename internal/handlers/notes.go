@@ -104,5 +104,5 @@ func cutText(text string, limit int) string {
 // startsCharacter is false within an escape, and at the escapes %80 to %BF, which continue a character.
 func startsCharacter(text string, i int) bool {
 	inEscape := strings.Contains(text[max(0, i-2):i], "%")
-	return !inEscape && (text[i] != '%' || !strings.Contains("89AB", text[i+1:i+2]))
+	return !inEscape && (text[i] != '%' || !strings.ContainsRune("89AB", rune(text[i+1])))
 }
