@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -14,18 +15,30 @@ import (
 	"graphpsd/internal/graph"
 	"graphpsd/internal/graph/graphtest"
 	"graphpsd/internal/kriging"
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
+	"graphpsd/internal/testkit/signals"
 )
 
-var compare = flag.Bool("compare", false, "print the table of docs/samplers.md")
+var compare = flag.Bool("compare", false, "print the tables of docs/samplers.md")
 
-// contenders are the table's columns.
+// contenders are the tables' columns. The last one is given the graph without its positions.
 var contenders = []request{
-	{Criterion: "random"}, {Criterion: "logdet"}, {Criterion: "logdet", Refine: true},
-	{Criterion: "min_eigenvalue"}, {Criterion: "frame_potential"}, {Criterion: "reconstruction"},
+	{Criterion: "random"}, {Criterion: "logdet"}, {Criterion: "logdet", Refine: true}, {Criterion: "min_eigenvalue"},
+	{Criterion: "frame_potential"}, {Criterion: "smooth"}, {Criterion: "reconstruction"}, {Criterion: "reconstruction"},
+}
+
+// compete returns contender i's set.
+func compete(i int, m, withoutPositions model.Model, k int, seed uint64) []int {
+	o := contenders[i]
+	if o.K, o.Seed = k, seed; i == len(contenders)-1 {
+		m = withoutPositions
+	}
+	return design(m, o).Nodes
 }
 
 // report collects each row's samples for each contender.
@@ -52,25 +65,22 @@ func (t *report) String() string {
 		fmt.Fprintf(&text, "\n| %s |", row)
 		for _, values := range t.samples[row] {
 			slices.Sort(values)
-			digits := 3
-			if strings.Contains(row, "log det") {
-				digits = 4
-			}
-			fmt.Fprintf(&text, " %.*g |", digits, values[len(values)/2])
+			fmt.Fprintf(&text, " %.3g |", values[len(values)/2])
 		}
 	}
 	return text.String()
 }
 
-// spectrumError is 10 log₁₀ of ‖p̂ − p‖² / ‖p‖², and +Inf if the method has no answer.
-func spectrumError(m model.Model, method string, signals *model.Signals, nodes []int) float64 {
-	truth := signals.Spectrum
+// spectrumError is 10 log₁₀ of ‖p̂ − p‖² / ‖p‖², and +Inf if the method has no answer. Least squares may give
+// negative powers, which have no log error.
+func spectrumError(m model.Model, method string, draw *model.Signals, nodes []int) float64 {
+	truth := draw.Spectrum
 	o := psd.Options{Method: method}
 	if _, ok := m.(*model.Vertex); ok {
 		o.Frequencies = truth.Frequencies
 	}
 	estimate, err := psd.Estimate(background, m, sample.Data{Nodes: nodes,
-		Snapshots: columns(signals.Snapshots, nodes)}, o)
+		Snapshots: columns(draw.Snapshots, nodes)}, o)
 	if err != nil {
 		if testkit.Must(model.Diagnose(background, m, nodes)).Identifiable() {
 			panic(err)
@@ -80,67 +90,126 @@ func spectrumError(m model.Model, method string, signals *model.Signals, nodes [
 	return 20 * math.Log10(floats.Distance(estimate.PSD, truth.PSD, 2)/floats.Norm(truth.PSD, 2))
 }
 
-// signalError is the root mean squared error at the other nodes, with a spectrum fitted to the readings.
-func signalError(g *graph.Graph, m model.Model, signals *mat.Dense, nodes []int) float64 {
-	others := allBut(g.NumNodes(), nodes)
+// logError is the root mean square of ln(p̂ / p).
+func logError(got, want []float64) float64 {
+	var squares float64
+	for n := range want {
+		squares += math.Pow(math.Log(got[n]/want[n]), 2)
+	}
+	return math.Sqrt(squares / float64(len(want)))
+}
+
+func smoothSpectrum(m model.Model, readings *mat.Dense, nodes []int) []float64 {
+	data := sample.Data{Nodes: nodes, Snapshots: columns(readings, nodes)}
+	return testkit.Must(psd.Estimate(background, m, data, psd.Options{})).PSD
+}
+
+// signalError is the root mean squared error at the other nodes, with a covariance fitted to the readings.
+func signalError(m model.Model, readings *mat.Dense, nodes []int) float64 {
+	others := allBut(m.NumNodes(), nodes)
 	got := testkit.Must(kriging.Reconstruct(background, m,
-		sample.Data{Nodes: nodes, Snapshots: columns(signals, nodes)},
+		sample.Data{Nodes: nodes, Snapshots: columns(readings, nodes)},
 		kriging.Options{Targets: others})).Values
-	got.Sub(got, columns(signals, others))
-	rows, _ := got.Dims()
-	return mat.Norm(got, 2) / math.Sqrt(float64(rows*len(others)))
+	got.Sub(got, columns(readings, others))
+	errors := slices.DeleteFunc(dense.Entries(got), math.IsNaN)
+	return floats.Norm(errors, 2) / math.Sqrt(float64(len(errors)))
 }
 
 func (t *report) simulated(seed uint64) {
 	g := graphtest.Generate("sensor", 100, seed)
-	m, v := spectral(g), vertex(g, 12)
-	top := slices.Max(m.Eigen.Values)
-	spectrum := curve(m.Eigen.Values, func(f float64) float64 { return math.Exp(-6 * f / top) })
-	signals := testkit.Must(model.Simulate(background, m,
-		model.Simulation{Spectrum: spectrum, NumSnapshots: 1000, Seed: seed}))
-	for i, o := range contenders {
-		o.K, o.Seed = 20, seed
-		r := design(m, o)
-		t.record("log det(I + T/ε) ↑", i, plainLogDet(m, defaultEpsilon)(r.Nodes))
-		t.record("λ_min(T) ↑", i, plainLeastEigenvalue(m)(r.Nodes))
-		t.record("frame potential", i, 1/plainEffectiveRank(m)(r.Nodes))
-		t.record("`ls` error, dB", i, spectrumError(m, "ls", signals, r.Nodes))
-		t.record("`ls` error, vertex domain, dB", i, spectrumError(v, "ls", signals, design(v, o).Nodes))
-		t.record("`smooth` error, dB", i, spectrumError(m, "smooth", signals, r.Nodes))
-		t.record("signal RMSE", i, signalError(g, m, signals.Snapshots, r.Nodes))
+	m, bare, v, bareVertex := spectral(g), spectral(unplaced(g)), vertex(g, 12), vertex(unplaced(g), 12)
+	var draws []*model.Signals
+	for _, shape := range signals.Shapes[:4] {
+		spectrum := curve(m.Eigen.Values, func(f float64) float64 { return shape.At(f / m.Range()[1]) })
+		draws = append(draws, testkit.Must(model.Simulate(background, m,
+			model.Simulation{Spectrum: spectrum, NumSnapshots: 1000, Seed: seed})))
+	}
+	for i := range contenders {
+		few, more := compete(i, m, bare, 10, seed), compete(i, m, bare, 20, seed)
+		for j, draw := range draws {
+			t.record("`smooth`, log error, "+signals.Shapes[j].Name, i,
+				logError(smoothSpectrum(m, draw.Snapshots, few), draw.Spectrum.PSD))
+		}
+		t.record("`ls`, dB", i, spectrumError(m, "ls", draws[0], more))
+		t.record("`ls` in the vertex domain, dB", i, spectrumError(v, "ls", draws[0], compete(i, v, bareVertex, 20, seed)))
+		t.record("Signal, RMSE", i, signalError(m, draws[0].Snapshots, more))
 	}
 }
 
-func (t *report) measured(row string, g *graph.Graph, readings [][]float64, k int) {
-	m, signals := spectral(g), testkit.Dense(readings)
-	for i, o := range contenders {
-		for o.K = k; o.Seed == 0 || o.Criterion == "random" && o.Seed < trials; o.Seed++ {
-			t.record(row, i, signalError(g, m, signals, design(m, o).Nodes))
+// measured records each design's errors over the median of random sets, at five sizes from 15% to 35% of the nodes.
+// The spectrum is held against that from all nodes.
+func (t *report) measured(name string, g *graph.Graph, readings *mat.Dense) {
+	m, bare, n := spectral(g), spectral(unplaced(g)), g.NumNodes()
+	whole := smoothSpectrum(m, readings, linalg.Sequence(n))
+	errorOf := []func([]int) float64{
+		func(nodes []int) float64 { return signalError(m, readings, nodes) },
+		func(nodes []int) float64 { return logError(smoothSpectrum(m, readings, nodes), whole) },
+	}
+	for percent := 15; percent <= 35; percent += 5 {
+		k, sets := (n*percent+50)/100, [][]int(nil)
+		for i := range contenders {
+			sets = append(sets, compete(i, m, bare, k, 0))
+		}
+		for j, row := range []string{", RMSE", ", log error"} {
+			random := make([]float64, trials)
+			for seed := range random {
+				random[seed] = errorOf[j](rand.New(rand.NewPCG(uint64(seed), 0)).Perm(n)[:k])
+			}
+			t.record(name+row, 0, 1)
+			for i := 1; i < len(sets); i++ {
+				t.record(name+row, i, errorOf[j](sets[i])/dense.Median(random))
+			}
 		}
 	}
 }
 
-const trials = 21
+// network returns a public network with its positions, and up to 300 evenly spaced rows of its readings.
+func network(t *testing.T, name, file string) (*graph.Graph, *mat.Dense) {
+	const maxRows = 300
+	table, spec, places := testkit.DatasetTable(t, name+"/"+file), &graph.Spec{Metric: graph.Haversine}, "/stations.csv"
+	if name == "metr-la" {
+		spec.Adjacency, places = testkit.Numbers(testkit.DatasetTable(t, name+"/adjacency.csv"), 0, 207), "/locations.csv"
+	}
+	stations := testkit.DatasetTable(t, name+places)
+	at := slices.IndexFunc(stations[0], func(heading string) bool { return strings.HasPrefix(heading, "lat") })
+	spec.Coordinates = testkit.Numbers(stations[1:], at, at+2)
+	first := len(table[0]) - len(spec.Coordinates)
+	for i, station := range stations[1:] {
+		if !slices.Contains(station, table[0][first+i]) {
+			t.Fatalf("%s: column %d is not station %v", name, i, station)
+		}
+	}
+	var rows [][]float64
+	for i, row := range testkit.Numbers(table[1:], first, len(table[0])) {
+		if i%(len(table)/maxRows+1) == 0 && 2*floats.Count(math.IsNaN, row) < len(row) {
+			rows = append(rows, row)
+		}
+	}
+	return graphtest.Build(spec), testkit.Dense(rows)
+}
+
+const trials = 11
 
 func TestComparison(t *testing.T) {
 	if !*compare {
-		t.Skip("give -compare to print the table")
+		t.Skip("give -compare to print the tables")
 	}
-	temperatures, speeds := testkit.DatasetTable(t, "molene/temperature.csv"),
-		testkit.DatasetTable(t, "metr-la/speed.csv")
-	roads := graphtest.Build(&graph.Spec{Adjacency: testkit.Numbers(testkit.DatasetTable(t, "metr-la/adjacency.csv"),
-		0, 207)})
-	stations := molene(t)
-	for i, name := range temperatures[0][1:] {
-		if name != stations.Name(i) {
-			t.Fatalf("column %d is %s, not %s", i, name, stations.Name(i))
+	t.Run("simulated", func(*testing.T) {
+		results := &report{samples: map[string][][]float64{}}
+		for seed := range uint64(trials) {
+			results.simulated(seed)
 		}
-	}
-	results := &report{samples: map[string][][]float64{}}
-	for seed := range uint64(trials) {
-		results.simulated(seed)
-	}
-	results.measured("Molène RMSE, kelvin (12 of 32)", stations, testkit.Numbers(temperatures[1:], 1, 33), 12)
-	results.measured("METR-LA RMSE, mph (40 of 207)", roads, testkit.Numbers(speeds[1:], 0, 207), 40)
-	fmt.Println(results)
+		fmt.Println(results)
+	})
+	t.Run("real", func(t *testing.T) {
+		results := &report{samples: map[string][][]float64{}}
+		for _, path := range []string{
+			"molene/temperature.csv", "aqi36/pm25.csv", "noaa-tmax/tmax.csv", "de-pm10/pm10.csv", "metr-la/speed.csv",
+		} {
+			name, file, _ := strings.Cut(path, "/")
+			g, readings := network(t, name, file)
+			results.measured(name, g, readings)
+		}
+		fmt.Println(results)
+	})
 }

@@ -106,7 +106,7 @@ func TestConstraintsHoldUnderEveryCriterion(t *testing.T) {
 }
 
 func TestIncludingAllScoresASet(t *testing.T) {
-	g, nodes := graphtest.Generate("sensor", 30, 1), []int{7, 29, 3, 11, 0, 18, 22, 5, 14}
+	g, nodes := unplaced(graphtest.Generate("sensor", 30, 1)), []int{7, 29, 3, 11, 0, 18, 22, 5, 14}
 	for domain, m := range bothDomains(g, 6) {
 		for criterion, want := range map[string]float64{
 			"logdet": plainLogDet(m, defaultEpsilon)(nodes), "random": plainLogDet(m, defaultEpsilon)(nodes),

@@ -21,6 +21,11 @@ var background = context.Background()
 
 func goldenGraph() *graph.Graph { return graphtest.FromEdges(100, testkit.Golden("sensor100").Edges) }
 
+// unplaced returns the graph without its positions.
+func unplaced(g *graph.Graph) *graph.Graph {
+	return graphtest.FromEdges(g.NumNodes(), graphtest.Edges(g))
+}
+
 var allCriteria = names()
 
 // request is Options without the nesting.

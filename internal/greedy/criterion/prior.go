@@ -61,23 +61,31 @@ func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit flo
 	if err = p.limitCondition(ctx); err != nil {
 		return c, 0, err
 	}
+	// Among all nodes, the block below gives the trace at no cost, but a blend needs it first.
+	total, exact, ofDistance := 0.0, true, p.distanceCovariance(spec)
+	if len(p.search.Candidates) < n || ofDistance != nil {
+		total, exact, err = cov.Trace(ctx, greedy.PoolSize(poolSize, p.search.MaxSize()), p.search.Random)
+		if err != nil {
+			return c, 0, err
+		}
+	}
+	if ofDistance != nil {
+		cov, total = blend(n, cov, total, ofDistance), float64(n)
+		exact = exact && n-len(p.search.Candidates) <= model.MaxFactorOthers
+	}
 	block, factor, err := cov.SquareFactor(ctx, p.search.Candidates)
 	if err != nil {
 		return c, 0, err
 	}
-	total, exact := mat.Trace(block), true
-	if len(p.search.Candidates) < n {
-		total, exact, err = cov.Trace(ctx, greedy.PoolSize(poolSize, p.search.MaxSize()), p.search.Random)
+	if len(p.search.Candidates) == n {
+		total = mat.Trace(block)
 	}
-	switch {
-	case err != nil:
-		return c, 0, err
-	case total == 0:
+	if total == 0 {
 		return c, 0, errNoSignal(interval)
-	case !exact:
-		p.search.Warnings.Add("objective_estimated", "The signal's total variance, from which the objective counts "+
-			"down, was estimated from %d random probes. The choice of nodes does not depend on it, unless "+
-			"noise_variance is set against the default spectrum.", model.FilterBatch)
+	}
+	if !exact {
+		p.search.Warnings.Add("objective_estimated", "The objective is a sum over all nodes, which on a graph this "+
+			"large was estimated from a random sample.")
 	}
 	if p.Spectrum == nil {
 		unit = float64(n) / total // the default signal has mean variance 1
@@ -136,6 +144,10 @@ func reconstructionCost(s *sizes) (setup, search work.Cost) {
 		s.Candidates, columns = c, c
 		setup.Bytes = 8*4*model.FilterBatch*n + 1<<20 + 8*c*c // C² outlives its factor until a collection
 		setup.Flops = 1.5*work.ScalarFlops*filtering + pool*pool*pool
+	}
+	if s.usesPositions(s.spec) { // the factor is the rows of a sum: its parts, and then its transpose, are as large
+		columns = min(n, c+model.MaxFactorOthers)
+		setup = setup.Plus(work.Cost{Bytes: 8 * (3*c*columns + 4*n), Flops: 20 * work.ScalarFlops * c * columns})
 	}
 	search.Bytes = 8 * (3*c*c + c*columns + 4*k*k + (2*k+exactChunk)*(c+columns))
 	search.Flops = s.searchFlops(wienerGreedyOps(k, c, columns))

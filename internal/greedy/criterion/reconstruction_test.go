@@ -14,6 +14,7 @@ import (
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/spatial"
 	"graphpsd/internal/testkit"
 )
 
@@ -84,7 +85,7 @@ func measuredError(c, signals *mat.Dense, nodes []int) float64 {
 }
 
 func TestReconstructionEqualsThePlainAlgorithm(t *testing.T) {
-	g := graphtest.Generate("sensor", 50, 8)
+	g := unplaced(graphtest.Generate("sensor", 50, 8))
 	e := graphtest.Eigen(g, graph.Laplacian)
 	ramp := testkit.Must(model.NewCurve([]float64{-1, 30}, []float64{7e100, 1e100}))
 	decay := curve(floats.Span(make([]float64, 4000), 0, 12), func(f float64) float64 { return 3*math.Exp(-f) + 0.01 })
@@ -118,8 +119,27 @@ func TestReconstructionEqualsThePlainAlgorithm(t *testing.T) {
 	}
 }
 
+func TestPositionsAreBlendedIntoTheDefaultPrior(t *testing.T) {
+	const n = 50
+	g := graphtest.Generate("sensor", n, 8)
+	c, at := defaultCovariance(graphtest.Eigen(g, graph.Laplacian)), g.Coordinates()
+	reach := spatial.NewSites(at, g.Metric()).TypicalChord()
+	c.Apply(func(i, j int, ofGraph float64) float64 {
+		return ofGraph/2 + 0.95*math.Exp(-floats.Distance(at[i], at[j], 2)/reach)/2
+	}, c)
+	f := plainWiener(dense.AddDiagonal(c, 0.05/2), 0.1)
+	nodes, _ := plainGreedy(f, n, 10)
+	for domain, m := range bothDomains(g, 6) {
+		for _, exclude := range [][]int{nil, allBut(n, nodes)[:20]} {
+			got := design(m, request{K: 10, Criterion: "reconstruction", NoiseVariance: 0.1, Exclude: exclude})
+			wantNodes(t, got.Nodes, nodes)
+			wantNear(t, domain+" objective", got.Objective, -f(nodes), 1e-4)
+		}
+	}
+}
+
 func TestRefinedReconstructionIsALocalOptimum(t *testing.T) {
-	g := graphtest.Generate("sensor", 40, 2)
+	g := unplaced(graphtest.Generate("sensor", 40, 2))
 	f := plainWiener(defaultCovariance(graphtest.Eigen(g, graph.Laplacian)), 0)
 	for _, m := range bothDomains(g, 6) {
 		got := design(m, request{K: 8, Include: []int{3}, Criterion: "reconstruction", Refine: true})
@@ -158,7 +178,7 @@ func TestReconstructionLowersTheMeasuredError(t *testing.T) {
 
 // For the adjacency shift smooth signals sit at the top. On a regular graph W = 2I − L.
 func TestTheDefaultPriorFollowsTheShift(t *testing.T) {
-	g := graphtest.Generate("ring", 24, 0)
+	g := unplaced(graphtest.Generate("ring", 24, 0))
 	o := request{K: 4, Criterion: "reconstruction"}
 	want := design(spectral(g), o)
 	wantNear(t, "spectral", design(spectralUnder(graph.Adjacency, g), o).Objective, want.Objective, 1e-9)

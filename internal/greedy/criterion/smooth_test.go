@@ -120,12 +120,8 @@ func smoothErrors(records int, designs map[string]func(signals.Network) []int) (
 				for record := range records {
 					data := network.Observe(p, nodes, 1000, uint64(seed*records+record))
 					got := testkit.Must(psd.Estimate(background, network.Spectral, data, psd.Options{})).PSD
-					var squares float64
-					for n := range p {
-						squares += math.Pow(math.Log(got[n]/p[n]), 2)
-					}
 					dB[name][i] += 20 * math.Log10(floats.Distance(got, p, 2)/floats.Norm(p, 2)) / float64(graphs*records)
-					logs[name][i] += math.Sqrt(squares/float64(len(p))) / float64(graphs*records)
+					logs[name][i] += logError(got, p) / float64(graphs*records)
 				}
 			}
 		}
