@@ -14,12 +14,15 @@ import (
 // yet hardly ever two readings of one node, as it would if some nodes were simply read more often.
 func refuseOffsetClocks(s snapshots, column timeline.Column, slots []slot, nodes int) error {
 	const (
-		minMerged   = 0.1  // of the instants
-		maxCollided = 0.25 // readings for each instant merged
-		maxTogether = 1.5  // nodes for each instant; below it, any step is better than none
+		minMerged   = 0.1                // of the instants
+		maxCollided = 0.25               // readings for each instant merged
+		maxTogether = 1.5                // nodes for each instant; below it, any step is better than none
+		maxStep     = 7 * 24 * time.Hour // months and years are no fixed steps
 	)
 	step := ownStep(s, column, slots, nodes)
-	if step == 0 {
+	if step == 0 || step > maxStep || !slices.ContainsFunc(slots, func(at slot) bool {
+		return !column.Nearest(at.time, 24*time.Hour).Equal(at.time) // dates alone have no clock to be off
+	}) {
 		return nil
 	}
 	stepOf, steps := make([]int, len(slots)), 1
@@ -87,7 +90,7 @@ func ownStep(s snapshots, column timeline.Column, slots []slot, nodes int) time.
 	median := gaps[(len(gaps)-1)/2]
 	from, _ := slices.BinarySearch(gaps, median-median/tolerance)
 	to, _ := slices.BinarySearch(gaps, median+median/tolerance+1)
-	if float64(to-from) < minRegular*float64(len(gaps)) {
+	if to-from < 2 || float64(to-from) < minRegular*float64(len(gaps)) {
 		return 0
 	}
 	return timeline.UsualStep(median)

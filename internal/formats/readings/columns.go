@@ -7,6 +7,7 @@ import (
 
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
+	"graphpsd/internal/timeline"
 )
 
 // columns is what a table's columns hold, judged by their values. Everything about a layout is decided from it.
@@ -47,6 +48,13 @@ func (r *reader) survey(headings []string, from table.Place, everyRow bool) colu
 	s.surveyed = s.surveyed[:min(len(s.surveyed), 2*atStart)]
 	s.content, s.complete = r.Survey(table.Survey{From: from, Columns: s.surveyed, IsName: r.has, Keep: r.filter.keeps,
 		Every: everyRow})
+	for c, content := range s.content { // a number such as 45717 is a spreadsheet's date only under a date's heading
+		if len(s.head) > 0 && s.headed(c, dateHeadings) && content.Mostly(content.Numbers) &&
+			timeline.FormOf(cellAt(s.head[len(s.head)/2].Cells, c)) == timeline.Serial {
+			content.Stamps, content.HasClock = content.Numbers, content.Fractions > 0
+			s.content[c] = content
+		}
+	}
 	return s
 }
 

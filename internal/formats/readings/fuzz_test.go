@@ -9,12 +9,11 @@ import (
 	"graphpsd/internal/formats/formatstest"
 	"graphpsd/internal/formats/readings"
 	"graphpsd/internal/formats/table"
-	"graphpsd/internal/graph"
 )
 
 // checkTable reads a table, which must have a column for each of its distinct nodes, and no infinity.
 func checkTable(
-	t *testing.T, read formatstest.TableReader, g *graph.Graph, data []byte, options string,
+	t *testing.T, read formatstest.TableReader, g readings.NodeSet, data []byte, options string,
 ) *readings.Result {
 	t.Helper()
 	result, err := formatstest.LoadTable(read, data, options, g, formatstest.FuzzLimits)
@@ -22,9 +21,15 @@ func checkTable(
 		return nil
 	}
 	rows, columns := result.Values.Dims()
-	known := func(name string) bool { _, ok := g.Index(name); return ok }
+	known := func(name string) bool {
+		if g == nil {
+			return name != ""
+		}
+		_, ok := g.Index(name)
+		return ok
+	}
 	if columns != len(result.Nodes) || !table.Distinct(result.Nodes) || !table.Every(result.Nodes, known) ||
-		result.Times != nil && len(result.Times) != rows ||
+		result.Times != nil && len(result.Times) != rows || result.Instants != nil && len(result.Instants) != rows ||
 		slices.ContainsFunc(result.Values.RawMatrix().Data, func(x float64) bool { return math.IsInf(x, 0) }) {
 		t.Fatalf("got %s at %q", describe(result), result.Times)
 	}
@@ -33,9 +38,12 @@ func checkTable(
 
 func FuzzSnapshots(f *testing.F) {
 	g := formatstest.GraphOf(slices.Concat(formatstest.Towns, confusingNames)...)
+	f.Add([]byte("Y,year,mm,dd,hh,id,unit,v\n,24,1,2,3,a,C,1 K\n,24,1,2,4,b,F,2 K\nEOF"), "where=unit:C&step=1h&repeats=mean")
+	f.Add([]byte("time,a (x),a (y)\nvar,p,q\n1/2/24 6:00,1,2\n2/2/24 6:00,1,2"), "where=var:p&date_order=dmy")
 	formatstest.FuzzFiles(f, formatstest.Seeds(readableReadings, refusedReadings, "readings"),
 		func(t *testing.T, data []byte, options string) {
 			checkTable(t, readings.Snapshots, g, data, options)
+			checkTable(t, readings.Snapshots, nil, data, options)
 		})
 }
 

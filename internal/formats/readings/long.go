@@ -121,8 +121,7 @@ func (w *longWorker) read(r *reader, p table.Part, c longColumns, t timer, rows 
 			time = w.times.add(key, timeEntry{label, spelt, timed && strings.TrimSpace(label) != ""})
 		}
 		if !w.times.entries[time].timed {
-			r.skipped.add(cells, line)
-			return nil
+			return r.skipRow(cells, line, t)
 		}
 		node, known := w.nodes.find(cells[c.node])
 		if !known {

@@ -30,6 +30,10 @@ func (r *reader) top() table.Row {
 		return r.Head[i]
 	}
 	top := r.firstFullRow()
+	if c := r.HeaderComment; c != nil && !r.NoHeader && len(c.Cells) > 2 && slices.ContainsFunc(top.Cells, isTime) &&
+		!mostlyTimes(top.Cells) && table.Distinct(c.Used()) && slices.ContainsFunc(c.Cells, isTimeHeading) {
+		return *c
+	}
 	if long, ok := r.FindHeader(r.isLongHeader); ok &&
 		(r.matches(top.Cells) == 0 || long.Comment != "" && slices.ContainsFunc(top.Cells, table.IsNumber)) {
 		return long

@@ -47,6 +47,22 @@ func (s *skippedRows) report(f *text.File) {
 	f.Warn("skipped_rows", "Rows without a time are no snapshots, and were skipped: %s.", fault.List(shown))
 }
 
+// skipRow passes over a row without a time, unless it is the header of a second table with other columns.
+func (r *reader) skipRow(cells []string, line int, t timer) error {
+	if heading := cellAt(r.Headings, t.columns[0]); line > r.Body.Line && slices.Contains(cells, heading) {
+		for c, cell := range cells {
+			node := r.find(cell)
+			if node >= 0 && node != r.find(cellAt(r.Headings, c)) ||
+				node < 0 && !table.IsValue(cell) && cell != cellAt(r.Headings, c) && slices.Contains(r.Headings, cell) {
+				return text.InvalidAt(line, "skip_lines", "a second table starts here, with other columns than the first; "+
+					"give both the same columns, or set skip_lines=%d to read the second alone", line-1)
+			}
+		}
+	}
+	r.skipped.add(cells, line)
+	return nil
+}
+
 // skipsRagged returns the test that lets a row of the wrong width pass if it has no time, as a trailer does.
 func (r *reader) skipsRagged(t timer) func(*table.Row) bool {
 	return func(row *table.Row) bool {
@@ -54,7 +70,6 @@ func (r *reader) skipsRagged(t timer) func(*table.Row) bool {
 		if _, _, timed := t.read(row.Cells); timed || len(row.Cells) > r.Width && slices.ContainsFunc(row.Cells, isDate) {
 			return false
 		}
-		r.skipped.add(row.Cells, row.Line)
-		return true
+		return r.skipRow(row.Cells, row.Line, t) == nil
 	}
 }

@@ -3,6 +3,7 @@ package readings
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
@@ -42,7 +43,9 @@ var (
 		minute:     strings.Fields("minute mm mn mi min"),
 		second:     strings.Fields("second ss sec"),
 	}
-	zoneHeadings = strings.Fields("tz tzcd timezone utcoffset")
+	dateHeadings  = strings.Fields("date datetime timestamp datum fecha")
+	countHeadings = strings.Fields("step timestep snapshot sample period index row")
+	zoneHeadings  = strings.Fields("tz tzcd timezone utcoffset")
 )
 
 // partColumns returns the column of each part of a time, or -1. Short headings such as mm and min also stand for other
@@ -71,7 +74,7 @@ func (s columns) dateColumn(among []int) int {
 	for _, c := range among {
 		content, key, score := s.content[c], table.HeadingKey(s.heading(c)), 0
 		for _, merit := range []bool{ // the weightiest first
-			content.Mostly(content.Dates) || c == 0 && content.Dates > 0 && content.Filled-content.Dates <= maxOthers,
+			content.Dates > 0 && (2*content.Dates >= content.Filled || c == 0 && content.Filled-content.Dates <= maxOthers),
 			content.HasClock,
 			strings.Contains(key, "utc") || strings.Contains(key, "gmt"),
 		} {
@@ -91,7 +94,9 @@ func (s columns) dateColumn(among []int) int {
 
 // clockColumn returns the column of times of day that belongs to a column of dates, or -1.
 func (s columns) clockColumn(date int) int {
-	clocks := s.where(func(_ int, content table.Content) bool { return content.Mostly(content.Clocks) })
+	clocks := s.where(func(_ int, content table.Content) bool {
+		return content.Clocks > 0 && 2*content.Clocks >= content.Filled
+	})
 	for _, c := range clocks {
 		if c > date {
 			return c
@@ -111,7 +116,8 @@ func (r *reader) timeColumns(s columns, except ...int) []int {
 	if date < 0 {
 		date = s.dateColumn(slices.DeleteFunc(slices.Clone(free), func(c int) bool {
 			// A number is no time for its digits alone, if it has the heading of an id or another column is the time.
-			return s.content[c].Dates == 0 && (len(found) > 0 || s.describesNode(c) || s.headings == nil && c > 0)
+			return s.content[c].Dates == 0 && (len(found) > 0 || s.describesNode(c) ||
+				s.headings == nil && c > 0 && (c == r.Width-1 || s.content[0].TextNames == 0 && r.g != nil))
 		}))
 	}
 	parts := r.partColumns(s, date >= 0)
@@ -166,7 +172,10 @@ func (t timer) read(cells []string) (label, spelt string, ok bool) {
 
 // newTimer finds out how most rows write their time.
 func (r *reader) newTimer(s columns, columns []int) timer {
-	const rows, maxOthers = 256, 32
+	const (
+		rows, maxOthers  = 256, 32 // to look at; of units and metadata, which may outnumber the dates in a short file
+		minDatesPerStray = 10      // numbers, so that steps of which a few look like 202401 are not taken for dates
+	)
 	t := timer{columns: columns, zone: -1}
 	if len(columns) == 0 {
 		return t
@@ -181,25 +190,25 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 		if label, spelt, _ := t.read(cells); strings.TrimSpace(label) != "" {
 			filled++
 			forms[timeline.FormOf(spelt)]++
-			if table.IsNumber(cellAt(cells, columns[0])) {
+			if table.IsNumber(spelt) {
 				numbers++
 			} else if timeline.IsClock(label) {
 				clocks++
 			}
 		}
 	})
-	dates := forms[timeline.Calendar] + forms[timeline.Compact]
-	counts := len(columns) == 1 && s.headed(columns[0], strings.Fields("step timestep snapshot sample period index row"))
+	dates := forms[timeline.Calendar] + forms[timeline.Compact] + forms[timeline.Epoch]
+	counts := len(columns) == 1 && s.headed(columns[0], countHeadings) && forms[timeline.Calendar] == 0
 	switch {
 	case r.o.dateOrder == string(timeline.AsText):
 		t.spell = nil
-	case t.spell != nil && forms[timeline.Calendar] > 0 && (2*dates > filled || filled-dates <= maxOthers && numbers <= dates),
-		t.spell != nil && dates > 0 && dates == numbers && 2*dates > filled && !counts:
+	case t.spell != nil && !counts && dates > 0 && dates*minDatesPerStray >= (minDatesPerStray-1)*numbers &&
+		(2*dates > filled || filled-dates <= maxOthers):
 		t.accepts = func(spelt string) bool {
 			form := timeline.FormOf(spelt)
-			return form == timeline.Calendar || form == timeline.Compact || form == timeline.Epoch && len(spelt) == 10
+			return form != timeline.NoTime && form != timeline.Serial
 		}
-	case 2*numbers > filled && len(columns) == 1:
+	case 2*numbers > filled:
 		if t.accepts = table.IsNumber; counts {
 			t.spell = nil
 		}
@@ -226,7 +235,7 @@ func (r *reader) speller(s columns, columns []int, zone int) func(cells []string
 	// A column such as period or depth tells apart rows of one date, so the date alone is not their time.
 	unexplained := slices.ContainsFunc(columns, func(c int) bool {
 		content := s.content[c]
-		return c != date && !slices.Contains(parts[:], c) && !content.Mostly(content.Dates+content.Stamps+content.Clocks) &&
+		return c != date && !slices.Contains(parts[:], c) && 2*(content.Dates+content.Stamps+content.Clocks) < content.Filled &&
 			content.Distinct != 1 && !s.headed(c, partHeadings[:]...)
 	})
 	withZone := func(spelt string, cells []string) string {
@@ -259,7 +268,10 @@ func spellParts(cells []string, date, clock int, parts [numParts]int) string {
 	}
 	var spelt string
 	if date >= 0 {
-		spelt = cellAt(cells, date)
+		if spelt = cellAt(cells, date); timeline.FormOf(spelt) == timeline.Serial {
+			column, _ := timeline.Parse([]string{spelt}, "")
+			spelt = column.Times[0].Format(time.DateOnly)
+		}
 		for _, midnight := range []string{" 00:00", "T00:00", " 0:00", " 12:00:00 AM"} {
 			spelt, _, _ = strings.Cut(spelt, midnight)
 		}

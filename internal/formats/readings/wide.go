@@ -72,8 +72,7 @@ func (r *reader) readWideRows(t timer, columns []int) (snapshots, *mat.Dense, er
 			if len(t.columns) > 0 {
 				label, spelt, ok := t.read(cells)
 				if !ok {
-					r.skipped.add(cells, line)
-					return nil
+					return r.skipRow(cells, line, t)
 				}
 				ownTimes = text.Push(ownTimes, timed{label, spelt, line})
 			}

@@ -31,7 +31,7 @@ var (
 	rowHeadings = []string{"", "unnamed0", "index", "row"}
 
 	TimeHeadings = WithEndings("time date datetime timestamp t ts epoch year month day hour minute second "+
-		"step timestep snapshot sample period datum zeit heure fecha hora", "utc gmt local s ms")
+		"step timestep snapshot sample period yyyymmdd datum zeit heure fecha hora", "utc gmt local s ms")
 	ValueHeadings = strings.Fields("value values val reading measurement observation")
 	TotalHeadings = strings.Fields("total totals grandtotal sum mean average")
 )

@@ -112,7 +112,7 @@ func sample(s Source) (rows []Row, comment *Row, err error) {
 			return rows, comment, err
 		case r.Comment == "":
 			rows, r.Cells = append(rows, *r), nil
-		case len(rows) == 0:
+		case len(rows) == 0 && UsedWidth(r.Cells) > 0:
 			comment, r.Cells = new(*r), nil
 		}
 		if len(rows) == maxRows || len(rows) >= minRows && r.End.Offset-rows[0].Offset >= maxBytes {

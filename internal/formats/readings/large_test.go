@@ -1,0 +1,61 @@
+package readings_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/formatstest"
+)
+
+// A file of many parts, with notes that span lines, blank lines and rows without a time, must read as a small one does.
+func TestAFileOfManyParts(t *testing.T) {
+	const rows = 12_000
+	value := func(row, node int) float64 { return float64(row) + float64(node+1)/8 }
+	names := strings.Split(observed, ",")[:3]
+	var wide, long strings.Builder
+	wide.WriteString("time,Alder,Birch,Cedar,note\n")
+	long.WriteString("station,time,value\n")
+	at := func(row int) string { return firstOfMarch.Add(time.Duration(row) * time.Hour).Format(time.RFC3339) }
+	for row := range rows {
+		fmt.Fprintf(&wide, "%s,%v,%v,%v,\"a\n1,2,3,4,\"\"b\"\"\n\"\n", at(row), value(row, 0), value(row, 1), value(row, 2))
+		if row%1000 == 999 {
+			wide.WriteString("\nmean,1,2,3,\n")
+		}
+	}
+	for node, name := range names {
+		for row := rows - 1; row >= 0; row-- {
+			fmt.Fprintf(&long, "%s,%s,%v\n", name, at(row), value(row, node))
+		}
+	}
+	for _, file := range []string{wide.String(), long.String()} {
+		got, err := load([]byte(file), "", stations)
+		if err != nil || len(got.Times) != rows || fmt.Sprint(got.Nodes) != fmt.Sprint(names) {
+			t.Fatalf("got %v", err)
+		}
+		for row := range rows {
+			for node := range names {
+				if got.Times[row] != at(row) || got.Values.At(row, node) != value(row, node) {
+					t.Fatalf("row %d has %v at %s", row, got.Values.RawRowView(row), got.Times[row])
+				}
+			}
+		}
+		// Of two faults, the first in the file is reported.
+		broken := strings.NewReplacer(",7000.25", ",7000.25?!", ",11000.375", ",oops").Replace(file)
+		line := 1 + strings.Count(broken[:strings.Index(broken, "?!")], "\n")
+		_, err = load([]byte(broken), "", stations)
+		formatstest.WantFault(t, err, fault.KindInvalid, fmt.Sprintf("line %d:", line))
+	}
+}
+
+func TestAColumnThatFillsLateInALargeFileIsStillNoticed(t *testing.T) {
+	var file strings.Builder
+	file.WriteString("step,station,temp,battery\n")
+	for row := range 40_000 {
+		fmt.Fprintf(&file, "%d,Alder,,3.5\n", row)
+	}
+	_, err := load([]byte(file.String()+"40000,Alder,9.5,3.5\n"), "", stations)
+	formatstest.WantFault(t, err, fault.KindInvalid, `"temp", "battery"`)
+}
