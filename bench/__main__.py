@@ -14,7 +14,7 @@ def main() -> None:
     options = parser.parse_args()
     if sys.platform != "linux":
         sys.exit("The benchmarks read the CPU and the service's memory from /proc, so they need Linux.")
-    require("numpy", "scipy", "threadpoolctl")
+    require("numpy", "scipy", "pandas", "threadpoolctl")
     kernel_rates = {} if options.quick else openblas.use_fastest()
 
     from bench.run import run  # it loads OpenBLAS, which must wait for the choice of kernel

@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import openblas
 from bench.agree import Disagreement
 from bench.inputs import Skipped
-from bench.rows import dense, estimation, gaps, spectral, vertex
+from bench.rows import dense, estimation, files, gaps, spectral, vertex
 from bench.service import ServiceError, fresh_service
 from bench.table import HEADER, Row
 
@@ -27,6 +27,8 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "million": vertex.million,
     "small-world": vertex.small_world,
     "ca-grqc": vertex.collaboration,
+    "wide-csv": files.wide,
+    "long-csv": files.long,
     "minnesota": spectral.minnesota,
 }
 

@@ -50,6 +50,9 @@ class Service:
         return Timed(json.loads(reply.value), reply.seconds)
 
     def upload(self, route: str, fields: Form) -> Json:
+        return self.timed_upload(route, fields).value
+
+    def timed_upload(self, route: str, fields: Form) -> Timed[Json]:
         """POST a multipart form, as curl -F does."""
         boundary, body = uuid.uuid4().hex, b""
         for name, value in fields.items():
@@ -57,7 +60,8 @@ class Service:
             body += f'--{boundary}\r\nContent-Disposition: form-data; name="{name}"{file}\r\n\r\n'.encode()
             body += content + b"\r\n"
         body += f"--{boundary}--\r\n".encode()
-        return dict(json.loads(self._exchange(route, body, f"multipart/form-data; boundary={boundary}").value))
+        reply = self._exchange(route, body, f"multipart/form-data; boundary={boundary}")
+        return Timed(json.loads(reply.value), reply.seconds)
 
     def register(self, graph: Json) -> Json:
         """Return what stands for the graph in later requests."""

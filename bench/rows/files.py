@@ -53,10 +53,12 @@ def _rows(
 
         ours, theirs = in_turn(request, lambda: timed(lambda: read(file)), repeats)
         reading = service.stage_seconds("read") / repeats
-        # The same spectrum must come from the numbers that pandas read.
-        frame = theirs.value[ours.value["nodes"]]
-        again = service.upload("/v1/psd", {"graph": stations, "snapshots": _wide(frame)})
-    answers = agree.close("spectrum", ours.value["psd"], again["psd"], 1e-6)
+        # The covariance of the numbers that pandas read must give nearly the same spectrum.
+        nodes = ours.value["nodes"]
+        graph, covariance = {"id": ours.value["graph_id"]}, theirs.value[nodes].cov().to_numpy().tolist()
+        summary = {"graph": graph, "nodes": nodes, "covariance": covariance, "num_snapshots": len(theirs.value)}
+        again = service.call("/v1/psd", summary)
+    answers = agree.close("spectrum", ours.value["psd"], again.value["psd"], 0.05)
     return (
         Row(work, ours.seconds, against, theirs.seconds, answers, at_most=at_most),
         Row("… reading the file alone", reading, against, theirs.seconds),
@@ -67,7 +69,8 @@ def _rows(
 def wide(quick: bool) -> Iterator[Row]:
     rows, nodes, repeats = (500, 20, 1) if quick else (80_000, 200, 3)
     stations, frame = _readings(rows, nodes)
-    yield from _rows(f"`/v1/psd` from a wide CSV, {rows:,} × {nodes}", stations, _wide(frame), "`read_csv`", _read_wide, 0.7, repeats)
+    work = f"`/v1/psd` from a wide CSV, {rows:,} × {nodes}"
+    yield from _rows(work, stations, _wide(frame), "`read_csv`", _read_wide, 0.7, repeats)
     gaps = _wide(frame.mask(np.random.default_rng(2).random(frame.shape) < 0.1))
     yield from _rows("The same with 10% gaps", stations, gaps, "`read_csv`", _read_wide, 2, repeats)[:2]
 

@@ -44,7 +44,8 @@ func TestAFileOfManyParts(t *testing.T) {
 		}
 		// Of two faults, the first in the file is reported.
 		broken := strings.NewReplacer(",7000.25", ",7000.25?!", ",11000.375", ",oops").Replace(file)
-		line := 1 + strings.Count(broken[:strings.Index(broken, "?!")], "\n")
+		before, _, _ := strings.Cut(broken, "?!")
+		line := 1 + strings.Count(before, "\n")
 		_, err = load([]byte(broken), "", stations)
 		formatstest.WantFault(t, err, fault.KindInvalid, fmt.Sprintf("line %d:", line))
 	}

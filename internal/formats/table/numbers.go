@@ -239,6 +239,9 @@ func (t *Table) NoteDecimalComma(text string) {
 // SplitUnit divides a cell such as "9.6 °C" or "80%". Any other cell has no unit.
 func SplitUnit(cell string) (number, unit string) {
 	const maxLength = 16
+	if _, shape := decimal(cell); shape != notDecimal {
+		return cell, ""
+	}
 	unit = strings.TrimLeft(cell, "0123456789+-−.,' \u00a0\u202f")
 	number = text.Trim(cell[:len(cell)-len(unit)])
 	if unit == "" || len(unit) > maxLength || strings.IndexByte(":/_", unit[0]) >= 0 || !IsNumber(number) ||
