@@ -24,7 +24,7 @@ def hide(readings: Readings) -> Readings:
     rng, shape = np.random.default_rng(0), readings.values.shape
     hidden = rng.random(shape) < AT_RANDOM
     for t, node in np.argwhere(rng.random(shape) < OUTAGE_RATE):
-        hidden[t : t + rng.integers(SHORTEST, LONGEST + 1), node] = True
+        hidden[t:t + rng.integers(SHORTEST, LONGEST + 1), node] = True
     return replace(readings, values=np.where(hidden, np.nan, readings.values))
 
 

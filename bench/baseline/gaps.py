@@ -25,7 +25,7 @@ def _smooth_in_time(series: Array) -> Array:
     bands[1, [0, -1]] = 1
     bands /= slow * (1 - rho**2)
     bands[1] += seen / (c0 - slow)
-    return sl.solveh_banded(bands, v / (c0 - slow))
+    return np.asarray(sl.solveh_banded(bands, v / (c0 - slow)))
 
 
 def fill_across_nodes(x: Array, u: Array) -> Array:
@@ -49,14 +49,14 @@ def fill_by_autoregression(x: Array, order: int = 2, rounds: int = 4) -> Array:
     z -= mean
 
     def lagged(v: Array) -> Array:
-        return np.hstack([v[order - j : len(v) - j] for j in range(1, order + 1)])
+        return np.hstack([v[order - j:len(v) - j] for j in range(1, order + 1)])
 
     for _ in range(rounds):
         past = lagged(z)
         gram = past.T @ past
         ridge = max(1e-3, (len(gram) / len(z)) ** 2) * np.trace(gram) / len(gram)
         a = np.linalg.solve(gram + ridge * np.eye(len(gram)), past.T @ z[order:])
-        noise = np.cov((z[order:] - past @ a).T)
+        noise = np.cov(z[order:] - past @ a, rowvar=False)
         share = max(0.1, n / len(z))
         precision = np.linalg.inv((1 - share) * noise + share * np.diag(np.diag(noise) + floor))
 
@@ -65,9 +65,9 @@ def fill_by_autoregression(x: Array, order: int = 2, rounds: int = 4) -> Array:
             out[order:] += weighted
             back = weighted @ a.T
             for j in range(1, order + 1):
-                out[order - j : len(v) - j] -= back[:, (j - 1) * n : j * n]
+                out[order - j:len(v) - j] -= back[:, (j - 1) * n:j * n]
             out[:order] += v[:order] / (z.var(0) + floor)
-            return out[gaps]
+            return np.asarray(out[gaps])
 
         def on_gaps(values: Array) -> Array:
             v = np.zeros_like(z)
@@ -76,7 +76,7 @@ def fill_by_autoregression(x: Array, order: int = 2, rounds: int = 4) -> Array:
 
         system = LinearOperator((gaps.sum(),) * 2, on_gaps)
         z[gaps] = cg(system, -gradient(np.where(gaps, 0, z)), z[gaps], maxiter=100, atol=0)[0]
-    return z + mean
+    return np.asarray(z + mean)
 
 
 def fill_gaps(x: Array, u: Array) -> Array:
@@ -85,5 +85,6 @@ def fill_gaps(x: Array, u: Array) -> Array:
     hidden[:, (np.isfinite(x) & ~hidden).sum(0) < 10] = False
     trial = np.where(hidden, np.nan, x)
     a, b = fill_across_nodes(trial, u), fill_by_autoregression(trial)
-    share = min(np.linspace(0, 1, 5), key=lambda s: np.abs(s * a + (1 - s) * b - x)[hidden].mean())
-    return share * fill_across_nodes(x, u) + (1 - share) * fill_by_autoregression(x)
+    shares = np.linspace(0, 1, 5)
+    share = shares[np.argmin([np.abs(s * a + (1 - s) * b - x)[hidden].mean() for s in shares])]
+    return np.asarray(share * fill_across_nodes(x, u) + (1 - share) * fill_by_autoregression(x))

@@ -50,7 +50,9 @@ func (r ReconstructionRequest) gapCost(d sample.Data, targets int) (cost work.Co
 // fillGaps improves a signal that was kriged from each snapshot alone. It fills the sensors' gaps from the other
 // snapshots, and passes the fills and their uncertainty on to the targets. means has the mean that the predictor took
 // for each of Filter.Columns; nil is Signal.Mean for all. It rewords Signal.Warnings, so report those afterwards.
-func (rec *Reconstruction) fillGaps(ctx context.Context, d sample.Data, r ReconstructionRequest, means []float64) error {
+func (rec *Reconstruction) fillGaps(
+	ctx context.Context, d sample.Data, r ReconstructionRequest, means []float64,
+) error {
 	s := rec.Signal
 	if r.PerValueStd {
 		rec.ValueStd = dense.Zeros(s.Values.Dims())
@@ -119,7 +121,8 @@ func (rec *Reconstruction) rewordWarnings() {
 	for i, w := range rec.Signal.Warnings {
 		switch w.Code {
 		case "missing_readings":
-			w.Message = strings.Replace(w.Message, sample.GapsSkipped, "They were filled from other sensors and times.", 1)
+			const filled = "They were filled from other sensors and times."
+			w.Message = strings.Replace(w.Message, sample.GapsSkipped, filled, 1)
 		case "empty_snapshot":
 			w.Message = "Some snapshots have no readings, so the values there come from other times alone. " +
 				"Set per_value_std to see how uncertain they are."

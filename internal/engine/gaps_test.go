@@ -65,7 +65,9 @@ func TestFillsReachNodesWithoutASensor(t *testing.T) {
 
 func TestSnapshotsCanBeKeptAlone(t *testing.T) {
 	white := &engine.Spectrum{Frequencies: []float64{0, 4}, PSD: []float64{1, 1}}
-	requests := map[string]engine.ReconstructionRequest{"use_time": {UseTime: new(false)}, "spectrum": {Spectrum: white}}
+	requests := map[string]engine.ReconstructionRequest{
+		"use_time": {UseTime: new(false)}, "spectrum": {Spectrum: white},
+	}
 	for name, r := range requests {
 		rec, _ := reconstructWave(t, r)
 		// Nothing is known of a blank snapshot, so it gets the mean and at least the signal's own spread.

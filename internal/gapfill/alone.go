@@ -21,7 +21,7 @@ func (p *Prior) restrict(columns []int) *Prior {
 }
 
 // A conditioner kriges the gaps m of one snapshot from its other readings. With P the precision, they have the
-// covariance P[m,m]⁻¹ and the mean −P[m,m]⁻¹·P[m,:]·y, where y is the centred snapshot with zeros at the gaps.
+// covariance P[m,m]⁻¹ and the mean −P[m,m]⁻¹·P[m,:]·y, where y is the centred snapshot with 0 at the gaps.
 type conditioner struct {
 	mean          []float64
 	precision     *mat.Dense

@@ -69,8 +69,8 @@ func detectPeriod(x *mat.Dense, steps []int, s *scale) (period int) {
 
 // cycleMeans returns, for each row of one sensor's series, the mean of its readings at the same phase of the other
 // cycles. A cycle's weight falls by the factor keep with each one that lies between, and the mean leans on zero by the
-// weight lean. Leaving the row's own cycle out makes a reading and a gap alike.
-func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, keep, lean float64) {
+// weight of one. Leaving the row's own cycle out makes a reading and a gap alike.
+func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, keep float64) {
 	clear(dst)
 	if period == 0 {
 		return
@@ -95,7 +95,7 @@ func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, kee
 		}
 	}
 	for t := range dst {
-		dst[t] /= weights[t] + lean
+		dst[t] /= weights[t] + 1
 	}
 }
 
@@ -103,7 +103,7 @@ func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, kee
 // lags cannot follow a cycle through an outage. The means are scaled by the regression of the readings' changes on
 // theirs, which shrinks them as far as they are noise.
 func (p *panel) cycle(period int) *mat.Dense {
-	const keep, lean = 0.98, 1 // a cycle's shape changes over some fifty repeats
+	const keep = 0.98 // a cycle's shape changes over some fifty repeats
 	if period == 0 {
 		return nil
 	}
@@ -111,7 +111,7 @@ func (p *panel) cycle(period int) *mat.Dense {
 	products, squares := 0.0, minVariance
 	for i := range p.k {
 		mean := means.RawRowView(i)
-		cycleMeans(mean, mat.Col(series, i, p.z), all, p.steps, period, keep, lean)
+		cycleMeans(mean, mat.Col(series, i, p.z), all, p.steps, period, keep)
 		for t := 1; t < p.n; t++ {
 			if change := mean[t] - mean[t-1]; p.seen[t*p.k+i] && p.seen[(t-1)*p.k+i] {
 				products, squares = products+change*(series[t]-series[t-1]), squares+change*change

@@ -55,8 +55,14 @@ const (
 	numContext
 )
 
-// The time constants, in steps, over which residuals are averaged. A blend of the two serves any between.
-const shortTime, longTime = 4, 40
+// How residuals are averaged. Each comes in a short and a long form, and a blend of the two serves any between.
+const (
+	shortTime, longTime = 4, 40     // time constants, in steps
+	shortLean, longLean = 0.5, 2    // the weight of zero in each mean, in readings, so that it fades far from any
+	shortKeep, longKeep = 0.6, 0.95 // the factor by which weights fall from one cycle to the next
+	longShare           = 0.2       // the long form's weight in the typical size of a residual
+	week                = 7         // cycles
+)
 
 // A gap is what the blend knows of one missing value.
 type gap struct {
@@ -88,13 +94,20 @@ func newPredictors(ctx context.Context, p *panel, marginal *mat.Dense, period in
 	d.local = localResiduals(ctx, p, dense.RidgedInverse(marginal, 0))
 	d.partners = make([][]int, p.k)
 	for i := range p.k {
-		order := linalg.Ascending(marginal.RawRowView(i)) // a close partner has a large negative entry
-		for _, j := range order {
+		for _, j := range linalg.Ascending(marginal.RawRowView(i)) { // a close partner has a large negative entry
 			if j != i && len(d.partners[i]) < numPartners {
 				d.partners[i] = append(d.partners[i], j)
 			}
 		}
 	}
+	d.measureUnrest()
+	return d
+}
+
+// measureUnrest sets how large all sensors' changes and residuals are about each time.
+func (d *predictors) measureUnrest() {
+	const quickTime = 1.5 // steps
+	p := d.panel
 	changes, residuals, counts := make([]float64, p.n), make([]float64, p.n), make([]float64, p.n)
 	for i := range p.k {
 		z, r := d.series.RawRowView(i), d.residuals.RawRowView(i)
@@ -106,88 +119,18 @@ func newPredictors(ctx context.Context, p *panel, marginal *mat.Dense, period in
 			}
 		}
 	}
-	quick := newSmoother(p.steps, 1.5)
+	quick := newSmoother(p.steps, quickTime)
 	d.moving, d.unrest = quick.sum(nil, changes), quick.sum(nil, residuals)
 	for t, count := range quick.sum(nil, counts) {
-		const lean = 1e-9
+		const lean = 1e-9 // far from any reading, the size is 1
 		d.moving[t], d.unrest[t] = logSize((d.moving[t]+lean)/(count+lean)), logSize((d.unrest[t]+lean)/(count+lean))
 	}
-	return d
 }
 
 // logSize returns the logarithm of a size in standard scores, which may be zero.
 func logSize(size float64) float64 {
 	const least = 0.01
 	return math.Log(size + least)
-}
-
-// regressions returns the matrix that turns a row into each sensor's residual from its regression on the others: the
-// precision, with each row divided by its diagonal entry.
-func regressions(precision *mat.Dense) *mat.Dense {
-	r := mat.DenseCopyOf(precision)
-	for i := range dense.NumRows(r) {
-		floats.Scale(1/r.At(i, i), r.RawRowView(i))
-	}
-	return r
-}
-
-// localResiduals is the residuals under a covariance that follows the seasons and the weather: that of the blocks of
-// rows around each block, shrunk to the whole record's.
-func localResiduals(ctx context.Context, p *panel, whole *mat.Dense) *mat.Dense {
-	const minSize, reach, wholeWeight = 24, 3, 2 // rows in a block; blocks on each side; the whole's weight in blocks
-	size := max(p.k, minSize)
-	blocks := (p.n + size - 1) / size
-	rows := func(b int) *mat.Dense { return dense.RowRange(p.z, b*size, min((b+1)*size, p.n)) }
-	residuals, sum := dense.Zeros(p.k, p.n), dense.Zeros(p.k, p.k)
-	add := func(b int, sign float64) {
-		if b >= 0 && b < blocks {
-			dense.GeneralOf(sum).TMul(sign, dense.GeneralOf(rows(b)), dense.GeneralOf(rows(b)), 1)
-		}
-	}
-	for b := -reach; b < blocks && ctx.Err() == nil; b++ {
-		add(b+reach, 1)
-		add(b-reach-1, -1)
-		if b < 0 {
-			continue
-		}
-		cov := mat.DenseCopyOf(sum)
-		dense.Axpy(wholeWeight*float64(size), dense.Entries(whole), dense.Entries(cov))
-		block := dense.GeneralOf(rows(b))
-		dense.GeneralOf(residuals).Slice(0, b*size, p.k, block.Rows).
-			MulT(1, dense.GeneralOf(regressions(dense.RidgedInverse(cov, 0))), block, 0)
-	}
-	return residuals
-}
-
-// A smoother sums a series over both sides of each row, with weights that fall exponentially with time. It holds the
-// factor from each row to the next.
-type smoother []float64
-
-func newSmoother(steps []int, timeConstant float64) smoother {
-	s := make(smoother, len(steps))
-	for t := range len(steps) - 1 {
-		s[t] = math.Exp(-float64(steps[t+1]-steps[t]) / timeConstant)
-	}
-	return s
-}
-
-// sum writes to dst, unless that is nil.
-func (s smoother) sum(dst, series []float64) []float64 {
-	const negligible = 1e-30 // added so that a long gap does not decay into slow subnormal numbers
-	if dst == nil {
-		dst = make([]float64, len(s))
-	}
-	carried := 0.0
-	for t, v := range series {
-		dst[t] = carried + v
-		carried = dst[t]*s[t] + negligible
-	}
-	carried = 0
-	for t := len(s) - 2; t >= 0; t-- {
-		carried = (carried+series[t+1])*s[t] + negligible
-		dst[t] += carried
-	}
-	return dst
 }
 
 // describe visits each gap of sensor i in the rows that are wanted. The gap is valid during the call.
@@ -213,9 +156,9 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 	smooth := func(s smoother, series []float64) []float64 {
 		return s.sum(take(), floats.MulTo(scratch, series, weights))
 	}
-	cycle := func(series []float64, period int, keep, lean float64) []float64 {
+	cycle := func(series []float64, period int, keep float64) []float64 {
 		means := take()
-		cycleMeans(means, series, seen, d.steps, period, keep, lean)
+		cycleMeans(means, series, seen, d.steps, period, keep)
 		return means
 	}
 	nShort, nLong := d.short.sum(take(), weights), d.long.sum(take(), weights)
@@ -225,8 +168,8 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 		sizes[t] = math.Abs(v)
 	}
 	sizeShort, sizeLong := smooth(d.short, sizes), smooth(d.long, sizes)
-	zCycle, rCycle := cycle(z, d.period, 0.95, 1), cycle(r, d.period, 0.6, 1)
-	rAll, rWeek := cycle(r, d.period, 0.97, 3), cycle(r, 7*d.period, 0.9, 1)
+	zCycle, rCycle := cycle(z, d.period, longKeep), cycle(r, d.period, shortKeep)
+	rAll, rWeek := cycle(r, d.period, longKeep), cycle(r, week*d.period, longKeep)
 
 	var g gap
 	eachRun(d.n, func(t int) bool { return !seen[t] }, func(lo, hi int) {
@@ -239,15 +182,16 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 				at++
 			}
 			line := func(series []float64) float64 { return e.line(series[e.before], series[e.after]) }
-			nearby := (sizeShort[t] + 0.2*sizeLong[t] + usual) / (nShort[t] + 0.2*nLong[t] + 1)
+			perShort, perLong := 1/(nShort[t]+shortLean), 1/(nLong[t]+longLean)
+			nearby := (sizeShort[t] + longShare*sizeLong[t] + usual) / (nShort[t] + longShare*nLong[t] + 1)
 			g = gap{row: t, column: i, start: lo, base: z[t] + d.offset[i], aloneStd: d.aloneStd[at]}
 			g.proposals = [numProposals]float64{
 				toAlone: d.alone[at] - g.base, toLine: line(z) - z[t], toBefore: z[e.before] - z[t],
 				toAfter: z[e.after] - z[t], toMean: -z[t], toPartners: -r[t], toLocal: -local[t],
-				residualLine: line(r), residualShort: rShort[t] / (nShort[t] + 0.5), residualLong: rLong[t] / (nLong[t] + 2),
-				localLine: line(local), localShort: lShort[t] / (nShort[t] + 0.5), localLong: lLong[t] / (nLong[t] + 2),
-				toCycle: zCycle[t] - line(zCycle), residualCycle: rCycle[t], residualAllCycle: rAll[t], residualWeek: rWeek[t],
-				upwards: nearby,
+				residualLine: line(r), residualShort: rShort[t] * perShort, residualLong: rLong[t] * perLong,
+				localLine: line(local), localShort: lShort[t] * perShort, localLong: lLong[t] * perLong,
+				toCycle: zCycle[t] - line(zCycle), residualCycle: rCycle[t], residualAllCycle: rAll[t],
+				residualWeek: rWeek[t], upwards: nearby,
 			}
 			present, disagree := 0.0, math.Abs(g.proposals[toLine])+math.Abs(r[t])+math.Abs(local[t])
 			for rank, j := range d.partners[i] {

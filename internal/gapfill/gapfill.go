@@ -82,7 +82,7 @@ func Cost(rows, pastRows, k, numGaps int) work.Cost {
 		// For each gap: about 60 products with the precision, and its description.
 		gapFlops   = 60*8*(2*order+1)*maxGroup + 300*work.ScalarFlops
 		trialBytes = 8 * 4 * (numProposals + numContext)
-		groupFlops = rounds * 300 * maxGroup * maxGroup * maxGroup // to choose the ridge and the shrinkage
+		groupFlops = rounds * 300 // times a group's size cubed, to choose the ridge and the shrinkage
 	)
 	if numGaps == 0 {
 		return work.Cost{Bytes: 16 * float64(rows) * float64(k)}
@@ -97,6 +97,6 @@ func Cost(rows, pastRows, k, numGaps int) work.Cost {
 		Bytes: 8*(3*n*sensors+maxCopies*min(n, maxTrialRows)*sensors+4*sensors*sensors) + trialBytes*trials +
 			atOnce*(n*(60*width+400)+200*gaps*width/sensors+500*width*width),
 		Flops: cellFlops*(n*groups*width+trialCells) + gapFlops*(gaps*groups*width/sensors+3*trials) +
-			groupFlops*groups*math.Pow(width/maxGroup, 3) + 2*sensors*sensors*(min(n, maxTrialRows)+sensors),
+			groupFlops*groups*width*width*width + 2*sensors*sensors*(min(n, maxTrialRows)+sensors),
 	}
 }

@@ -48,7 +48,7 @@ func TestNearlyAsGoodAsTheTrueModel(t *testing.T) {
 		add(&without, mustFill(t, Readings{Values: given}, Options{}))
 	}
 	if max(withPrior, without) > 1.12*best {
-		t.Errorf("the error is %.3f with the prior and %.3f without, and the true model's %.3f", withPrior, without, best)
+		t.Errorf("the error is %.3f with the prior, %.3f without, and at best %.3f", withPrior, without, best)
 	}
 }
 
@@ -178,7 +178,7 @@ func TestManySensorsAreFilledInGroups(t *testing.T) {
 	truth, prior := dense.PickColumns(simulate(rows, k, rho, 9), shuffle), linePrior(k).restrict(shuffle)
 	given := blank(truth, func(t, i int) bool { return (t+i)%10 == 0 })
 	mae, coverage := score(mustFill(t, Readings{Values: given}, Options{Prior: prior}), given, truth)
-	// With both neighbours in space and in time, the true model's error is 0.8·√((1−ρ²)/(1+ρ²)·0.36/1.64) = 0.121.
+	// With all four neighbours, the true model's error is 0.8·√((1−ρ²)/(1+ρ²)·0.36/1.64) = 0.121.
 	if mae > 0.15 {
 		t.Errorf("the error is %.3f", mae)
 	}
@@ -193,7 +193,8 @@ func TestConstantAndEmptySensors(t *testing.T) {
 	f := mustFill(t, Readings{Values: given}, Options{Prior: linePrior(k)})
 	testkit.Close(t, "the constant sensor", mat.Col(nil, 0, f.Values), mat.Col(nil, 0, truth), 0)
 	rmse := floats.Distance(mat.Col(nil, 3, f.Values), mat.Col(nil, 3, truth), 2) / math.Sqrt(rows)
-	if std := floats.Norm(mat.Col(nil, 3, f.Std), 2) / math.Sqrt(rows); rmse > 0.6 || !dense.Within(std/rmse, 0.7, 1.4) {
+	std := floats.Norm(mat.Col(nil, 3, f.Std), 2) / math.Sqrt(rows)
+	if rmse > 0.6 || !dense.Within(std/rmse, 0.7, 1.4) {
 		t.Errorf("the empty sensor errs by %.2f, and claims %.2f", rmse, std)
 	}
 }
@@ -205,7 +206,8 @@ func TestAnyShapeAndUnitGivesFiniteValues(t *testing.T) {
 		unit, x := math.Pow(10, float64(random.IntN(3)-1)*90), simulate(rows, k, 0.8, uint64(run))
 		shapes := []func(float64) float64{math.Exp, math.Round, math.Sin, func(float64) float64 { return 0 }}
 		x.Apply(func(_, _ int, v float64) float64 { return unit * shapes[run%len(shapes)](v) }, x)
-		r, o := Readings{Values: blank(x, func(t, i int) bool { return t+i > 0 && random.Float64() < share })}, Options{}
+		given := blank(x, func(t, i int) bool { return t+i > 0 && random.Float64() < share })
+		r, o := Readings{Values: given}, Options{}
 		for row := 0; row < rows && run%3 == 0; row++ {
 			r.Times = append(r.Times, hours(row+rows*random.IntN(1+run%2*1000), 1)...)
 		}
@@ -253,7 +255,8 @@ func TestPropagateMatchesTheConditionalVariance(t *testing.T) {
 func BenchmarkFill(b *testing.B) {
 	for _, size := range [][2]int{{8000, 200}, {80000, 200}, {200, 2000}} {
 		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
-			r, o := Readings{Values: withOutages(simulate(size[0], size[1], 0.9, 1))}, Options{Prior: linePrior(size[1])}
+			r := Readings{Values: withOutages(simulate(size[0], size[1], 0.9, 1))}
+			o := Options{Prior: linePrior(size[1])}
 			for b.Loop() {
 				testkit.Must(Fill(b.Context(), r, o))
 			}

@@ -16,8 +16,8 @@ const (
 	batchSize = 128
 )
 
-// A gate gives each proposal a weight that depends on the gap: weights = V·max(U·inputs, 0), a neural network with one
-// hidden layer. It only weighs proposals, so it cannot stray far from them.
+// A gate gives each proposal a weight that depends on the gap: weights = V·max(U·inputs, 0), a neural network with
+// one hidden layer. It only weighs proposals, so it cannot stray far from them.
 type gate struct {
 	parameters []float64
 	u, v       dense.General // views of the parameters
@@ -57,8 +57,8 @@ type examples struct {
 	estimates         []float64 // that the gate is to improve
 }
 
-// trainGate minimises Σ weight·√(error² + corner²), a smooth absolute error, over the listed examples. It uses Adam
-// (Kingma and Ba, 2015) with weight decay, and a rate that falls to zero.
+// trainGate minimises Σ weight·√(error² + corner²), a smooth absolute error, over the listed examples. It uses
+// Adam (Kingma and Ba, 2015) with weight decay, and a rate that falls to zero.
 func trainGate(ctx context.Context, e examples, rows []int, corner float64) *gate {
 	const (
 		momentum, memory, tiny = 0.9, 0.99, 1e-12

@@ -48,7 +48,7 @@ func groupSensors(ctx context.Context, x *mat.Dense, s *scale, prior *Prior) []g
 				pull = similar.RawRowView(neediest(similar, g.columns[:g.core], member))
 			}
 			for j, v := range pull {
-				if !member[j] && !(inCore && taken[j]) && (best < 0 || v > pull[best]) {
+				if !member[j] && (!inCore || !taken[j]) && (best < 0 || v > pull[best]) {
 					best = j
 				}
 			}

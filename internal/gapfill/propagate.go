@@ -31,7 +31,7 @@ func (e *Estimate) Propagate(
 ) ([]float64, error) {
 	rows, k := readings.Dims()
 	c, gain, total := newConditioner(e.Prior), dense.Transposed(e.Gain), dense.Zeros(k, k)
-	ratios := make([]float64, k)
+	ratios, targets := make([]float64, k), len(e.Variance)
 	var gaps []int
 	var covBuffer, gainBuffer, productBuffer dense.Buffer
 	for t := range rows {
@@ -61,7 +61,7 @@ func (e *Estimate) Propagate(
 		if valueStd == nil {
 			continue
 		}
-		picked, product := gainBuffer.Matrix(len(gaps), len(e.Variance)), productBuffer.Matrix(len(gaps), len(e.Variance))
+		picked, product := gainBuffer.Matrix(len(gaps), targets), productBuffer.Matrix(len(gaps), targets)
 		for a, i := range gaps {
 			copy(picked.Row(a), gain.RawRowView(i))
 		}

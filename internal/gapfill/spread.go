@@ -63,7 +63,8 @@ func fitSpread(trials []trial, estimates []float64, sc *scale) *spread {
 		t := &trials[r]
 		terms := s.terms(&t.gap)
 		design.SetRow(r, terms[:])
-		errors[r] = math.Abs(sc.reading(t.column, estimates[r])-sc.reading(t.column, t.truth)) / s.at(&t.gap, estimates[r], sc)
+		miss := sc.reading(t.column, estimates[r]) - sc.reading(t.column, t.truth)
+		errors[r] = math.Abs(miss) / s.at(&t.gap, estimates[r], sc)
 	}
 	inverse := dense.RidgedInverse(dense.Product(design.T(), design), priorTrials)
 	ratios := make([]float64, n)

@@ -102,9 +102,9 @@ func (r *record) outages() (list []outage) {
 	return list
 }
 
-// hide returns a copy of x with more readings missing, and how many in each column. It lays copies of the real outages over x,
-// moved in time, so that the same sensors fail, for as long and in the same company. No sensor loses more than half
-// of its readings.
+// hide returns a copy of x with more readings missing, and how many in each column. It lays copies of the real
+// outages over x, moved in time, so that the same sensors fail, for as long and in the same company. No sensor loses
+// more than half of its readings. The outages come from a record of span rows.
 func hide(x *mat.Dense, outages []outage, span int, random *rand.Rand) (hidden *mat.Dense, counts []int) {
 	// Hiding more gives more trials, but in a record that is less like the real one.
 	const minShare, maxShare, maxShifts = 0.1, 0.2, 1000
