@@ -2,27 +2,37 @@ package history
 
 import "math"
 
-// Sensor tells how well the other sensors predicted one's readings, against what a history led one to expect.
-type Sensor struct {
-	Node         int
-	Bias         float64 // the mean of its readings less their predictions
-	RMSE         float64
-	ExpectedRMSE float64
-	Suspect      bool
-	Fault        string // of a suspect sensor: "offset", "drifting", "stuck" or "noisy"
-}
-
-// residuals sums one sensor's leave-one-out residuals r, at the steps t.
+// residuals sums one sensor's leave-one-out residuals r, in the order of their steps t.
 type residuals struct {
 	count, sum, squares float64
 	expected            float64 // the sum of the variances that they should have
 	t, tt, tr           float64 // Σt, Σt² and Σtr, for a trend
+	last, changes       float64 // the latest, and the sum of the squared changes from one to the next
 }
 
 func (r *residuals) add(t, residual, variance float64) {
-	r.count, r.sum, r.squares = r.count+1, r.sum+residual, r.squares+residual*residual
+	if r.count > 0 {
+		r.changes += (residual - r.last) * (residual - r.last)
+	}
+	r.count, r.sum, r.squares, r.last = r.count+1, r.sum+residual, r.squares+residual*residual, residual
 	r.expected += variance
 	r.t, r.tt, r.tr = r.t+t, r.tt+t*t, r.tr+t*residual
+}
+
+// offset returns the part of the squares that their mean explains.
+func (r *residuals) offset() float64 { return r.sum * r.sum / r.count }
+
+// score returns the root mean square over its expectation. An offset counts twice, since
+// a sound sensor's errors mostly average out, and a faulty one's seldom do.
+func (r *residuals) score() float64 { return math.Sqrt((r.squares + r.offset()) / r.expected) }
+
+// effectiveCount returns how many independent residuals would give as steady a mean square: n (1 − ρ²) / (1 + ρ²)
+// for the autocorrelation ρ, which follows from E (r_t − r_(t−1))² = 2 (1 − ρ) var r. A short run of a slow series
+// looks less slow than it is, by about 5/n.
+func (r *residuals) effectiveCount() float64 {
+	rho := 1 - r.changes/max(2*(r.squares-r.offset()), math.SmallestNonzeroFloat64) + 5/r.count
+	rho = min(max(rho, 0), 1)
+	return max(r.count*(1-rho*rho)/(1+rho*rho), math.Sqrt(r.count))
 }
 
 // sensor reports the residuals in the readings' unit.
@@ -33,28 +43,15 @@ func (r *residuals) sensor(node int, scale float64) Sensor {
 	}
 }
 
-// fault names what is likeliest wrong with a suspect sensor, given its readings in order of time.
-func (r *residuals) fault(readings []float64) string {
-	const (
-		minRun, stuckShare = 8, 0.2 // of equal readings in a row, and of all the readings
-		// A steady drift from 0 puts a quarter of its squares in the trend, and the rest in the mean.
-		trendShare = 0.1
-	)
-	longest := 0
-	for t, run := 1, 1; t < len(readings); t++ {
-		if run++; readings[t] != readings[t-1] {
-			run = 1
-		}
-		longest = max(longest, run)
-	}
-	// The squares that a constant explains, and those that a slope adds.
-	offset, trend := r.sum*r.sum/r.count, math.Pow(r.tr-r.t*r.sum/r.count, 2)/(r.tt-r.t*r.t/r.count)
+// fault names what is likeliest wrong with a suspect sensor that is not stuck.
+func (r *residuals) fault() string {
+	// A steady drift from 0 puts a quarter of its squares in the slope, and the rest in the mean.
+	const minCount, slopeShare = 8, 0.1
+	slope := math.Pow(r.tr-r.t*r.sum/r.count, 2) / (r.tt - r.t*r.t/r.count) // the squares that a slope explains
 	switch {
-	case longest >= minRun && float64(longest) >= stuckShare*r.count:
-		return "stuck"
-	case r.count >= minRun && trend > trendShare*r.squares:
+	case r.count >= minCount && slope > slopeShare*r.squares:
 		return "drifting"
-	case offset > (r.squares-r.expected)/2:
+	case r.offset() > (r.squares-r.expected)/2:
 		return "offset"
 	}
 	return "noisy"

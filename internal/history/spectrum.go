@@ -64,7 +64,7 @@ func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, fr
 	// The estimate's only parameters are the entries of R, which it fits exactly.
 	fit := model.Diagnostics{Unknowns: s.Equations(), Equations: s.Equations(), Rank: s.Equations(), Condition: 1}
 	r := &estimator.Result{Method: Method, Diagnostics: fit, Converged: true, Dispersion: 1, Warnings: s.Warnings}
-	now, offset, err := l.moments2(ctx, s, p, r)
+	now, offset, err := l.sensorMoments(ctx, s, p, r)
 	if err != nil {
 		return nil, err
 	}
@@ -90,11 +90,10 @@ func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, fr
 	if s.Size.Known() {
 		count, r.EffectiveSnapshots = s.Size.Count, s.Size.Independent()
 	}
-	estimate, logErrors := trials.estimate(explained.PSD, level(p.precision, now), count)
-	r.Frequencies, r.PSD, r.Lower, r.Upper = explained.Frequencies, estimate, make([]float64, len(estimate)), make([]float64, len(estimate))
-	for n, p := range estimate {
-		r.Lower[n], r.Upper[n] = p/math.Exp(logErrors[n]), p*math.Exp(logErrors[n])
-	}
+	estimate, factors := trials.estimate(explained.PSD, level(p.precision, now), count)
+	r.Frequencies, r.PSD = explained.Frequencies, estimate
+	r.Lower = floats.DivTo(make([]float64, len(estimate)), estimate, factors)
+	r.Upper = floats.MulTo(factors, estimate, factors)
 	if frequencies != nil {
 		inside := estimator.Confine(frequencies, m.Range(), &r.Warnings)
 		for _, values := range []*[]float64{&r.PSD, &r.Lower, &r.Upper} {
@@ -113,9 +112,9 @@ func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, fr
 	return r, ctx.Err()
 }
 
-// moments2 returns the sensors' covariance about their own means. If the data ask for another centre, it also returns
+// sensorMoments returns the sensors' covariance about their own means. If the data ask for another centre, it also returns
 // each node's estimated mean less that centre, in the readings' unit.
-func (l *Learned) moments2(ctx context.Context, s *sample.Sample, p *predictor, r *estimator.Result) (cov *mat.Dense, offset []float64, err error) {
+func (l *Learned) sensorMoments(ctx context.Context, s *sample.Sample, p *predictor, r *estimator.Result) (cov *mat.Dense, offset []float64, err error) {
 	d, scales := s.Data, dense.Pick(l.Scale, s.Nodes)
 	if d.Snapshots == nil {
 		cov = dense.Zeros(s.Cov.Dims())
@@ -150,95 +149,4 @@ func (l *Learned) moments2(ctx context.Context, s *sample.Sample, p *predictor, 
 		floats.AddConst(-floats.Sum(offset)/float64(len(offset)), offset)
 	}
 	return cov, offset, nil
-}
-
-// level returns tr(P R) / K: how large the sensors' variation is against the covariance whose inverse is P.
-func level(precision, cov *mat.Dense) float64 {
-	return dense.Dot(dense.Entries(precision), dense.Entries(cov)) / float64(dense.NumRows(cov))
-}
-
-// A trial is the estimate of one held-out block's periodogram.
-type trial struct {
-	truth, explained, left []float64 // the periodograms of the block, of its kriged part, and of the rest
-	level, rows            float64
-}
-
-type trials []trial
-
-func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predictor) (trials, error) {
-	var all trials
-	for i, f := range l.Folds {
-		if err := work.Report(ctx, "spectrum of the history", i, len(l.Folds)); err != nil {
-			return nil, err
-		}
-		z := dense.PickRows(dense.RowRange(l.z, f.Lo, f.Hi), evenly(f.Hi-f.Lo, periodogramRows))
-		rows := dense.NumRows(z)
-		mean := f.Mean
-		for t := range rows {
-			floats.Sub(z.RawRowView(t), mean)
-		}
-		sensed := dense.PickColumns(z, p.sensors)
-		explained, left := dense.LongProduct(ctx, sensed, p.gains[i+1]), dense.Zeros(z.Dims())
-		left.Sub(z, explained)
-		t := trial{level: level(p.precision, dense.Gram(ctx, sensed)) / float64(rows), rows: float64(f.Hi - f.Lo)}
-		unseen := 0.0 // each node's own, so its power is the same at all frequencies
-		for _, node := range others(p.sensors, l.numNodes()) {
-			unseen += f.Nugget[node] * l.Scale[node] * l.Scale[node] / float64(l.numNodes())
-		}
-		for into, signals := range map[*[]float64]*mat.Dense{&t.truth: z, &t.explained: explained, &t.left: left} {
-			curve, err := l.periodogram(ctx, m, signals)
-			if err != nil {
-				return nil, err
-			}
-			*into = curve.PSD
-		}
-		floats.AddConst(unseen, t.truth)
-		floats.AddConst(unseen, t.left)
-		all = append(all, t)
-	}
-	return all, nil
-}
-
-func (ts trials) predict(explained []float64, level float64) (estimate, share []float64) {
-	n := len(explained)
-	truth, both, left, usual := make([]float64, n), make([]float64, n), make([]float64, n), 0.0
-	for _, t := range ts {
-		floats.Add(truth, t.truth)
-		floats.Add(both, t.explained)
-		floats.Add(left, t.left)
-		usual += t.level / float64(len(ts))
-	}
-	floats.Add(both, left)
-	estimate, share = make([]float64, n), make([]float64, n)
-	for i := range estimate {
-		rest := left[i] / float64(len(ts)) * math.Pow(level/usual, 0.5)
-		estimate[i] = (explained[i] + rest) * math.Pow(truth[i]/both[i], 0.5)
-		share[i] = rest / (explained[i] + rest)
-	}
-	return estimate, share
-}
-
-func (ts trials) estimate(explained []float64, level, count float64) (estimate, margins []float64) {
-	estimate, share := ts.predict(explained, level)
-	n := len(estimate)
-	own, pooled, shares, usual := make([]float64, n), 0.0, 0.0, 0.0
-	for i, t := range ts {
-		rest := append(append(trials(nil), ts[:i]...), ts[i+1:]...)
-		p, s := rest.predict(t.explained, t.level)
-		for j := range p {
-			e := math.Pow(math.Log(t.truth[j]/p[j]), 2)
-			own[j] += e / float64(len(ts))
-			pooled += e
-			shares += s[j]
-		}
-		usual += t.level / float64(len(ts))
-	}
-	margins = make([]float64, n)
-	for j := range margins {
-		v := (own[j] + pooled/shares*share[j]) / 2
-		v += share[j] * 2 * max(1/count-1/ts[0].rows, 0) * 2
-		v += math.Pow(share[j]*math.Log(level/usual)/2, 2)
-		margins[j] = 2.23 * math.Sqrt(v)
-	}
-	return estimate, margins
 }
