@@ -103,7 +103,7 @@ func (ts trials) estimate(explained []float64, level, count float64) (estimate, 
 		variance := (own[n] + perShare*s) / 2 * (1 + min(rows/count, 1)) / 2
 		// A shorter record adds sampling error: the mean of (a + b)² − a², with b the share s, scatters by up to 2√(s/T).
 		variance += 4 * s * max(1/count-1/rows, 0)
-		variance += math.Pow(s*math.Log(level/ts.level())/quantile/2, 2) // the rest may follow the level fully, or not at all
+		variance += math.Pow(s*math.Log(level/ts.level())/2, 2) // the rest may follow the level fully, or not at all
 		factors = append(factors, math.Exp(quantile*math.Sqrt(variance)))
 	}
 	return estimate, factors
