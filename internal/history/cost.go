@@ -41,7 +41,7 @@ func (z sizes) learnedBytes() float64 {
 
 // panel is the cost of so many rows of each fold's covariance.
 func (z sizes) panel(rows float64) work.Cost {
-	// The scatter, the covariance, the held-out scatter, the target's block twice, and a criterion's factor.
+	// The scatter, the covariance, the held-out scatter, the target, a criterion's factor, and one on its way out.
 	const matrices, stepsPerEntry = 6, 20
 	return work.Cost{
 		Bytes: 8 * (matrices*rows*z.n + rows*z.t + 3*model.FilterBatch*z.n),
@@ -83,7 +83,7 @@ func DesignCost(spec model.Spec, r *Record, o DesignOptions) work.Cost {
 	if o.MaxRMSE > 0 {
 		picks = min(picks, firstTry) // fewest reserves more as it needs it
 	}
-	return z.designCost(picks, len(o.Include))
+	return z.designCost(picks, len(o.Include)).Plus(o.LookaheadCost(spec.NumNodes()))
 }
 
 func (z sizes) designCost(picks, included int) work.Cost {
@@ -101,7 +101,7 @@ func (z sizes) designCost(picks, included int) work.Cost {
 
 // predictorCost covers a predictor for k sensors and the periodograms of the history.
 func (z sizes) predictorCost(k float64) work.Cost {
-	rows := min(z.t, numBlocks*periodogramRows)
+	rows := min(z.t, numBlocks*maxPeriodogramRows)
 	return z.panel(k).Plus(z.scoring(k, 2)).Plus(work.Cost{Bytes: 8 * z.n * (allFolds*k + 2*rows), Flops: 3 * rows * z.transform})
 }
 

@@ -41,6 +41,7 @@ type state struct {
 	Clock       clock
 	Whole       fold // learned from all rows
 	Folds       []fold
+	OneTarget   bool           // all folds have the same
 	Shrinkage   float64        // a
 	Warnings    fault.Warnings // of what is wrong with the history
 }

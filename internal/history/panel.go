@@ -20,9 +20,7 @@ type panel struct {
 	model   model.Model
 	nodes   []int
 	scatter *mat.Dense // the nodes' rows of ZᵀZ
-
-	spectrum      *model.Curve // of the last target
-	spectrumBlock *mat.Dense   // the nodes' rows of its covariance
+	target  *mat.Dense // their rows of the last target
 }
 
 func (l *Learned) newPanel(ctx context.Context, m model.Model, nodes []int) *panel {
@@ -39,8 +37,8 @@ func (l *Learned) newPanel(ctx context.Context, m model.Model, nodes []int) *pan
 func (p *panel) subset(at []int) *panel {
 	q := *p
 	q.nodes, q.scatter = dense.Pick(p.nodes, at), dense.PickRows(p.scatter, at)
-	if p.spectrumBlock != nil {
-		q.spectrumBlock = dense.PickRows(p.spectrumBlock, at)
+	if p.target != nil {
+		q.target = dense.PickRows(p.target, at)
 	}
 	return &q
 }
@@ -49,12 +47,10 @@ func (p *panel) subset(at []int) *panel {
 // block's scatter about the fold's mean. The latter is nil for the whole history.
 func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err error) {
 	const chunk = 8 // rows to a worker
-	if t := f.Target; a > 0 && t.Spectrum != nil && !sameCurve(t.Spectrum, p.spectrum) {
-		columns, err := t.covariance(p.model).Block(work.Silent(p.ctx), linalg.Sequence(p.numNodes()), p.nodes)
-		if err != nil {
+	if a > 0 && (p.target == nil || !p.OneTarget) {
+		if err := p.setTarget(f.Target); err != nil {
 			return nil, nil, err
 		}
-		p.spectrum, p.spectrumBlock = t.Spectrum, dense.Transposed(columns)
 	}
 	if f.Hi > f.Lo {
 		block := dense.RowRange(p.z, f.Lo, f.Hi)
@@ -73,36 +69,56 @@ func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err err
 				row[j] = (1 - a) * f.Inflation[i] * f.Inflation[j] * (scatter/rows - f.Mean[i]*f.Mean[j])
 			}
 			if a > 0 {
-				p.addTarget(row, f, at, a)
+				for j, correlation := range p.target.RawRowView(at) {
+					row[j] += a * f.Deviation[i] * correlation * f.Deviation[j]
+				}
 			}
 			row[i] = f.variance(i)
 		}
 	})
 }
 
-func sameCurve(a, b *model.Curve) bool { return b != nil && floats.Equal(a.PSD, b.PSD) }
-
-// addTarget adds a times a row of the target's covariance.
-func (p *panel) addTarget(row []float64, f *fold, at int, a float64) {
-	i, t := p.nodes[at], f.Target
-	share := a * f.Deviation[i]
-	if t.Spectrum != nil && t.Kernel != nil {
-		share /= 2
+// setTarget computes the nodes' rows of a target.
+func (p *panel) setTarget(t target) error {
+	const batchEntries, chunk = 1 << 21, 8 // of the graph's covariance at a time; rows to a worker
+	if p.target == nil {
+		p.target = dense.Zeros(p.scatter.Dims())
 	}
+	all, share := linalg.Sequence(p.numNodes()), 1.0
 	if t.Spectrum != nil {
-		for j, c := range p.spectrumBlock.RawRowView(at) {
-			row[j] += share * t.Scales[i] * c * t.Scales[j] * f.Deviation[j]
+		c, batch := t.covariance(p.model), max(batchEntries/len(all), model.FilterBatch)
+		for lo := 0; lo < len(p.nodes); lo += batch {
+			hi := min(lo+batch, len(p.nodes))
+			columns, err := c.Block(work.Silent(p.ctx), all, p.nodes[lo:hi])
+			if err != nil {
+				return err
+			}
+			dense.TransposeInto(dense.RowRange(p.target, lo, hi), columns)
+		}
+		if t.Kernel != nil {
+			share = 0.5
 		}
 	}
-	switch {
-	case t.Kernel == nil:
-	case p.sites == nil:
-		dense.Axpy(share*t.Kernel.at(0), f.Deviation, row)
-	default:
-		for j := range row {
-			row[j] += share * t.Kernel.at(p.sites.Chord(i, j)) * f.Deviation[j]
+	return work.Split(p.ctx, len(p.nodes), chunk, func(_, lo, hi int) {
+		for at := lo; at < hi; at++ {
+			i, row := p.nodes[at], p.target.RawRowView(at)
+			if t.Spectrum != nil {
+				floats.Mul(row, t.Scales)
+				floats.Scale(share*t.Scales[i], row)
+			} else {
+				clear(row)
+			}
+			switch {
+			case t.Kernel == nil:
+			case p.sites == nil:
+				floats.AddConst(t.Kernel.at(0), row)
+			default:
+				for j := range row {
+					row[j] += share * t.Kernel.at(p.sites.Chord(i, j))
+				}
+			}
 		}
-	}
+	})
 }
 
 // criterion returns the weighted sum of all nodes' error variances as a criterion on some candidates, given

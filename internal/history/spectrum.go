@@ -17,8 +17,18 @@ import (
 	"graphpsd/internal/work"
 )
 
-// periodogramRows is how many rows of a block go into a periodogram, which they then give to 7% or so.
-const periodogramRows = 400
+// maxPeriodogramRows gives a periodogram to 7% or so.
+const maxPeriodogramRows = 400
+
+// periodogramRows returns how many rows of a block go into a periodogram. In the vertex domain each value is a mean
+// over many eigenvectors, so a large network needs few rows.
+func (l *Learned) periodogramRows(m model.Model) int {
+	const minRows, readings = 16, 1 << 19
+	if m != nil && m.Spec().Domain == model.SpectralDomain {
+		return maxPeriodogramRows
+	}
+	return min(max(readings/l.numNodes(), minRows), maxPeriodogramRows)
+}
 
 // periodogram returns that of standardised signals, in the readings' unit. It overwrites them.
 func (l *Learned) periodogram(ctx context.Context, m model.Model, z *mat.Dense) (model.Curve, error) {
@@ -34,7 +44,7 @@ func (l *Learned) periodogram(ctx context.Context, m model.Model, z *mat.Dense) 
 
 // ownSpectrum returns the history's periodogram, about each node's mean.
 func (l *Learned) ownSpectrum(ctx context.Context, m model.Model) (model.Curve, error) {
-	return l.periodogram(ctx, m, dense.PickRows(l.z, evenly(l.numRows(), numBlocks*periodogramRows)))
+	return l.periodogram(ctx, m, dense.PickRows(l.z, evenly(l.numRows(), numBlocks*l.periodogramRows(m))))
 }
 
 // Method names the estimator in a reply.

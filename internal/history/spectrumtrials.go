@@ -33,7 +33,7 @@ func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predicto
 		if err := work.Report(ctx, "spectrum of the history", i, len(l.Folds)); err != nil {
 			return nil, err
 		}
-		z, mean := dense.PickRows(dense.RowRange(l.z, f.Lo, f.Hi), evenly(f.Hi-f.Lo, periodogramRows)), f.Mean
+		z, mean := dense.PickRows(dense.RowRange(l.z, f.Lo, f.Hi), evenly(f.Hi-f.Lo, l.periodogramRows(m))), f.Mean
 		rows := dense.NumRows(z)
 		if rows >= minRows {
 			mean = meanRow(z, linalg.Sequence(rows))

@@ -23,18 +23,33 @@ type target struct {
 }
 
 // fitTargets fits each fold's target to its own rows, or the held-out errors would flatter the target.
-func (l *Learned) fitTargets(ctx context.Context, m model.Model) error {
-	if m != nil {
-		if err := l.fitSpectra(ctx, m); err != nil {
-			return err
+// The vertex domain serves large networks, and its spectrum is a smooth curve: so few parameters
+// cannot flatter, and one target serves all folds.
+func (l *Learned) fitTargets(ctx context.Context, m model.Model) (err error) {
+	folds := l.allFolds()
+	switch l.OneTarget = m != nil && m.Spec().Domain == model.VertexDomain; {
+	case l.OneTarget:
+		var p model.Curve
+		if p, err = m.Periodogram(ctx, dense.PickRows(l.z, evenly(l.numRows(), l.periodogramRows(m)))); err == nil {
+			err = l.Whole.Target.setSpectrum(ctx, m, p)
 		}
+		folds = folds[:1]
+	case m != nil:
+		err = l.fitSpectra(ctx, m)
 	}
-	if m != nil && l.sites == nil {
-		return nil
+	if err == nil && (m == nil || l.sites != nil) {
+		err = l.fitKernels(ctx, folds)
 	}
+	for i := 0; l.OneTarget && i < len(l.Folds); i++ {
+		l.Folds[i].Target = l.Whole.Target
+	}
+	return err
+}
+
+func (l *Learned) fitKernels(ctx context.Context, folds []*fold) error {
 	const anchors, partners = 64, 4096 // a kernel is fitted to the pairs of so many nodes with so many
 	rows, columns := l.newPanel(ctx, nil, l.someNodes(anchors)), l.someNodes(partners)
-	for _, f := range l.allFolds() {
+	for _, f := range folds {
 		cov, _, err := rows.covariance(f, 0)
 		if err != nil {
 			return err
@@ -69,20 +84,8 @@ func (l *Learned) distance(i, j int) float64 {
 	return l.sites.Chord(i, j)
 }
 
-// fitSpectra takes each fold's spectrum as the periodogram of its rows. In the vertex domain that is
-// a smooth curve with few parameters, which cannot flatter, so a sample of rows serves all folds.
+// fitSpectra takes each fold's spectrum as the periodogram of its rows.
 func (l *Learned) fitSpectra(ctx context.Context, m model.Model) error {
-	const vertexRows = 64
-	if m.Spec().Domain == model.VertexDomain {
-		p, err := m.Periodogram(ctx, dense.PickRows(l.z, evenly(l.numRows(), vertexRows)))
-		if err == nil {
-			err = l.Whole.Target.setSpectrum(ctx, m, p)
-		}
-		for i := range l.Folds {
-			l.Folds[i].Target = l.Whole.Target
-		}
-		return err
-	}
 	blocks := make([]model.Curve, len(l.Folds))
 	for i, f := range l.Folds {
 		err := work.Report(ctx, "spectrum of the history", i, len(l.Folds))

@@ -44,6 +44,9 @@ func (v *Vertex) Periodogram(ctx context.Context, signals *mat.Dense) (Curve, er
 		return Curve{}, err
 	}
 	white, _, err := v.smoothedEnergy(ctx, whiteProbes(v.NumNodes()), modes)
+	if err != nil {
+		return Curve{}, err
+	}
 	at := floats.Span(make([]float64, points), v.Interval[0], v.Interval[1])
 	if modes.Count > 0 {
 		at = slices.Insert(at, 1, PastCommonMode(v.Interval))
@@ -55,7 +58,7 @@ func (v *Vertex) Periodogram(ctx context.Context, signals *mat.Dense) (Curve, er
 	if modes.Count > 0 {
 		p[0] = common / float64(modes.Count)
 	}
-	return Curve{Frequencies: at, PSD: p}, err
+	return Curve{Frequencies: at, PSD: p}, nil
 }
 
 // whiteProbes returns signals whose mean of xxᵀ is the identity: exactly on a small graph, and else nearly.

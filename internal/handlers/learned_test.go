@@ -1,0 +1,90 @@
+package handlers
+
+import (
+	"encoding/json"
+	"maps"
+	"math"
+	"net/http"
+	"testing"
+
+	"graphpsd/internal/linalg"
+)
+
+// simulated returns snapshots of the graph at some nodes, as the fields of a request.
+func (s *service) simulated(graph object, rows, seed int, nodes []int) object {
+	var reply struct{ Nodes, Snapshots any }
+	body := s.post("/v1/simulations", object{
+		"graph": graph, "filter": []float64{1, -0.2}, "num_snapshots": rows, "seed": seed, "nodes": nodes,
+	}).body
+	_ = json.Unmarshal(body, &reply)
+	return object{"nodes": reply.Nodes, "snapshots": reply.Snapshots}
+}
+
+func plus(fields, more object) object {
+	all := maps.Clone(fields)
+	maps.Copy(all, more)
+	return all
+}
+
+func TestAHistoryAnswersEveryQuestion(t *testing.T) {
+	s, graph := start(t), generated("sensor", 20)
+	past := s.simulated(graph, 200, 1, linalg.Sequence(20))
+	id := object{"id": s.post("/v1/histories", plus(past, object{"graph": graph})).want(http.StatusCreated).ID}
+	type reply struct {
+		Criterion, Predictor, Method string
+		Nodes                        []int
+		ExpectedRMSE                 float64  `json:"expected_rmse"`
+		RandomRMSE                   float64  `json:"random_rmse"`
+		NodeRMSE                     []object `json:"node_rmse"`
+		Curve, Sensors               []object
+		Lower                        []float64
+	}
+	ask := func(route string, fields object) (r reply) {
+		got := s.post("/v1/"+route, fields)
+		got.ok()
+		_ = json.Unmarshal(got.body, &r)
+		return r
+	}
+	design := ask("samplers", object{"history": id, "k": 6})
+	if design.Criterion != "reconstruction" || len(design.Curve) != 6 || len(design.NodeRMSE) != 14 ||
+		design.ExpectedRMSE >= design.RandomRMSE {
+		t.Errorf("the design is %+v", design)
+	}
+	sameJSON(t, "inline", ask("samplers", object{"graph": graph, "history": past, "k": 6}), design)
+	if got := ask("samplers", object{"history": id, "max_rmse": design.ExpectedRMSE}); len(got.Nodes) != 6 {
+		t.Errorf("max_rmse gave %v", got.Nodes)
+	}
+	paper := ask("samplers", object{"history": id, "k": 6, "criterion": "logdet"})
+	sameJSON(t, "logdet's nodes", paper.Nodes, ask("samplers", object{"graph": graph, "k": 6}).Nodes)
+	sameJSON(t, "their score", paper.Curve, ask("samplers", object{"history": id, "k": 6, "include": paper.Nodes}).Curve)
+
+	today := s.simulated(graph, 50, 2, design.Nodes)
+	for _, history := range []object{id, past} { // the second has no graph
+		got := ask("reconstructions", plus(today, object{"history": history}))
+		if got.Predictor != "history" || len(got.Sensors) != 6 || math.Abs(got.ExpectedRMSE/design.ExpectedRMSE-1) > 0.15 {
+			t.Errorf("the reconstruction is %+v", got)
+		}
+	}
+	if got := ask("psd", plus(today, object{"history": id})); got.Method != "history" || len(got.Lower) != 20 {
+		t.Errorf("the spectrum is %+v", got)
+	}
+
+	flat := object{"frequencies": []int{0}, "psd": []int{1}}
+	for _, c := range []struct {
+		route       string
+		fields      object
+		field, says string
+	}{
+		{"samplers", object{"graph": graph, "max_rmse": 1}, "max_rmse", "needs a history"},
+		{"samplers", object{"history": id, "k": 3, "criterion": "logdet", "relative": true}, "relative", "reconstruction"},
+		{"samplers", object{"history": id, "max_rmse": 0}, "max_rmse", "positive"},
+		{"samplers", object{"history": id, "k": 3, "spectrum": flat}, "spectrum", "history"},
+		{"samplers", object{"history": id, "k": 3, "bands": [][]int{{0, 1}}}, "bands", "history"},
+		{"samplers", object{"history": past, "k": 3, "criterion": "logdet"}, "criterion", "give a graph"},
+		{"reconstructions", plus(today, object{"history": id, "mean": 0}), "mean", "history"},
+		{"reconstructions", plus(today, object{"history": id, "spectrum": flat}), "spectrum", "history"},
+		{"psd", plus(today, object{"history": id, "method": "ls"}), "method", "history"},
+	} {
+		s.post("/v1/"+c.route, c.fields).refused(400, c.field, c.says)
+	}
+}

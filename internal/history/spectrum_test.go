@@ -1,0 +1,65 @@
+package history
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
+	"graphpsd/internal/testkit"
+	"graphpsd/internal/testkit/signals"
+)
+
+func logError(got, want []float64) (rms float64) {
+	for n := range want {
+		rms += math.Pow(math.Log(got[n]/want[n]), 2) / float64(len(want))
+	}
+	return math.Sqrt(rms)
+}
+
+// The network gains a strong common mode after the history, so the history's own periodogram is no answer.
+func TestTheSpectrumFollowsTodaysReadings(t *testing.T) {
+	w, sensors := newWorld(40), signals.SomeNodes(40, 12)
+	past, later := w.draw(600, 1), w.draw(600, 2)
+	for t, level := range signals.Normals(3, 600) {
+		floats.AddScaled(later.RawRowView(t), level/2, w.cov.RawRowView(sensors[0]))
+	}
+	for name, m := range w.Domains() {
+		s := learnOn(m, past, nil)
+		for _, center := range []string{sample.CenterNode, sample.CenterGlobal, sample.CenterNone} {
+			centred := mat.DenseCopyOf(later)
+			means := meanRow(later, linalg.Sequence(600))
+			centred.Apply(func(_, i int, x float64) float64 {
+				return x - map[string]float64{sample.CenterNode: means[i], sample.CenterGlobal: floats.Sum(means) / 40}[center]
+			}, centred)
+			truth, d := testkit.Must(m.Periodogram(t.Context(), centred)).PSD, at(later, sensors)
+			d.Center = center
+			r, covered := testkit.Must(s.Spectrum(t.Context(), m, d, nil)), 0.0
+			for n, p := range truth {
+				if dense.Within(p, r.Lower[n], r.Upper[n]) {
+					covered += 1 / float64(len(truth))
+				}
+			}
+			between(t, name+" "+center+": the log error", logError(r.PSD, truth), 0, 0.2)
+			between(t, name+" "+center+": the coverage", covered, 0.85, 1.001)
+			between(t, name+" "+center+": the intervals' log width", logError(r.Upper, r.Lower), 0, 1.2)
+			if center == sample.CenterNode {
+				between(t, "the history's log error", logError(testkit.Must(s.ownSpectrum(t.Context(), m)).PSD, truth), 0.3, 9)
+			}
+		}
+	}
+}
+
+func TestTheSpectrumFromAnExactCovariance(t *testing.T) {
+	w, sensors := newWorld(40), signals.SomeNodes(40, 12)
+	s, u := learnOn(w.Spectral, w.draw(3000, 1), nil), dense.Transposed(w.Spectral.Eigen.Vectors)
+	d := sample.Data{Nodes: sensors, Covariance: dense.PickColumns(dense.PickRows(w.cov, sensors), sensors)}
+	r := testkit.Must(s.Spectrum(t.Context(), s.m, d, nil))
+	between(t, "the log error", logError(r.PSD, dense.RowDots(dense.Product(u, w.cov), u)), 0, 0.05)
+	asked := testkit.Must(s.Spectrum(t.Context(), s.m, d, r.Frequencies[3:5]))
+	testkit.Close(t, "at given frequencies", asked.Upper, r.Upper[3:5], 1e-12)
+}
