@@ -47,7 +47,9 @@ func (l *Learned) features(ctx context.Context, z *mat.Dense, use timeUse) ([]fe
 			before, after := c.change(x, middle, past), c.change(x, middle, future)
 			before.Add(before, x)
 			after.Add(after, x)
-			return sideBySide(x, before, after)
+			around := sideBySide(before, after)
+			around.Scale(math.Sqrt2/2, around) // both sides together weigh as much in a distance as the snapshot itself
+			return sideBySide(x, around)
 		}
 	}
 	groups = append(groups, analogues(ctx, situation, situation(ctx, z, l.Clock)))

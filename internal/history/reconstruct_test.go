@@ -38,7 +38,7 @@ func TestTheCorrectionLearnsLagsCyclesAndCurves(t *testing.T) {
 	d.Times = times
 	timed, _ := s.reconstruct(t, d, true)
 	alone, _ := s.reconstruct(t, d, false)
-	for node, limits := range map[int][2]float64{1: {0.3, 0.6}, 2: {0.13, 0.6}, 3: {0.2, 0}} {
+	for node, limits := range map[int][2]float64{1: {0.3, 0.6}, 2: {0.13, 0.6}, 3: {0.15, 0}} {
 		with, coverage := errorAt(timed, later, []int{node})
 		without, _ := errorAt(alone, later, []int{node})
 		between(t, "the error with time", with, 0.09, limits[0])
