@@ -6,6 +6,7 @@ import (
 
 	"graphpsd/internal/graph"
 	"graphpsd/internal/graph/graphtest"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
@@ -48,5 +49,22 @@ func BenchmarkVertex(b *testing.B) {
 
 			})
 		}
+	}
+}
+
+func BenchmarkLongRecord(b *testing.B) {
+	n := signals.NewNetwork(graphtest.Generate("sensor", 200, 1), graph.Laplacian)
+	d := n.Observe(n.Spectrum(signals.LowPass), linalg.Sequence(200), 80_000, 1)
+	for _, share := range []float64{0, 0.1} {
+		b.Run(fmt.Sprint("gaps=", share), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				b.StopTimer()
+				own := sample.Data{Nodes: d.Nodes, Snapshots: signals.WithGaps(d.Snapshots, share), Disposable: true}
+				b.StartTimer()
+				testkit.Must(Plan(b.Context(), n.Spectral.Spec(), own, Options{}))
+				estimate(b, n, n.Spectral, "smooth", own)
+			}
+		})
 	}
 }

@@ -92,7 +92,7 @@ func Estimate(ctx context.Context, m model.Model, d sample.Data, o Options) (*Re
 		return nil, err
 	}
 	if s.HasGaps() && !method.RefillsGaps {
-		if _, err := smooth.RefillGaps(ctx, m, s); err != nil {
+		if _, err := smooth.NewFit(ctx, m, s); err != nil {
 			return nil, err
 		}
 	}

@@ -27,6 +27,9 @@ func NewDims(spec model.Spec, d Data) Dims {
 		z.Snapshots = float64(dense.NumRows(d.Snapshots))
 	}
 	for t := range int(z.Snapshots) {
+		if isComplete(d.Snapshots.RawRowView(t)) {
+			continue
+		}
 		m := float64(floats.Count(math.IsNaN, d.Snapshots.RawRowView(t)))
 		z.ImputationFlops += m * (6*m*m + 20*z.K + 10*work.ScalarFlops*m)
 	}
@@ -47,7 +50,7 @@ func (z Dims) Cost() work.Cost {
 	}
 	octaves := 2 * math.Log2(z.Snapshots+1) // absent rows can add as many again
 	return work.Cost{
-		Bytes: 1<<20 + 8*z.K*(6*z.Snapshots+(16+octaves)*z.K) + 200*z.Snapshots,
+		Bytes: 1<<20 + 8*z.K*(6*z.Snapshots+(20+octaves)*z.K) + 200*z.Snapshots,
 		Flops: 20*work.ScalarFlops*z.K*z.Snapshots + 2*octaves*z.K*z.K*z.K +
 			rounds*(z.ImputationFlops+z.K*z.K*(4*z.Snapshots+12*z.K)),
 	}

@@ -17,7 +17,7 @@ const (
 	CenterNone   = "none"
 )
 
-// Data is what was observed: snapshots or their covariance. It is never modified.
+// Data is what was observed: snapshots or their covariance. It is never modified, unless it is Disposable.
 type Data struct {
 	Nodes        []int          // distinct, one for each column
 	Snapshots    *mat.Dense     // T × K; NaN is a missing reading
@@ -26,6 +26,7 @@ type Data struct {
 	NumSnapshots int            // how many went into Covariance; 0 if unknown
 	Center       string         // "node" (the default), "global" or "none"
 	Unscreened   bool           // keeps stuck and duplicate sensors
+	Disposable   bool           // lets NewReadings work in the memory of Snapshots, which it leaves meaningless
 	Name         func(node int) string
 }
 

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -14,26 +15,28 @@ const GapsSkipped = "Each snapshot was used for the readings that it has."
 
 // A Gap is the snapshots that lack the same sensors.
 type Gap struct {
-	Columns []int
+	Columns []int // ascending
 	Rows    []int
 }
+
+// isComplete reports whether a row has no gap, at the speed of a vector product. Squares cannot cancel to NaN.
+func isComplete(row []float64) bool { return !math.IsNaN(dense.Dot(row, row)) }
 
 // findGaps groups the snapshots by what they lack, and zeroes the missing readings.
 func (r *Readings) findGaps() {
 	index := map[string]int{}
-	pattern := make([]byte, len(r.Nodes))
+	var pattern []byte
 	var columns []int
 	for t := range dense.NumRows(r.Values) {
 		row := r.Values.RawRowView(t)
-		clear(pattern)
-		columns = columns[:0]
+		if isComplete(row) {
+			continue
+		}
+		pattern, columns = pattern[:0], columns[:0]
 		for i, value := range row {
 			if math.IsNaN(value) {
-				row[i], pattern[i], columns = 0, 1, append(columns, i)
+				row[i], pattern, columns = 0, binary.AppendUvarint(pattern, uint64(i)), append(columns, i)
 			}
-		}
-		if len(columns) == 0 {
-			continue
 		}
 		at, known := index[string(pattern)]
 		if !known {

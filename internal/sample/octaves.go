@@ -47,12 +47,17 @@ func (s *scatter) flush(ctx context.Context) {
 // sum returns Σ x xᵀ, in the scatter's own memory.
 func (s *scatter) sum(ctx context.Context) *mat.Dense {
 	s.flush(ctx)
-	for i := range dense.NumRows(s.lower) {
-		for j, value := range s.lower.RawRowView(i)[:i] {
-			s.lower.Set(j, i, value)
+	return mirrorLower(s.lower)
+}
+
+// mirrorLower copies a's lower triangle to its upper one, and returns a.
+func mirrorLower(a *mat.Dense) *mat.Dense {
+	for i := range dense.NumRows(a) {
+		for j, value := range a.RawRowView(i)[:i] {
+			a.Set(j, i, value)
 		}
 	}
-	return s.lower
+	return a
 }
 
 // meanLevel is the level of the nodes' means, above any other.
@@ -72,10 +77,10 @@ type span struct {
 	level int // at which it joins the span before it
 }
 
-// octaves splits the readings by the Haar transform in time, in O(TK²). Two neighbouring spans of m and n snapshots give
-// the coefficient √(mn / (m + n)) times the difference of their means, and then join. The spans are cut on the grid of
-// the times, so absent rows count as time passing. The transform is orthogonal however many are absent: the scatters sum
-// to YᵀY, and for independent snapshots each coefficient is distributed as a snapshot is.
+// octaves splits the readings by the Haar transform in time, in O(TK²). Two neighbouring spans of m and n snapshots
+// give the coefficient √(mn / (m + n)) times the difference of their means, and then join. The spans are cut on the
+// grid of the times, so absent rows count as time passing. The transform is orthogonal however many are absent: the
+// scatters sum to YᵀY, and for independent snapshots each coefficient is distributed as a snapshot is.
 func (r *Readings) octaves(ctx context.Context) []octave {
 	k, grid, blank := len(r.Nodes), r.times.Grid(dense.NumRows(r.Values)), r.blankRows()
 	var scatters [meanLevel + 1]*scatter

@@ -31,8 +31,7 @@ func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, er
 	if err != nil {
 		return nil, err
 	}
-	r := &Readings{Nodes: dense.Pick(d.Nodes, columns), Columns: columns, times: d.Times,
-		Values: dense.PickColumns(d.Snapshots, columns)}
+	r := &Readings{Nodes: dense.Pick(d.Nodes, columns), Columns: columns, times: d.Times, Values: d.pick(columns)}
 	r.divisor = float64(dense.NumRows(r.Values) - (d.minReadings() - 1))
 	switch {
 	case mean != nil:
@@ -49,6 +48,18 @@ func NewReadings(d Data, mean *float64, warnings *fault.Warnings) (*Readings, er
 	return r, nil
 }
 
+// pick returns the ascending columns of the snapshots, as a matrix that may be overwritten.
+func (d Data) pick(columns []int) *mat.Dense {
+	if !d.Disposable {
+		return dense.PickColumns(d.Snapshots, columns)
+	}
+	raw, k := d.Snapshots.RawMatrix(), len(columns)
+	for t := 0; t < raw.Rows && k < raw.Stride; t++ {
+		dense.Gather(raw.Data[t*k:][:k], d.Snapshots.RawRowView(t), columns) // never ahead of what it reads
+	}
+	return mat.NewDense(raw.Rows, k, raw.Data[:raw.Rows*k])
+}
+
 // subtractMeans centres each column on its readings, and returns the means. The second pass removes the rounding error
 // of the first.
 func subtractMeans(a *mat.Dense) []float64 {
@@ -56,7 +67,13 @@ func subtractMeans(a *mat.Dense) []float64 {
 	total := make([]float64, k)
 	for range 2 {
 		means, counts := make([]float64, k), make([]float64, k)
+		complete := 0.0
 		for t := range dense.NumRows(a) {
+			if isComplete(a.RawRowView(t)) {
+				dense.Axpy(1, a.RawRowView(t), means)
+				complete++
+				continue
+			}
 			for i, value := range a.RawRowView(t) {
 				if !math.IsNaN(value) {
 					means[i] += value
@@ -64,9 +81,10 @@ func subtractMeans(a *mat.Dense) []float64 {
 				}
 			}
 		}
+		floats.AddConst(complete, counts)
 		floats.Div(means, counts)
 		for t := range dense.NumRows(a) {
-			floats.Sub(a.RawRowView(t), means)
+			dense.Axpy(-1, means, a.RawRowView(t))
 		}
 		floats.Add(total, means)
 	}

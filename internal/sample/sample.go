@@ -34,6 +34,7 @@ type Sample struct {
 	Autocorrelation *Autocorrelation // nil if the snapshots seem independent, or a covariance was given
 	Readings        *Readings        // nil if a covariance was given
 	Warnings        fault.Warnings
+	filling         *filling // nil without gaps
 }
 
 // New screens and summarises valid data, in O(TK² + K³) without gaps.
@@ -77,7 +78,7 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	var err error
 	k := len(s.Nodes)
 	if s.HasGaps() {
-		if s.Cov, err = r.covariance(ctx, dense.Identity(k), dense.Identity(k)); err != nil {
+		if err := s.startFilling(ctx); err != nil {
 			return err
 		}
 	}

@@ -28,6 +28,7 @@ const (
 // Check returns the error that New would give for valid data, so that a request is refused at planning. It leaves to
 // New the eigenvalues of a covariance of more than maxCheckedNodes.
 func Check(ctx context.Context, d Data) error {
+	d.Disposable = false
 	s := &Sample{Data: d}
 	switch {
 	case d.Snapshots == nil:
@@ -96,7 +97,11 @@ func validateSnapshots(d Data) error {
 			d.NumSnapshots, rows)
 	}
 	for t := range rows {
-		for i, value := range d.Snapshots.RawRowView(t) {
+		row := d.Snapshots.RawRowView(t)
+		if dense.Dot(row, row) < MaxVariance { // then no reading is too large
+			continue
+		}
+		for i, value := range row {
 			if math.Abs(value) > MaxReading {
 				return fault.Invalid("snapshots", "row %d holds %g for node %s, beyond ±%g; use larger units, or list "+
 					"it in missing_values if it marks a gap",

@@ -15,7 +15,7 @@ import (
 type Method struct {
 	Name         string // as a request spells it
 	TakesPenalty bool
-	// RefillsGaps is set if Estimate improves the filling of gaps itself. Otherwise smooth.RefillGaps runs first.
+	// RefillsGaps is set if Estimate improves the filling of gaps itself. Otherwise smooth.NewFit runs first.
 	RefillsGaps bool
 	// Check refuses a request at planning, before any model is built. It may be nil.
 	Check func(spec model.Spec, d sample.Data, o Options) error

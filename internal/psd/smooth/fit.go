@@ -49,26 +49,26 @@ type Fit struct {
 	converged   bool
 }
 
-// NewFit refills the sample's gaps, if it has any, and fits its spectrum.
+// NewFit fits the sample's spectrum. It fills any gaps again first, with the covariance of that spectrum as the prior.
 func NewFit(ctx context.Context, m model.Model, s *sample.Sample) (*Fit, error) {
-	ms, err := RefillGaps(ctx, m, s)
-	if err != nil {
-		return nil, err
-	}
-	return ms.fit(ctx, s)
-}
-
-// RefillGaps fills the sample's gaps again, with the covariance of its smooth spectrum as the prior. It returns the
-// measure that it used.
-func RefillGaps(ctx context.Context, m model.Model, s *sample.Sample) (*Measure, error) {
 	ms, err := newMeasure(ctx, m, s.Nodes)
 	if err != nil {
 		return nil, err
 	}
-	return ms, s.Refill(ctx, func() (*sample.Comparison, error) {
-		f, err := ms.fit(ctx, s)
+	var f *Fit
+	var fitted *mat.Dense // the covariance that f was fitted to
+	fit := func() (*sample.Comparison, error) {
+		if fitted != s.Cov {
+			f, err = ms.fit(ctx, s)
+			fitted = s.Cov
+		}
 		return f.current.Comparison, err
-	})
+	}
+	if err := s.Refill(ctx, fit); err != nil {
+		return nil, err
+	}
+	_, err = fit()
+	return f, err
 }
 
 // fit fits the trend, and then the spline. A step costs O(K²) for each of the measure's points, plus O(K³).
