@@ -81,6 +81,7 @@ func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error)
 		return nil, err
 	}
 	r.Nodes, r.Covariance = covariance.Nodes, covariance.Values
+	r.Disposable = true // nothing else holds the table that was just read
 	run, err := f.engine.PlanEstimate(ctx, r.EstimateRequest)
 	return newTask(run, f.Notes, func(e *engine.Estimate, input Notes) *Reply {
 		return presentEstimate(e, r.times, input)

@@ -21,6 +21,7 @@ type EstimateRequest struct {
 	Penalty       *float64
 	Frequencies   []float64
 	AtEigenvalues bool // in place of Frequencies
+	Disposable    bool // the task may overwrite Snapshots, which saves a copy; it can then run only once
 }
 
 // Estimate is a power spectrum, and the nodes that it came from.
@@ -77,6 +78,7 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 			return nil, err
 		}
 		defer e.Stages.Start("estimate")()
+		data.Disposable = r.Disposable
 		spectrum, err := psd.Estimate(ctx, m, data, options)
 		if err != nil {
 			return nil, err
