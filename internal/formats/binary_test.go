@@ -140,8 +140,8 @@ func TestParquetTypesAreWrittenAsInCSV(t *testing.T) {
 }
 
 func TestSheetChoosesAmongSeveral(t *testing.T) {
-	data := formatstest.Workbook("from,to\na,b\n", "", someStations)
-	for options, part := range map[string]string{"": `"Sheet1", "Sheet3"`, "sheet=4": "no sheet", "sheet=2": "empty"} {
+	data := formatstest.Workbook("from,to\na,b\n", "", someStations, "Read me\nMade by hand")
+	for options, part := range map[string]string{"": `"Sheet1", "Sheet3" could`, "sheet=5": "no sheet", "sheet=2": "empty"} {
 		_, _, err := formatstest.LoadGraph(data, options, text.Limits{})
 		formatstest.CheckRefusal(t, formatstest.Refusal{Start: "sheet: ", Part: part}, err)
 	}
@@ -259,4 +259,20 @@ func FuzzWorkbook(f *testing.F) {
 			return strings.Replace(content, "<sheetData>", "<sheetData>"+rows, 1)
 		}))
 	})
+}
+
+func TestBinaryFilesReserveTheMemoryThatTheyKeep(t *testing.T) {
+	content := string(generate("id,lat,lon,note\n", "", 5000, func(w io.Writer, i int) {
+		fmt.Fprintf(w, "station %d,%v,%v,x\n", i, 60+1/float64(i+3), 10+1/float64(i+7))
+	}))
+	for _, data := range [][]byte{formatstest.Workbook(content), formatstest.Parquet(content, &parquet.Snappy)} {
+		account := &budget{limit: 1 << 30}
+		kept := testkit.Retained(func() any {
+			f := testkit.Must(table.Open(work.WithAccount(t.Context(), account), data, table.Options{}, text.Limits{}))
+			return testkit.Must(table.New(f, table.Options{}))
+		})
+		if kept < 5000*4*16 || account.used < kept || account.peak <= account.used {
+			t.Errorf("%q keeps %.0f bytes, and reserved %.0f, with a peak of %.0f", data[:4], kept, account.used, account.peak)
+		}
+	}
 }

@@ -104,6 +104,12 @@ func largeFiles() []largeFile {
 		{"networkx edges", nil, lines("", "%[1]d %[2]d {'weight': %.4[4]f}\n", "")},
 		{"stations", nil, lines("id,lat,lon\n", "S%[1]d,%.6[4]f,%.6[5]f\n", "")},
 		{"stations in degrees and minutes", nil, lines("id,lat,lon\n", "%[1]d,%.0[4]f°12'30\"N,%.0[5]f°5'W\n", "")},
+		{"stations with points", nil, lines("id;name;at\n", "%[1]d;N%[2]d;%.6[4]f, %.6[5]f\n", "")},
+		{"epanet", nil, lines("[TITLE]\n", "[JUNCTIONS]\n%[1]d\n[PIPES]\np %[1]d %[2]d\n[COORDINATES]\n%[1]d 1 2\n", "")},
+		{"matpower", nil, func(n int) []byte {
+			return append(lines("mpc.bus = [", "%[1]d 1;\n", "];\n")(n),
+				lines("mpc.branch = [", "%[1]d %[2]d 0 0 0 0 0 0 0 0 1;\n", "];")(n)...)
+		}},
 		{"adjacency", nil, func(n int) []byte { return grid(side(n), side(n), false, func() string { return "1" }) }},
 		{"matrix market", nil, func(n int) []byte {
 			return lines(fmt.Sprintf("%scoordinate real symmetric\n%d %[2]d %[2]d\n", formatstest.Market, n),

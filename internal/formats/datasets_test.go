@@ -22,6 +22,10 @@ func TestPublicGraphs(t *testing.T) {
 	}{
 		{"molene/stations.csv", "", "stations", 32, 124, 1, 32, ""},
 		{"molene/stations-all.csv", "", "stations", 43, 0, 0, 43, ""},
+		{"aqi36/stations.csv", "", "stations", 36, 0, 0, 36, ""},
+		{"de-pm10/stations.csv", "", "stations", 37, 0, 0, 37, ""},
+		{"noaa-tmax/stations.csv", "", "stations", 133, 0, 0, 133, ""},
+		{"hangzhou/tracks.csv", "", "edges", 80, 84, 1, 0, ""},
 		{"metr-la/adjacency.csv", "", "adjacency", 207, 1313, 2, 0, "self_loops"},
 		{"metr-la/locations.csv", "", "stations", 207, 0, 0, 207, ""},
 		{"graphs/minnesota.csv", "", "edges", 2642, 3303, 2, 0, ""},
@@ -48,6 +52,13 @@ func TestPublicGraphs(t *testing.T) {
 				t.Errorf("got format %s, %d positions and warnings %v", source.Report.Format, positioned, source.Warnings)
 			}
 		})
+	}
+}
+
+func TestPublicDistancesWithoutTheirHeaderAreWarnedOf(t *testing.T) {
+	_, rows, _ := strings.Cut(string(testkit.Dataset(t, "graphs/PEMS08.csv")), "\n")
+	if _, source := formatstest.MustLoad(t, []byte(rows), ""); !source.Warnings.Has("distance_as_affinity") {
+		t.Errorf("got %v", source.Warnings)
 	}
 }
 

@@ -43,6 +43,8 @@ func (t *graphTable) findEdgeHeader() error {
 		return t.UseFirstRow(t.Header)
 	case top.Cells[0] == "": // a data frame, with its index
 		return t.UseFirstRow(true)
+	case len(t.Head) == 1 && table.IsHeading(top.Cells[0], idHeadings[0], idHeadings[1], idHeadings[2], labelHeadings): // and nothing below
+		return t.UseFirstRow(true)
 	case len(top.Cells) < 2 || table.IsNumber(top.Cells[0]) || table.IsNumber(top.Cells[1]):
 		return t.UseFirstRow(false)
 	}
@@ -58,6 +60,8 @@ func (t *graphTable) findEdgeHeader() error {
 	case t.First == len(t.Head)-1 || len(top.Cells) > 2 && table.IsDictionary(top.Cells[2]) ||
 		alike(top.Cells[0], next[0]):
 		return t.UseFirstRow(false)
+	case slices.ContainsFunc(t.endPairs(top.Cells, t.Others()), func(p endPair) bool { return p.twins }):
+		return t.UseFirstRow(true)
 	}
 	return text.Ambiguous(top.Line, "header",
 		"%q and %q appear in no other row, so they may be headings or the ends of an edge; set header=true or header=false",

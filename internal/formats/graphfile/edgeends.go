@@ -36,7 +36,19 @@ type endPair struct {
 // endPairs returns the pairs of columns that could hold names, from left to right.
 func (t *graphTable) endPairs(headings []string, free []int) (pairs []endPair) {
 	const maxColumns = 16 // the ends come early, and each pair takes a pass over the sample
-	free = where(free[:min(len(free), maxColumns)], func(c int) bool { return !t.hasFractions(c) && !t.holdsTimes(c) })
+	// Whole readings also share values, beside a time or under headings such as s0, s1 and s2.
+	stems := map[string]int{}
+	stem := func(c int) string { return strings.TrimRight(headings[c], "0123456789") }
+	for c := range min(len(headings), maxColumns) {
+		if !t.isBlank(c) && t.column(c)[len(t.column(c))-1] != "" {
+			stems[stem(c)]++
+		}
+	}
+	timed := t.isTimed()
+	free = where(free[:min(len(free), maxColumns)], func(c int) bool {
+		readings := timed || c < min(len(headings), maxColumns) && stems[stem(c)] > 2
+		return !t.hasFractions(c) && !t.holdsTimes(c) && !(readings && t.mostly(c, table.IsNumber))
+	})
 	names := make([]map[string]bool, len(free))
 	for i, c := range free {
 		names[i] = distinct(t.column(c))

@@ -40,6 +40,7 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	if cells := t.LastSampled(); len(cells) == 3 && table.IsDictionary(cells[2]) && t.Headings == nil {
 		return t.readAttributedEdges()
 	}
+	t.skipUnitsAboveNumbers(source, target)
 	weight, err := t.weightColumn(source, target)
 	if err != nil {
 		return nil, err
@@ -75,6 +76,19 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	t.warnIfDisjoint(list, source, target)
 	bare := weight >= 0 && !t.HasHeading(weight, weightHeadings, strengthHeadings)
 	return &graph.Spec{Edges: list, Nodes: t.o.nodes, BareWeights: bare}, t.checkEndNames(list)
+}
+
+// skipUnitsAboveNumbers passes over a first row of dashes or bracketed units, where the nodes are numbered.
+func (t *graphTable) skipUnitsAboveNumbers(ends ...int) {
+	isUnit := func(cell string) bool {
+		return cell == "-" || strings.HasPrefix(cell, "(") || strings.HasPrefix(cell, "[")
+	}
+	if t.Headings != nil && table.Every(t.FirstCells(ends...), isUnit) &&
+		len(where(ends, func(c int) bool { return t.mostly(c, text.AllDigits) })) == len(ends) {
+		units := t.Below(t.TopLine)[0]
+		t.Body = units.End
+		t.Warn("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", units.Line)
+	}
 }
 
 func sizedEdgeList(n int) *graph.EdgeList {

@@ -14,7 +14,8 @@ import (
 // fuzzGraphs starts from the seeds that are recognised as one of the formats. A file that
 // is read must keep the limits, and give the same graph under the format that was reported.
 func fuzzGraphs(f *testing.F, formats ...string) {
-	own := slices.DeleteFunc(formatstest.Seeds(readableGraphs, refusedGraphs, "graph", "stations"),
+	readable := slices.Concat(readableGraphs, readableExports(), sameStations())
+	own := slices.DeleteFunc(formatstest.Seeds(readable, append(refusedExports(), refusedGraphs...), "graph", "stations"),
 		func(s formatstest.Sample) bool {
 			file, err := table.Open(context.Background(), s.Data, table.Options{}, formatstest.FuzzLimits)
 			return err == nil && !slices.Contains(formats, graphfile.Recognised(file))
@@ -43,3 +44,18 @@ func FuzzGraphJSON(f *testing.F) { fuzzGraphs(f, "json", "node_link") }
 func FuzzGraphML(f *testing.F) { fuzzGraphs(f, "graphml") }
 
 func FuzzGML(f *testing.F) { fuzzGraphs(f, "gml") }
+
+func FuzzGeoJSON(f *testing.F) { fuzzGraphs(f, "geojson") }
+
+func FuzzEPANET(f *testing.F) { fuzzGraphs(f, "epanet") }
+
+func FuzzMATPOWER(f *testing.F) { fuzzGraphs(f, "matpower") }
+
+// FuzzStations starts from the lists with points in one cell and with fixed widths.
+func FuzzStations(f *testing.F) {
+	seeds := append(sameStations(), formatstest.Reads{Text: export("fixed_width.txt")})
+	formatstest.FuzzFiles(f, formatstest.Seeds(seeds, nil), func(t *testing.T, data []byte, options string) {
+		_, _, err := formatstest.LoadGraph(data, "format=stations&"+options, formatstest.FuzzLimits)
+		formatstest.Refused(t, err)
+	})
+}

@@ -66,12 +66,12 @@ func (f *file) readGeoJSON() (*graph.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.o.position, f.o.Options = "2", table.Options{Header: true}
 	t := &graphTable{file: f}
-	if t.Table, err = grid.Table(f.o.Options); err != nil {
+	if t.Table, err = grid.Table(table.Options{}); err != nil {
 		return nil, err
 	}
-	f.Note("GeoJSON, with a line for each feature and a column for each property")
+	t.Headings, t.Width, t.Body, f.o.position = headings, len(headings), t.Head[0].End, "2"
+	f.Note("GeoJSON, with a column for each property")
 	spec, err := t.readStations()
 	if e := fault.As(err); e != nil && strings.HasPrefix(e.Detail, "line ") {
 		detail := strings.NewReplacer("line 0: ", "", "line ", "feature ").Replace(e.Detail)
@@ -125,7 +125,7 @@ func (r *featureReader) scalar() (string, error) {
 func (r *featureReader) property(key string) (err error) {
 	const maxColumns = 256 // so that features with keys of their own cannot make the table huge
 	c, known := r.columns[key]
-	if !known && len(r.headings) == maxColumns {
+	if !known && len(r.headings) == maxColumns || text.Trim(key) == "" {
 		return r.Skip()
 	}
 	if !known {

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -43,17 +44,21 @@ func (f *file) readTable(given *format) (*graph.Spec, *format, error) {
 				"edges nor positions; send it as snapshots, and as the graph a table of the stations or of their links")
 		}
 	}
-	if stations := formatNamed(formatStations); (given == nil || given == stations) && !fault.Is(err, fault.KindTooLarge) {
-		aligned := &graphTable{file: &file{File: &before, o: f.o}}
-		if fixed, errFixed := table.FixedWidth(&before, f.o.Options); errFixed != nil {
-			return nil, nil, errFixed
-		} else if fixed != nil && (t == nil || !t.isRegular()) {
-			aligned.Table = fixed
-			spec, err = aligned.readStations()
-			*f, format = *aligned.file, stations
-		}
+	stations := formatNamed(formatStations)
+	if given != nil && given != stations || fault.Is(err, fault.KindTooLarge) {
+		return spec, format, err
 	}
-	return spec, format, err
+	aligned := &graphTable{file: &file{File: &before, o: f.o}}
+	var errAligned error
+	if aligned.Table, errAligned = table.FixedWidth(&before, f.o.Options); aligned.Table == nil {
+		return spec, format, cmp.Or(errAligned, err)
+	}
+	alignedSpec, errAligned := aligned.readStations()
+	if errAligned != nil && t != nil && (t.isRegular() || aligned.Headings == nil && aligned.proposePosition() == "") {
+		return spec, format, err
+	}
+	*f = *aligned.file
+	return alignedSpec, stations, errAligned
 }
 
 func (t *graphTable) read(format *format) (*graph.Spec, *format, error) {
@@ -100,9 +105,8 @@ func (t *graphTable) holdsReadings() bool {
 	if edges || stations || unusual || t.o.namesColumns() {
 		return false
 	}
-	const leading = 2 // the columns among which readings have their time
 	top, columns := t.TopRow().Cells, t.Others()
-	timed := t.holdsTimes(0) || t.holdsTimes(leading-1) || len(top) > leading && table.Every(top[len(top)-leading:], isTime)
+	timed := t.isTimed() || len(top) > 2 && table.Every(top[len(top)-2:], isTime)
 	return timed && !t.hasEnds() && slices.ContainsFunc(columns, func(c int) bool { return c > 0 && t.mostly(c, table.IsNumber) })
 }
 

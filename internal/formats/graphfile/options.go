@@ -20,6 +20,7 @@ type Options struct {
 	dropNodes    []string
 	dropUnplaced bool
 	onlyStations bool // a table can be nothing else
+	placesNodes  bool // a station without a position leaves its node without one
 }
 
 func (o *Options) setters() option.Setters {

@@ -32,7 +32,8 @@ var (
 // parsePoint reads POINT (10.7 60.8), a GeoJSON geometry, or a pair such as "60.8, 10.7" or 60°45'N 10°41'E.
 func parsePoint(cell string) (p point, ok bool) {
 	const maxLength = 200
-	if len(cell) > maxLength || table.IsNumber(cell) {
+	mayBeNumber := !strings.Contains(cell, ", ") && strings.Count(cell, ".") < 2 // which spares most the slow test
+	if len(cell) > maxLength || mayBeNumber && table.IsNumber(cell) {
 		return p, false
 	}
 	for _, pattern := range []*regexp.Regexp{wktPoint, jsonPoint} {
@@ -43,7 +44,7 @@ func parsePoint(cell string) (p point, ok bool) {
 		}
 	}
 	p.bracketed, cell = strings.HasPrefix(cell, "["), strings.Trim(cell, "()[] ")
-	var halves [][2]string
+	halves := make([][2]string, 0, 2)
 	for _, separator := range pairSeparators {
 		if a, b, found := strings.Cut(cell, separator); found {
 			halves = append(halves, [2]string{a, b})

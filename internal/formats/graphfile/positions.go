@@ -32,7 +32,7 @@ func ReadStations(ctx context.Context, field string, data []byte, o Options, l t
 			return nil, fault.Unknown("option", name, known)
 		}
 	}
-	o.onlyStations = true
+	o.onlyStations, o.placesNodes = true, field == "positions"
 	source, err := Read(ctx, data, o, l)
 	if err != nil {
 		return nil, err

@@ -112,7 +112,7 @@ var readableGraphs = []formatstest.Reads{
 }
 
 func TestReadGraph(t *testing.T) {
-	for _, c := range readableGraphs {
+	for _, c := range append(readableExports(), readableGraphs...) {
 		t.Run(c.Text+"?"+c.Options, func(t *testing.T) {
 			if g, source := formatstest.MustLoad(t, []byte(c.Text), c.Options); describe(g) != c.Want ||
 				formatstest.Codes(source.Warnings) != c.Warnings {
@@ -210,7 +210,7 @@ var refusedGraphs = []formatstest.Refusal{
 }
 
 func TestReadGraphRefuses(t *testing.T) {
-	for _, c := range refusedGraphs {
+	for _, c := range append(refusedExports(), refusedGraphs...) {
 		t.Run(c.Text+"?"+c.Options, func(t *testing.T) {
 			_, _, err := formatstest.LoadGraph([]byte(c.Text), c.Options, text.Limits{})
 			formatstest.CheckRefusal(t, c, err)

@@ -64,6 +64,12 @@ func (t *graphTable) holdsTimes(c int) bool {
 	return t.mostly(c, func(cell string) bool { return isTime(cell) || headed && timeline.FormOf(cell) != timeline.NoTime })
 }
 
+// isTimed reports whether a table's rows start with a time, as those of readings do.
+func (t *graphTable) isTimed() bool {
+	first := t.TopRow().Cells[0]
+	return t.holdsTimes(0) || t.holdsTimes(1) || len(first) > 1 && table.IsHeading(first, table.TimeHeadings)
+}
+
 func isTime(cell string) bool {
 	return timeline.FormOf(cell) == timeline.Calendar || timeline.IsClock(cell)
 }

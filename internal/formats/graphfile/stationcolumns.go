@@ -133,6 +133,9 @@ func (t *graphTable) unusualHeader() (table.Row, bool) {
 }
 
 func (t *graphTable) useStationHeader() error {
+	if t.Headings != nil {
+		return nil
+	}
 	if header, ok := t.FindHeader(t.o.namesPosition); ok {
 		return t.UseHeader(header)
 	}
@@ -193,76 +196,74 @@ func (t *graphTable) findStationColumns() (c stationColumns, err error) {
 	return c, err
 }
 
-// findPosition prefers the usual headings, then others with the same words, and then a column of points.
-func (t *graphTable) findPosition(c *stationColumns, given []int) error {
-	for _, usual := range []bool{true, false} {
-		for _, s := range t.o.systems() {
-			if t.o.position != "" {
-				break
-			}
-			first, errFirst := t.coordinateColumn(s[0], usual, given)
-			second, errSecond := t.coordinateColumn(s[1], usual, append(given, first))
-			if first == -1 || second == -1 {
-				continue
-			}
-			if c.axes, c.degrees = []int{first, second}, s[0].axis != nil; c.degrees {
-				slices.Reverse(c.axes)
-			}
-			return cmp.Or(errFirst, errSecond)
-		}
-	}
-	if c.axes = t.pointColumns(); t.o.position != "" {
-		column, _ := t.Column(table.NewRole("position", t.o.position))
-		c.axes = where([]int{column}, func(c int) bool { return c >= 0 })
-	}
-	switch {
-	case len(c.axes) > 1:
-		return t.eitherColumn(c.axes, "position_column")
-	case len(c.axes) == 0 || t.o.position == "" && len(t.o.systems()) == 1:
-		return text.InvalidAt(t.TopLine, "lat_column", "the stations' positions were not found%s; name their columns "+
-			"with lat_column and lon_column, x_column and y_column, or position_column, by heading or by number%s",
-			t.ListHeadings(), t.proposePosition())
-	}
-	var err error
-	c.order, c.degrees, err = t.pointOrder(c.axes[0])
-	return err
-}
-
-// coordinateColumn returns a coordinate's column, or -1. Where several headings fit, the values choose.
-func (t *graphTable) coordinateColumn(k coordinate, usual bool, taken []int) (int, error) {
-	if k.Given != "" {
-		return t.Column(k.Role)
-	}
-	free := func(c int) bool { return !slices.Contains(taken, c) }
-	found := where(k.Candidates(t.Headings), free)
-	if fitting := where(found, func(c int) bool { return t.fits(k, c) }); len(fitting) > 0 {
-		found = fitting
-	} else if !usual && t.worded(k, t.Headings) != nil || usual && len(found) == 1 && t.hasOtherPositions() {
-		found = nil
-	}
-	if len(found) == 0 && !usual {
-		found = where(t.worded(k, t.Headings), free)
+// findPosition goes by the values: it takes columns that fit under the usual headings, or else under others with
+// the same words, or else a column of points. Last it takes the usual headings whatever they hold, so that the
+// error names the first wrong cell.
+func (t *graphTable) findPosition(c *stationColumns, given []int) (err error) {
+	usual := func(k coordinate) []int { return k.Candidates(t.Headings) }
+	fitting := func(k coordinate) []int { return where(usual(k), func(c int) bool { return t.fits(k, c) }) }
+	worded := func(k coordinate) []int {
+		found := t.worded(k, t.Headings)
 		if exact := where(found, t.hasFractions); len(exact) > 0 {
 			found = exact
 		}
+		if first := fitting(k); len(first) > 0 {
+			return first
+		}
+		return found
 	}
-	switch len(found) {
+	if t.o.position != "" {
+		column, _ := t.Column(table.NewRole("position", t.o.position))
+		c.axes = where([]int{column}, func(c int) bool { return c >= 0 })
+	} else {
+		for _, candidates := range []func(coordinate) []int{fitting, worded} {
+			if err := t.findAxes(c, candidates, given); c.axes != nil {
+				return err
+			}
+		}
+		if len(t.o.systems()) > 1 {
+			c.axes = t.pointColumns()
+		}
+	}
+	switch len(c.axes) {
 	case 0:
-		return -1, nil
+		if err := t.findAxes(c, usual, given); len(c.axes) > 0 {
+			return err
+		}
+		return text.InvalidAt(t.TopLine, "lat_column", "the stations' positions were not found%s; name their columns "+
+			"with lat_column and lon_column, x_column and y_column, or position_column, by heading or by number%s",
+			t.ListHeadings(), t.proposePosition())
 	case 1:
-		return found[0], nil
+		c.order, c.degrees, err = t.pointOrder(c.axes[0])
+		return err
 	}
-	return math.MinInt, t.eitherColumn(found, k.Option())
+	return t.eitherColumn(c.axes, "position_column")
 }
 
-// hasOtherPositions reports whether the values show positions in some columns. Otherwise a column with the
-// usual heading is taken whatever it holds, so that the error names its first wrong cell.
-func (t *graphTable) hasOtherPositions() bool {
-	return len(t.pointColumns()) == 1 || slices.ContainsFunc(t.o.systems(), func(s system) bool {
-		return t.worded(s[0], t.Headings) != nil && t.worded(s[1], t.Headings) != nil && s[0].axis != nil ||
-			s[0].axis == nil && table.BothIn(t.Headings, s[0].Role, s[1].Role) &&
-				slices.ContainsFunc(t.o.globe()[0].Candidates(t.Headings), t.isBlank)
-	})
+// findAxes sets the axes of the first system that has a candidate, or an option, for both its coordinates.
+func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []int, given []int) error {
+	for _, s := range t.o.systems() {
+		var axes []int
+		var doubt error
+		for _, k := range s {
+			found := where(candidates(k), func(c int) bool { return !slices.Contains(given, c) && !slices.Contains(axes, c) })
+			if k.Given != "" {
+				column, _ := t.Column(k.Role) // the caller has checked it
+				found = where([]int{column}, func(c int) bool { return c >= 0 })
+			}
+			if len(found) > 1 {
+				doubt = cmp.Or(doubt, t.eitherColumn(found, k.Option()))
+			}
+			axes = append(axes, found[:min(1, len(found))]...)
+		}
+		if len(axes) == len(s) {
+			if c.axes, c.degrees = axes, s[0].axis != nil; c.degrees {
+				slices.Reverse(axes)
+			}
+			return doubt
+		}
+	}
+	return nil
 }
 
 func (t *graphTable) eitherColumn(columns []int, option string) error {
@@ -345,7 +346,7 @@ func (t *graphTable) idColumn(axes []int) (int, error) {
 		})
 	}
 	switch {
-	case len(likely) == 1:
+	case len(likely) == 1, len(likely) > 1 && likely[0] == 0 && t.Headings == nil:
 		return likely[0], nil
 	case len(rest) > 0:
 		if len(likely) > 0 {

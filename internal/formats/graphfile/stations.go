@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -39,8 +40,17 @@ func (t *graphTable) readStations() (*graph.Spec, error) {
 	for _, name := range t.o.dropNodes {
 		s.unwanted[table.CellName(name)] = false
 	}
-	if err := t.Rows(s.add); err != nil {
-		return nil, err
+	// A row that ends before its position, such as a trailer, is a station without one.
+	var errShort error
+	short := func(r *table.Row) bool {
+		if len(r.Cells) > slices.Max(c.axes) || errShort != nil {
+			return false
+		}
+		errShort = s.add(slices.Concat(r.Cells, make([]string, t.Width-len(r.Cells))), r.Line)
+		return errShort == nil
+	}
+	if err := t.RowsOf(t.Whole(), short, s.add); err != nil {
+		return nil, cmp.Or(errShort, err)
 	}
 	if err := s.report(); err != nil {
 		return nil, err
@@ -84,7 +94,7 @@ func (s *stationList) add(cells []string, line int) error {
 	if s.point = point; errPosition != nil {
 		return errPosition
 	}
-	if i := slices.IndexFunc(point, math.IsNaN); i >= 0 && s.o.dropUnplaced {
+	if i := slices.IndexFunc(point, math.IsNaN); i >= 0 && (s.o.dropUnplaced || s.o.placesNodes) {
 		s.unplaced = text.Push(s.unplaced, name)
 		return nil
 	} else if i >= 0 {
@@ -137,7 +147,7 @@ func (s *stationList) report() error {
 	if len(s.unwanted) > 0 {
 		s.Note("%s left out by name", fault.Counted(len(s.unwanted), "station"))
 	}
-	if s.unplaced != nil {
+	if s.unplaced != nil && s.o.dropUnplaced {
 		s.Warn("skipped_rows", "Stations without a position were left out (%d): %s.",
 			len(s.unplaced), fault.QuotedList(s.unplaced))
 	}
@@ -177,10 +187,11 @@ func extentOf(points [][]float64, d int) extent {
 
 func (e extent) within(limit float64) bool { return -limit <= e.low && e.high <= limit }
 
-// awayFromZero holds for few local coordinates, which start at a corner or the centre of their site.
-func (e extent) awayFromZero() bool {
-	const minDegrees = 5
-	return max(e.low, -e.high) > max(minDegrees, (e.high-e.low)/2)
+// awayFromZero holds for few local coordinates, which start at a corner or the centre of their site. The
+// fewer the points, the wider a gap they may leave by chance.
+func (e extent) awayFromZero(points int) bool {
+	const minDegrees, minShare, chance = 5, 0.5, 12
+	return max(e.low, -e.high) > max(minDegrees, (e.high-e.low)*max(minShare, chance/float64(points)))
 }
 
 // warnIfNotFlat warns of x and y that look like degrees, and of a z that outweighs them.
@@ -194,7 +205,8 @@ func (t *graphTable) warnIfNotFlat(points [][]float64, axes []int) {
 	worldwide := x.low < maxWesternLongitude && x.high > -maxWesternLongitude && x.within(180) && y.within(85)
 	degrees := x.within(longitude.maxDegrees) && y.within(longitude.maxDegrees) &&
 		(x.within(latitude.maxDegrees) || y.within(latitude.maxDegrees)) &&
-		(x.precise || y.precise || small && t.hasFractions(axes[0])) && (x.awayFromZero() || y.awayFromZero() || worldwide)
+		(x.precise || y.precise || small && t.hasFractions(axes[0])) &&
+		(x.awayFromZero(len(points)) || y.awayFromZero(len(points)) || worldwide)
 	if degrees && t.o.metric == "" {
 		remedy := "If they are longitude and latitude, set metric=haversine"
 		if !y.within(latitude.maxDegrees) {

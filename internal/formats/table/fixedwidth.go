@@ -17,6 +17,12 @@ func (s span) of(line []rune) string {
 
 func (s span) overlaps(other span) bool { return s.start < other.end && other.start < s.end }
 
+// alignedColumn is a column of fixed width.
+type alignedColumn struct {
+	span
+	numbers bool
+}
+
 // spansOf returns the runs of the first n places that pass a test.
 func spansOf(n int, filled func(i int) bool) (spans []span) {
 	for i := range n {
@@ -80,8 +86,8 @@ func FixedWidth(f *text.File, o Options) (*Table, error) {
 	for i, line := range lines {
 		if i < first {
 			alignHeadings(cells, []rune(line), columns)
-		} else {
-			cutCells(cells, []rune(line), columns)
+		} else if !cutCells(cells, []rune(line), columns) {
+			return nil, nil
 		}
 		if err := g.Add(i+1, cells); err != nil {
 			return nil, err
@@ -92,12 +98,15 @@ func FixedWidth(f *text.File, o Options) (*Table, error) {
 }
 
 // alignedColumns returns nil unless most lines are stations', and two columns hold nothing but their positions.
-func alignedColumns(lines []string, width int) []span {
-	const maxTitle = 64 // lines
-	filled, stations, others := make([]bool, width), []string{}, 0
+func alignedColumns(lines []string, width int) []alignedColumn {
+	const maxTitle, maxSample = 64, 256 // lines; stations that show what a column holds
+	filled, stations, others := make([]bool, width), 0, 0
+	var sample [][]rune
 	for _, line := range lines {
 		if hasPosition(line) && !strings.Contains(line, "\t") {
-			stations = text.Push(stations, line)
+			if stations++; stations <= maxSample {
+				sample = append(sample, []rune(line))
+			}
 			for i, r := range []rune(line) {
 				filled[i] = filled[i] || !unicode.IsSpace(r)
 			}
@@ -105,24 +114,24 @@ func alignedColumns(lines []string, width int) []span {
 			others++
 		}
 	}
-	if len(stations) < 2 || others > maxTitle+len(stations) {
+	if stations < 2 || others > maxTitle+stations {
 		return nil
 	}
-	var columns []span
+	var columns []alignedColumn
 	numeric, afterText := 0, false
 	for _, s := range spansOf(width, func(i int) bool { return filled[i] }) {
-		numbers, blanks, continues := true, false, afterText && columns[len(columns)-1].end == s.start-1
-		for _, station := range stations {
-			line := []rune(station)
+		numbers, blanks, empty, continues := true, false, true, afterText && columns[len(columns)-1].end == s.start-1
+		for _, line := range sample {
 			cell := s.of(line)
-			numbers, blanks = numbers && IsValue(cell), blanks || cell == ""
+			numbers, blanks, empty = numbers && IsValue(cell), blanks || cell == "", empty && cell == ""
 			continues = continues && (cell == "" || line[s.start-2] != ' ')
 		}
-		if continues && blanks { // the further words of a few long names
+		if continues && blanks && !empty { // the further words of a few long names
 			columns[len(columns)-1].end = s.end
 			continue
 		}
-		if columns, afterText = append(columns, s), !numbers; numbers {
+		numbers = numbers && !empty
+		if columns, afterText = append(columns, alignedColumn{s, numbers}), !numbers; numbers {
 			numeric++
 		}
 	}
@@ -133,26 +142,32 @@ func alignedColumns(lines []string, width int) []span {
 }
 
 // cutCells gives each column all up to the next, since a line without a position had no say in their widths.
-func cutCells(cells []string, line []rune, columns []span) {
+// It reports false if that would cut a number in two.
+func cutCells(cells []string, line []rune, columns []alignedColumn) bool {
 	start := 0
 	for i := range columns {
 		end := len(line)
 		if i+1 < len(columns) {
 			end = columns[i+1].start - 1
 		}
+		if end < len(line) && unicode.IsDigit(line[end]) && strings.ContainsRune("0123456789+-.", line[end-1]) {
+			return false
+		}
 		cells[i], start = span{start, end}.of(line), end
 	}
+	return true
 }
 
-// alignHeadings gives each word of a line to the column below it. If some word is above two columns, the line is
-// not aligned with them, and its words are taken in order.
-func alignHeadings(cells []string, line []rune, columns []span) {
+// alignHeadings gives each word of a line to the column below it. If a word is above both numbers and
+// another column, or a column is passed over, the line is not aligned with them, and its words are taken in order.
+func alignHeadings(cells []string, line []rune, columns []alignedColumn) {
 	clear(cells)
 	words := spansOf(len(line), func(i int) bool { return line[i] != ' ' })
 	for k, c := 0, -1; k < len(words); k++ {
 		word := words[k]
-		below := slices.IndexFunc(columns, word.overlaps)
-		if below >= 0 && below+1 < len(columns) && word.overlaps(columns[below+1]) {
+		below := slices.IndexFunc(columns, func(c alignedColumn) bool { return word.overlaps(c.span) })
+		if below >= 0 && below+1 < len(columns) && word.overlaps(columns[below+1].span) &&
+			(columns[below].numbers || columns[below+1].numbers) {
 			clear(cells)
 			copy(cells, strings.Fields(string(line)))
 			return
@@ -164,7 +179,7 @@ func alignHeadings(cells []string, line []rune, columns []span) {
 			cells[c] = strings.TrimSpace(cells[c] + " " + word.of(line))
 		}
 	}
-	if !slices.Contains(cells, "") || len(words) != len(columns) {
+	if !slices.Contains(cells[:UsedWidth(cells)], "") || len(words) != len(columns) {
 		return
 	}
 	copy(cells, strings.Fields(string(line)))

@@ -60,7 +60,7 @@ func openWorkbook(f *text.File, o Options) (s Source, err error) {
 	return g.source(o), nil
 }
 
-// chooseSheet takes the option's name or number, or else the only sheet that has data and is not hidden.
+// chooseSheet takes the option's name or number, or else the only sheet that has a table and is not hidden.
 func (w *workbook) chooseSheet(given string) (string, error) {
 	sheets := w.GetSheetList()
 	if i := slices.IndexFunc(sheets, func(name string) bool { return strings.EqualFold(text.Trim(name), given) }); i >= 0 {
@@ -77,8 +77,11 @@ func (w *workbook) chooseSheet(given string) (string, error) {
 		return "", fault.Invalid("sheet", "there is no sheet %s; give one of %s, or its number from 1",
 			fault.Quote(given), fault.QuotedList(sheets))
 	case len(sheets) > 1 && len(sheets) <= maxSheets:
-		if used := slices.DeleteFunc(slices.Clone(sheets), w.isBlankOrHidden); len(used) > 0 {
-			sheets = used
+		for _, minCells := range []int{1, 2} { // notes have one cell to a row
+			unused := func(sheet string) bool { return !w.hasRow(sheet, minCells) }
+			if used := slices.DeleteFunc(slices.Clone(sheets), unused); len(used) > 0 && len(sheets) > 1 {
+				sheets = used
+			}
 		}
 	}
 	if len(sheets) > 1 {
@@ -88,15 +91,17 @@ func (w *workbook) chooseSheet(given string) (string, error) {
 	return sheets[0], nil
 }
 
-func (w *workbook) isBlankOrHidden(sheet string) bool {
+// hasRow reports whether a sheet is visible, and has a row with some number of values.
+func (w *workbook) hasRow(sheet string, minCells int) bool {
 	visible, _ := w.GetSheetVisible(sheet)
 	rows, err := w.Rows(sheet)
 	for visible && err == nil && w.file.Ctx.Err() == nil && rows.Next() {
-		if cells, _ := rows.Columns(excelize.Options{RawCellValue: true}); UsedWidth(cells) > 0 {
-			return false
+		cells, _ := rows.Columns(excelize.Options{RawCellValue: true})
+		if len(slices.DeleteFunc(cells, func(cell string) bool { return cell == "" })) >= minCells {
+			return true
 		}
 	}
-	return true
+	return false
 }
 
 // readSheet takes each cell's stored value, since its shown value is rounded. The library does not tell a
