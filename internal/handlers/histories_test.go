@@ -56,7 +56,8 @@ func TestEverySpellingOfAHistoryHasOneID(t *testing.T) {
 			"indexed":    {"@snapshots": ",a,b,c\n0,1,2,3\n1,4,,6\n2,7,8.5,9\n3,0,1,2\n4,3,3,1\n"},
 			"long":       {"@snapshots": long},
 			"transposed": {"@snapshots": "node,x1,x2,x3,x4,x5\nc,3,6,9,2,1\nb,2,NA,8.5,1,3\na,1,4,7,0,3\n"},
-			"json":       {"@snapshots": `{"nodes":["a","b","c"],"snapshots":[[1,2,3],[4,NaN,6],[7,8.5,9],[0,1,2],[3,3,1]]}`},
+			"json": {"@snapshots": `{"nodes":["a","b","c"],` +
+				`"snapshots":[[1,2,3],[4,NaN,6],[7,8.5,9],[0,1,2],[3,3,1]]}`},
 			"markers": {
 				"@snapshots": "3;1,0;2\n6;4;-99\n9;7;8,50\n2;-0;1\n1;3;3\n", "nodes": "c,a,b", "missing_values": "-99",
 			},
@@ -79,11 +80,13 @@ func TestEveryFormOfTheHistoryFieldGivesOneAnswer(t *testing.T) {
 	want := s.post("/v1/samplers", object{"graph": abc(), "history": past(nil), "k": 1}).ok()
 	const edges = "source,target\na,b\nb,c\n"
 	for name, got := range map[string]response{
-		"id":             s.post("/v1/samplers", object{"history": object{"id": id}, "k": 1}),
-		"id and graph":   s.post("/v1/samplers", object{"history": object{"id": edgeless}, "graph": abc(), "k": 1}),
-		"id in a form":   s.upload("/v1/samplers", map[string]string{"history": id, "k": "1"}),
-		"JSON in a form": s.upload("/v1/samplers", map[string]string{"@graph": edges, "history": string(text), "k": "1"}),
-		"file":           s.upload("/v1/samplers", map[string]string{"@graph": edges, "@history": pastTable, "k": "1"}),
+		"id":           s.post("/v1/samplers", object{"history": object{"id": id}, "k": 1}),
+		"id and graph": s.post("/v1/samplers", object{"history": object{"id": edgeless}, "graph": abc(), "k": 1}),
+		"id in a form": s.upload("/v1/samplers", map[string]string{"history": id, "k": "1"}),
+		"JSON in a form": s.upload("/v1/samplers", map[string]string{
+			"@graph": edges, "history": string(text), "k": "1",
+		}),
+		"file": s.upload("/v1/samplers", map[string]string{"@graph": edges, "@history": pastTable, "k": "1"}),
 		"file and options": s.upload("/v1/samplers", map[string]string{
 			"@graph": edges, "@history": "1,2,3\n4,-9,6\n7,8.5,9\n0,1,2\n3,3,1\n", "k": "1",
 			"history.nodes": "a,b,c", "history.missing_values": "-9", "history.header": "false",
@@ -92,8 +95,8 @@ func TestEveryFormOfTheHistoryFieldGivesOneAnswer(t *testing.T) {
 		a := got.ok()
 		sameJSON(t, name, []any{a.GraphID, a.Nodes, a.Objective}, []any{want.GraphID, want.Nodes, want.Objective})
 	}
-	smaller := object{"edges": [][]string{{"a", "b"}}}
-	if !s.post("/v1/samplers", object{"history": object{"id": id}, "graph": smaller, "k": 1}).ok().warns("unmatched_columns") {
+	smaller := object{"graph": object{"edges": [][]string{{"a", "b"}}}, "history": object{"id": id}, "k": 1}
+	if !s.post("/v1/samplers", smaller).ok().warns("unmatched_columns") {
 		t.Error("a node was left out without a warning")
 	}
 }

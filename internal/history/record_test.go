@@ -84,13 +84,13 @@ func TestRecordIDFollowsTheContentAlone(t *testing.T) {
 }
 
 func TestRecordRefusals(t *testing.T) {
-	gaps := []float64{math.NaN(), math.NaN()}
+	gaps := [][]float64{{math.NaN(), math.NaN()}}
 	for says, change := range map[string]func(*recordParts){
 		"snapshots: has 2 columns for 3 nodes":        func(p *recordParts) { p.nodes = []int{0, 1, 2} },
 		"times: has 3 times for 4 snapshots":          func(p *recordParts) { p.times = p.times[1:] },
 		`snapshots: row 2 holds -1e+300 for node "a"`: func(p *recordParts) { p.rows[2][1] = -1e300 },
-		"snapshots: has readings in only 3 rows":      func(p *recordParts) { p.rows[0] = gaps },
-		"snapshots: every reading is missing":         func(p *recordParts) { p.rows = [][]float64{gaps, gaps, gaps, gaps} },
+		"snapshots: has readings in only 3 rows":      func(p *recordParts) { p.rows[0] = gaps[0] },
+		"snapshots: every reading is missing":         func(p *recordParts) { p.rows = slices.Repeat(gaps, 4) },
 	} {
 		p := exampleParts()
 		change(p)

@@ -51,7 +51,8 @@ func (r *Record) Encode() (size int64, write func(io.Writer) error) {
 	stored, _ := r.Graph.MarshalBinary() // never fails
 	rows, columns := r.Snapshots.Dims()
 	h := recordHeader{
-		[len(recordMagic)]byte([]byte(recordMagic)), int64(len(stored)), int64(columns), int64(rows), int64(len(r.Times)),
+		[len(recordMagic)]byte([]byte(recordMagic)),
+		int64(len(stored)), int64(columns), int64(rows), int64(len(r.Times)),
 	}
 	nodes := make([]int64, columns)
 	for j, node := range r.Nodes {

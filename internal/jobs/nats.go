@@ -135,7 +135,8 @@ func (q *natsQueue) full(ctx context.Context) (full bool, err error) {
 
 func (q *natsQueue) push(ctx context.Context, id string) error {
 	return q.nats.Call(ctx, func(ctx context.Context) error {
-		_, err := q.nats.JetStream.Publish(ctx, q.nats.QueueSubject(id), nil, jetstream.WithExpectLastSequencePerSubject(0))
+		_, err := q.nats.JetStream.Publish(ctx, q.nats.QueueSubject(id), nil,
+			jetstream.WithExpectLastSequencePerSubject(0))
 		if blob.IsWrongSequence(err) {
 			return nil
 		}

@@ -36,7 +36,8 @@ func (s subject) wantHistory(r *history.Record) {
 	s.t.Helper()
 	got, err := s.History(s.t.Context(), r.ID())
 	testkit.NoError(s.t, err)
-	if !mat.Equal(got.Snapshots, r.Snapshots) || got.Summary() != r.Summary() || got.Graph.Metric() != r.Graph.Metric() {
+	if !mat.Equal(got.Snapshots, r.Snapshots) || got.Summary() != r.Summary() ||
+		got.Graph.Metric() != r.Graph.Metric() {
 		s.t.Fatalf("got another history: %+v", got.Summary())
 	}
 }

@@ -42,11 +42,16 @@ func streamSizes(t *testing.T, c store.Config) (sizes map[string]int64, total in
 	return sizes, total
 }
 
+func smallNATS(t *testing.T, room int64) store.Config {
+	limit := func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = room, room }
+	return storetest.StartNATS(t, limit).Config()
+}
+
 const registryStream = "OBJ_graphpsd-graphs"
 
 func TestStreamsFitTheServerAndLeaveRoomForOthers(t *testing.T) {
 	const room = 40 << 20
-	c := storetest.StartNATS(t, func(o *server.Options) { o.JetStreamMaxStore, o.JetStreamMaxMemory = room, room }).Config()
+	c := smallNATS(t, room)
 	for range 3 { // a restart takes no more
 		open(t, c)
 		if _, total := streamSizes(t, c); total > room*3/4 || total < room*2/3 {
@@ -62,23 +67,26 @@ func TestStreamsFitTheServerAndLeaveRoomForOthers(t *testing.T) {
 
 // JetStream deletes a stream's oldest messages if its size is set below what it holds.
 func TestGivingAStreamASizeDeletesNothing(t *testing.T) {
-	c := storetest.StartNATS(t, nil).Config()
-	s, js, graphs := open(t, c), storetest.Connect(t, c), []*graph.Graph{path(30_000), path(30_001), path(30_002)}
-	for _, g := range graphs {
-		s.register(g, true)
+	c := smallNATS(t, 2<<20)
+	s, js := open(t, c), storetest.Connect(t, c)
+	for name := range js.StreamNames(t.Context()).Name() {
+		config := testkit.Must(js.Stream(t.Context(), name)).CachedInfo().Config
+		config.MaxBytes = -1 // as the first release left it
+		testkit.Must(js.UpdateStream(t.Context(), config))
 	}
-	config := testkit.Must(js.Stream(t.Context(), registryStream)).CachedInfo().Config
-	config.MaxBytes = -1 // as the first release left it
-	testkit.Must(js.UpdateStream(t.Context(), config))
+	var graphs []*graph.Graph
+	for i := range 5 { // over half of the server, and far over the registry's share of it
+		graphs = append(graphs, path(30_000+i))
+		s.register(graphs[i], true)
+	}
 
-	s.config.RegistryBytes = 1000
 	for range 2 {
 		s = s.restart()
 		for _, g := range graphs {
 			s.wantGraph(g)
 		}
-	}
-	if sizes, _ := streamSizes(t, c); sizes[registryStream] > 1<<20 {
-		t.Errorf("the sizes are %v", sizes)
+		if sizes, _ := streamSizes(t, c); sizes["OBJ_graphpsd-jobs"] < 100<<10 {
+			t.Errorf("the sizes are %v", sizes)
+		}
 	}
 }

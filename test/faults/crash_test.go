@@ -193,7 +193,7 @@ func killRepeatedly(t *testing.T, flags []string) {
 		clients.Go(func() { repeat(s, 20, http.StatusCreated, p.upload, &graphs) })
 		clients.Go(func() { repeat(s, 20, http.StatusCreated, p.uploadHistory, &histories) })
 		clients.Go(func() { repeat(s, jobsEach, http.StatusAccepted, p.submit, &jobs) })
-		eventually(t, "all work has begun", func() bool { return min(graphs.Load(), histories.Load(), jobs.Load()) > 0 })
+		eventually(t, "all have begun", func() bool { return min(graphs.Load(), histories.Load(), jobs.Load()) > 0 })
 		time.Sleep(time.Duration(moments.IntN(150_000)) * time.Microsecond)
 		s.stop(syscall.SIGKILL)
 		clients.Wait()

@@ -66,11 +66,13 @@ func TestDeletionsOutliveAKillOfNATS(t *testing.T) {
 			s.want(http.StatusNoContent, remove("/v1/graphs/"+id))
 		}
 	}
-	s.want(http.StatusNoContent, remove("/v1/histories/"+s.want(http.StatusCreated, registerHistory(pastReadings(1))).id()))
+	history := s.want(http.StatusCreated, registerHistory(pastReadings(1))).id()
+	s.want(http.StatusNoContent, remove("/v1/histories/"+history))
 	n.stop(syscall.SIGKILL)
 	n.start(t)
 	s = start(t, n.flags()...)
-	if got := slices.Concat(s.list("graphs"), s.list("histories")); !slices.Equal(got, slices.Sorted(slices.Values(kept))) {
+	slices.Sort(kept)
+	if got := slices.Concat(s.list("graphs"), s.list("histories")); !slices.Equal(got, kept) {
 		t.Errorf("the store has %v, want %v", got, kept)
 	}
 }

@@ -100,7 +100,8 @@ func TestCancellingAndDeletingWorkOnAServerThatOthersFilled(t *testing.T) {
 	s.await(running, "running")
 	crowdOut(t, n.connect(t), 1)
 	eventually(t, "no write succeeds", func() bool {
-		return testkit.Must(s.try(post("/v1/graphs", "%s", generated("ring", 11, 0)))).status == http.StatusInsufficientStorage
+		got := testkit.Must(s.try(post("/v1/graphs", "%s", generated("ring", 11, 0))))
+		return got.status == http.StatusInsufficientStorage
 	})
 	s.cancel(running)
 	s.want(http.StatusNoContent, remove("/v1/graphs/"+graph))
@@ -123,8 +124,8 @@ func TestClusterThatOthersFilledIsNotReady(t *testing.T) {
 }
 
 func TestAccountThatRequiresSizesWorks(t *testing.T) {
-	for _, limits := range []string{"max_file: 1GB", "max_file: 1GB, disk_max_stream_bytes: 50MB", "max_file: 1GB, max_streams: 5"} {
-		config := strings.Replace(singleConfig("2GB", "?"), "max_file: ?", limits+", max_bytes_required: true", 1)
+	for _, limit := range []string{"", "disk_max_stream_bytes: 50MB", "max_streams: 5"} {
+		config := singleConfig("2GB", "1GB, max_bytes_required: true\n"+limit)
 		s := start(t, startNATSWith(t, config).flags()...)
 		s.await(s.submit(design(byID(s.register(generated("sensor", 20_000, 1))), "vertex", 2)), "succeeded")
 	}

@@ -33,7 +33,8 @@ type natsServer struct {
 
 // shipped returns a part of a file in deploy/, as the pattern's group.
 func shipped(file, pattern string) string {
-	return regexp.MustCompile(pattern).FindStringSubmatch(string(testkit.Must(os.ReadFile(root + "/deploy/" + file))))[1]
+	text := testkit.Must(os.ReadFile(root + "/deploy/" + file))
+	return string(regexp.MustCompile(pattern).FindSubmatch(text)[1])
 }
 
 // singleConfig is that of the Compose file, with other limits: a server refuses more than its disk has free.

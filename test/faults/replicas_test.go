@@ -62,7 +62,8 @@ func TestReplicasAskedAtOnceComputeOnce(t *testing.T) {
 		a.ok(post("/v1/simulations", `{"graph": %s, "filter": [1, -0.1], "num_snapshots": 600}`, graph)))
 	history := a.want(http.StatusCreated,
 		post("/v1/histories", `{"graph": %s, "nodes": %s, "snapshots": %s}`, graph, drawn["nodes"], drawn["snapshots"]))
-	atOnce(t, post("/v1/reconstructions", `{"history": %s, "nodes": [0, 1], "snapshots": [[1, 2]]}`, byID(history.id())), a, b)
+	r := post("/v1/reconstructions", `{"history": %s, "nodes": [0, 1], "snapshots": [[1, 2]]}`, byID(history.id()))
+	atOnce(t, r, a, b)
 	if learned := a.metric(learnings) + b.metric(learnings); learned != 1 {
 		t.Errorf("the replicas learned from the history %v times", learned)
 	}
@@ -80,9 +81,10 @@ func TestWaitingReplicaTakesOverFromADeadOne(t *testing.T) {
 
 	b := start(t, append(n.flags(), "--job-lease=4s")...)
 	id := b.submit(r)
-	eventually(t, "the second waits for the first", func() bool { return b.await(id, "running").Progress.Stage == "replica" })
+	eventually(t, "the second waits", func() bool { return b.await(id, "running").Progress.Stage == "replica" })
 	b.await(id, "succeeded")
-	if made, left := b.metric(decompositions), testkit.Must(claims.Info(t.Context())).State.Msgs; made != 1 || left != 0 {
+	made, left := b.metric(decompositions), testkit.Must(claims.Info(t.Context())).State.Msgs
+	if made != 1 || left != 0 {
 		t.Errorf("the second made %v eigendecompositions, and left %d claims", made, left)
 	}
 }

@@ -112,7 +112,8 @@ func (c *claim) hold() (release func()) {
 		renewing.Wait()
 		// This leaves the claim of a replica that took over. If it fails, the lease runs out.
 		_ = c.nats.Call(context.Background(), func(ctx context.Context) error {
-			return c.nats.claims.Purge(ctx, jetstream.WithPurgeSubject(c.subject), jetstream.WithPurgeSequence(c.revision+1))
+			return c.nats.claims.Purge(ctx,
+				jetstream.WithPurgeSubject(c.subject), jetstream.WithPurgeSequence(c.revision+1))
 		})
 	}
 }

@@ -1,9 +1,11 @@
 package blob
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 	"github.com/nats-io/nats.go/jetstream"
@@ -52,6 +54,13 @@ type sizedStream struct {
 	objects bool
 }
 
+// safeSize is the size that a stream wants, or more if it holds more. JetStream would delete the oldest
+// messages to meet a size, so this stays above what the stream holds, by a margin for the writes under way.
+func safeSize(want int64, state jetstream.StreamState) int64 {
+	held := int64(state.Bytes)
+	return max(want, held+(held+want)/(2*slackShare))
+}
+
 // fitStreams gives the streams the sizes that they want, or less in proportion if JetStream has no room for
 // those. What fails is only logged: a service that does not start cannot be asked to delete anything.
 func (n *NATS) fitStreams(ctx context.Context, streams []sizedStream) {
@@ -69,7 +78,7 @@ func (n *NATS) fitStreams(ctx context.Context, streams []sizedStream) {
 	}
 	defer release()
 	if room := n.measureRoom(ctx, streams, wanted); room < wanted {
-		share(streams, room-room/neighbourShare)
+		share(streams, room)
 		n.log.Warn().Msgf("JetStream has room for about %s, and --registry-bytes, --disk-cache-bytes and "+
 			"--job-storage-bytes need %s, so each holds less. Raise JetStream's limit, or lower them",
 			humanize.IBytes(uint64(room)), humanize.IBytes(uint64(wanted)))
@@ -84,21 +93,29 @@ func (n *NATS) fitStreams(ctx context.Context, streams []sizedStream) {
 	}
 }
 
-// share lowers what the streams want, so that they fit a budget together.
-func share(streams []sizedStream, budget int64) {
-	var objects float64
-	left := budget
-	for i, s := range streams {
-		if s.objects {
-			objects += float64(s.want)
+// share lowers what the streams want, so that they fit the room together. What a bucket already
+// holds beyond its share is taken from the others, but they keep half of the room that is left.
+func share(streams []sizedStream, room int64) {
+	budget := room - room/neighbourShare
+	var buckets []*sizedStream
+	var wanted, taken int64
+	for i := range streams {
+		if s := &streams[i]; s.objects {
+			buckets, wanted = append(buckets, s), wanted+s.want
 		} else {
-			streams[i].want = max(min(s.want, budget/bookkeepingShare), minStreamBytes)
-			left -= streams[i].want
+			s.want = max(min(s.want, budget/bookkeepingShare), minStreamBytes)
+			taken += s.want
 		}
 	}
-	for i, s := range streams {
-		if s.objects {
-			streams[i].want = max(int64(float64(s.want)*min(1, float64(left)/objects)), minStreamBytes)
+	fullness := func(s *sizedStream) float64 { return float64(s.CachedInfo().State.Bytes) / float64(s.want) }
+	slices.SortStableFunc(buckets, func(a, b *sizedStream) int { return cmp.Compare(fullness(b), fullness(a)) })
+	for _, s := range buckets {
+		part := min(1, float64(budget-taken)/float64(wanted))
+		wanted -= s.want
+		s.want = max(int64(part*float64(s.want)), minStreamBytes)
+		size := safeSize(s.want, s.CachedInfo().State)
+		if taken += size; size > s.want {
+			budget = max(budget, (taken+room)/2)
 		}
 	}
 }
@@ -116,8 +133,10 @@ func (n *NATS) measureRoom(ctx context.Context, streams []sizedStream, wanted in
 			others += max(info.Config.MaxBytes, 0)
 		}
 	}
+	reset := func() { _ = n.shrink(ctx, sizedStream{Stream: n.claims, want: minStreamBytes}) } // fitStreams logs
+	reset()
+	defer reset()
 	reached, _ := n.growTowards(ctx, n.claims, wanted-others)
-	_ = n.shrink(ctx, sizedStream{Stream: n.claims, want: minStreamBytes}) // fitStreams tries again, and logs
 	return others + reached
 }
 
@@ -131,12 +150,11 @@ func (n *NATS) accountRoom(ctx context.Context) int64 {
 	return account.Limits.MaxStore / int64(max(1, n.config.Replicas))
 }
 
-// shrink lowers a stream's size, or gives it its first. JetStream would delete the oldest messages
-// to meet a size, so it stays above what the stream holds, by a margin for the writes under way.
+// shrink lowers a stream's size, or gives it its first.
 func (n *NATS) shrink(ctx context.Context, s sizedStream) error {
 	return n.reconfigure(ctx, s.Stream, func(info *jetstream.StreamInfo) bool {
-		before, held := info.Config.MaxBytes, int64(info.State.Bytes)
-		info.Config.MaxBytes = max(s.want, held+(held+s.want)/(2*slackShare))
+		before := info.Config.MaxBytes
+		info.Config.MaxBytes = safeSize(s.want, info.State)
 		return before <= 0 || info.Config.MaxBytes < before
 	})
 }
