@@ -20,7 +20,9 @@ func learnedTask[R any](ctx context.Context, e *Engine, p *plan, record *history
 		return nil, fault.Invalid("bands", "a history gives the power at every frequency; leave out bands, or history")
 	}
 	const less = "send a history with fewer snapshots or nodes"
-	total, hasEdges := own.Plus(learningCost(ctx, e, record, history.NewRecipe(p.spec, record, nil))), p.Graph.NumEdges() > 0
+	total, hasEdges := own.Plus(
+		learningCost(ctx, e, record, history.NewRecipe(p.spec, record, nil)),
+	), p.Graph.NumEdges() > 0
 	if hasEdges {
 		err = e.check(ctx, p, total, less)
 	} else {

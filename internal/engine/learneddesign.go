@@ -86,7 +86,13 @@ func (e *Engine) planScoredDesign(ctx context.Context, p *plan, r DesignRequest)
 	}
 	options, _ := r.options(p)          // PlanDesign has checked them,
 	p.Warnings, p.spec.Bands = nil, nil // and warned; the bands are for its criterion alone
-	return learnedTask(ctx, e, p, record, history.DesignCost(p.spec, record, history.DesignOptions{Options: options}), "score",
+	return learnedTask(
+		ctx,
+		e,
+		p,
+		record,
+		history.DesignCost(p.spec, record, history.DesignOptions{Options: options}),
+		"score",
 		func(ctx context.Context, m model.Model, l *history.Learned) (*Design, error) {
 			d, err := pick(ctx)
 			if err != nil {
@@ -95,5 +101,6 @@ func (e *Engine) planScoredDesign(ctx context.Context, p *plan, r DesignRequest)
 			d.Warnings = append(d.Warnings, p.Warnings...)
 			d.Errors, err = l.Score(ctx, m, d.Nodes, r.Seed)
 			return d, err
-		})
+		},
+	)
 }

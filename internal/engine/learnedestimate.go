@@ -10,7 +10,12 @@ import (
 	"graphpsd/internal/sample"
 )
 
-func (e *Engine) planLearnedEstimate(ctx context.Context, p *plan, r EstimateRequest, d sample.Data) (Task[Estimate], error) {
+func (e *Engine) planLearnedEstimate(
+	ctx context.Context,
+	p *plan,
+	r EstimateRequest,
+	d sample.Data,
+) (Task[Estimate], error) {
 	if err := cmp.Or(replacedByHistory("method", r.Method != "" && r.Method != history.Method),
 		replacedByHistory("penalty", r.Penalty != nil)); err != nil {
 		return nil, err

@@ -15,7 +15,10 @@ func (e *Engine) planLearnedReconstruction(
 	ctx context.Context, p reconstructionPlan, after work.Cost,
 ) (Task[Reconstruction], error) {
 	r, d := p.request, p.data
-	if err := cmp.Or(replacedByHistory("spectrum", r.Spectrum != nil), replacedByHistory("mean", r.Mean != nil)); err != nil {
+	if err := cmp.Or(
+		replacedByHistory("spectrum", r.Spectrum != nil),
+		replacedByHistory("mean", r.Mean != nil),
+	); err != nil {
 		return nil, err
 	}
 	options := history.ReconstructionOptions{NoiseVariance: valueOf(r.NoiseVariance), UseTime: r.usesTime()}

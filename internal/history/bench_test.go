@@ -16,7 +16,8 @@ func BenchmarkHistory(b *testing.B) {
 	for _, size := range [][2]int{{2000, 8760}, {20000, 1000}} {
 		b.Run(fmt.Sprint(size[0]), func(b *testing.B) {
 			g := graphtest.Generate("sensor", size[0], 1)
-			var m model.Model = testkit.Must(model.NewVertex(b.Context(), model.Spec{Graph: g, Shift: graph.Laplacian, Order: 12}))
+			spec := model.Spec{Graph: g, Shift: graph.Laplacian, Order: 12}
+			m := model.Model(testkit.Must(model.NewVertex(b.Context(), spec)))
 			x := testkit.Must(model.Simulate(b.Context(), m, model.Simulation{
 				Filter: []float64{1, -0.4, 0.06, -0.004, 0.0001}, NumSnapshots: size[1],
 			})).Snapshots
@@ -39,7 +40,12 @@ func BenchmarkHistory(b *testing.B) {
 			b.Run("predictor", func(b *testing.B) {
 				for b.Loop() {
 					l.predictors.latest = nil
-					_, _, err := l.Reconstruct(b.Context(), m, at(x, sensors), ReconstructionOptions{Targets: linalg.Sequence(10), UseTime: true})
+					_, _, err := l.Reconstruct(
+						b.Context(),
+						m,
+						at(x, sensors),
+						ReconstructionOptions{Targets: linalg.Sequence(10), UseTime: true},
+					)
 					testkit.NoError(b, err)
 				}
 			})

@@ -85,7 +85,11 @@ func (l *Learned) fillGaps(ctx context.Context, known []int, times timeline.Time
 	batches := (len(known) + fillBatch - 1) / fillBatch
 	for b := range batches {
 		nodes := known[b*len(known)/batches : (b+1)*len(known)/batches]
-		filled, err := gapfill.Fill(ctx, gapfill.Readings{Values: dense.PickColumns(l.z, nodes), Times: times}, gapfill.Options{})
+		filled, err := gapfill.Fill(
+			ctx,
+			gapfill.Readings{Values: dense.PickColumns(l.z, nodes), Times: times},
+			gapfill.Options{},
+		)
 		if err != nil {
 			return err
 		}
@@ -105,7 +109,10 @@ func (z sizes) completeCost(r *Record) (cost work.Cost) {
 		return cost
 	}
 	// Any node may turn out to have too few readings, and be interpolated.
-	cost = work.Cost{Bytes: 8 * z.n * (z.t + 4*trialRows), Flops: work.ScalarFlops * sweeps * z.t * (z.n - float64(columns))}
+	cost = work.Cost{
+		Bytes: 8 * z.n * (z.t + 4*trialRows),
+		Flops: work.ScalarFlops * sweeps * z.t * (z.n - float64(columns)),
+	}
 	if batches := (columns + fillBatch - 1) / fillBatch; r.gaps > 0 {
 		fill := gapfill.Cost(rows, 0, min(columns, fillBatch), r.gaps/batches+1)
 		cost = cost.Plus(work.Cost{Bytes: fill.Bytes, Flops: float64(batches) * fill.Flops})

@@ -163,7 +163,13 @@ func (r *regression) tune(nodes []int, weights []float64) (chosen []float64, bes
 
 // fitCorrection returns the correction to kriging with the given gains, or nil if the held-out blocks show no gain
 // from one. It updates each node's held-out sum of squared errors.
-func (l *Learned) fitCorrection(ctx context.Context, sensors []int, gains []*mat.Dense, use timeUse, sums []float64) (*correction, error) {
+func (l *Learned) fitCorrection(
+	ctx context.Context,
+	sensors []int,
+	gains []*mat.Dense,
+	use timeUse,
+	sums []float64,
+) (*correction, error) {
 	unobserved := others(sensors, l.numNodes())
 	if l.numRows() < minCorrectionRows || len(unobserved) == 0 {
 		return nil, nil

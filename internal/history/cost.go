@@ -102,7 +102,9 @@ func (z sizes) designCost(picks, included int) work.Cost {
 // predictorCost covers a predictor for k sensors and the periodograms of the history.
 func (z sizes) predictorCost(k float64) work.Cost {
 	rows := min(z.t, numBlocks*maxPeriodogramRows)
-	return z.panel(k).Plus(z.scoring(k, 2)).Plus(work.Cost{Bytes: 8 * z.n * (allFolds*k + 2*rows), Flops: 3 * rows * z.transform})
+	return z.panel(k).
+		Plus(z.scoring(k, 2)).
+		Plus(work.Cost{Bytes: 8 * z.n * (allFolds*k + 2*rows), Flops: 3 * rows * z.transform})
 }
 
 // observationCost covers the checks of so many snapshots of k sensors.
@@ -126,6 +128,9 @@ func ReconstructionCost(spec model.Spec, r *Record, snapshots, sensors, targets 
 	if z.t < minCorrectionRows {
 		f, correction = 0, work.Cost{}
 	}
-	values := work.Cost{Bytes: 8 * (float64(targets)*(3*t+4*k+f) + min(t, k)*z.n), Flops: 2 * float64(targets) * (t*(k+f) + 3*k*k)}
+	values := work.Cost{
+		Bytes: 8 * (float64(targets)*(3*t+4*k+f) + min(t, k)*z.n),
+		Flops: 2 * float64(targets) * (t*(k+f) + 3*k*k),
+	}
 	return z.predictorCost(k).Plus(correction).Plus(observationCost(t, k)).Plus(values)
 }

@@ -39,7 +39,10 @@ func TestErrorsAreTrueNodeByNodeAndForOnesOwnSet(t *testing.T) {
 	for k, point := range errors.Curve {
 		between(t, "the curve over the oracle", point.RMSE/w.oracle(own[:k+1]), 0.96, 1.05)
 	}
-	if scored := testkit.Must(s.Score(t.Context(), s.m, own, 0)); scored.CurvePoint != errors.CurvePoint || len(errors.Nodes) != 21 {
+	if scored := testkit.Must(
+		s.Score(t.Context(), s.m, own, 0),
+	); scored.CurvePoint != errors.CurvePoint ||
+		len(errors.Nodes) != 21 {
 		t.Errorf("scored %v, designed %v", scored, errors)
 	}
 }
@@ -54,7 +57,14 @@ func TestMaxRMSEFindsTheFewestNodes(t *testing.T) {
 		found, errors := s.design(t, o)
 		want := 1 + slices.IndexFunc(all.Curve, func(p CurvePoint) bool { return p.RMSE <= o.MaxRMSE })
 		if len(found.Nodes) != want || errors.RMSE > o.MaxRMSE || found.Warnings != nil {
-			t.Errorf("%d nodes for %d, with the error %g for %g and %v", len(found.Nodes), want, errors.RMSE, o.MaxRMSE, found.Warnings)
+			t.Errorf(
+				"%d nodes for %d, with the error %g for %g and %v",
+				len(found.Nodes),
+				want,
+				errors.RMSE,
+				o.MaxRMSE,
+				found.Warnings,
+			)
 		}
 	}
 	o := sized(5)
@@ -74,7 +84,13 @@ func TestConstraintsHold(t *testing.T) {
 	s := learnOn(w.Spectral, w.draw(200, 1), nil)
 	free, _ := s.design(t, sized(5))
 	o := sized(0, 11)
-	o.Exclude, o.Budget, o.Costs = slices.DeleteFunc(free.Nodes, func(n int) bool { return n == 11 }), 9, make([]float64, 30)
+	o.Exclude, o.Budget, o.Costs = slices.DeleteFunc(
+		free.Nodes,
+		func(n int) bool { return n == 11 },
+	), 9, make(
+		[]float64,
+		30,
+	)
 	for i := range o.Costs {
 		o.Costs[i] = float64(1 + i%3)
 	}
@@ -118,7 +134,13 @@ func TestRealNetworks(t *testing.T) {
 		s := learnOn(data.Spectral, data.Half(0, linalg.Sequence(n)).Snapshots, nil)
 		found, errors := s.design(t, sized(n/5))
 		rmse, coverage := s.trial(t, data.Half(1, linalg.Sequence(n)).Snapshots, found.Nodes)
-		between(t, name+": the error over the reference's", rmse/map[string]float64{"molene": 0.897, "metr-la": 5.57}[name], 0.8, 1)
+		between(
+			t,
+			name+": the error over the reference's",
+			rmse/map[string]float64{"molene": 0.897, "metr-la": 5.57}[name],
+			0.8,
+			1,
+		)
 		between(t, name+": the expected error over the true", errors.RMSE/rmse, 0.7, 1.3)
 		between(t, name+": the coverage", coverage, 0.85, 0.97)
 	}

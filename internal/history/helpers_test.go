@@ -31,7 +31,7 @@ type world struct {
 
 func newWorld(n int) world {
 	w := world{Network: signals.NewNetwork(graphtest.Generate("sensor", n, 1), graph.Laplacian)}
-	w.cov = w.Covariance(w.Spectrum(func(x float64) float64 { return 1/math.Pow(1+40*x, 2) + 0.002 }), linalg.Sequence(n))
+	w.cov = w.Covariance(w.Spectrum(func(x float64) float64 { return math.Pow(1+40*x, -2) + 0.002 }), linalg.Sequence(n))
 	scale := signals.Normals(1, n)
 	w.cov.Apply(func(i, j int, c float64) float64 { return 100 * c * math.Exp(0.3*(scale[i]+scale[j])) }, w.cov)
 	w.mean = dense.Scaled(5, signals.Normals(2, n))

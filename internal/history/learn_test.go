@@ -188,7 +188,9 @@ func TestWhatIsLearnedSurvivesItsEncoding(t *testing.T) {
 // requests learns from the data, which the other nodes are given too, and then uses what was learned.
 func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signals.Request {
 	n, spec := m.NumNodes(), m.Spec()
-	x := testkit.Must(model.Simulate(context.Background(), m, model.Simulation{Filter: []float64{1, -0.1}, NumSnapshots: 100}))
+	x := testkit.Must(
+		model.Simulate(context.Background(), m, model.Simulation{Filter: []float64{1, -0.1}, NumSnapshots: 100}),
+	)
 	r := recordOf(spec.Graph, x.Snapshots, nil)
 	recipe, o := NewRecipe(spec, r, m), sized(len(d.Nodes)/2)
 	l := testkit.Must(recipe.Learn(context.Background()))
@@ -206,10 +208,13 @@ func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signal
 				return err
 			},
 		},
-		"spectrum": {Cost: testkit.Must(PlanSpectrum(context.Background(), spec, r, d, nil)), Run: func(ctx context.Context) error {
-			_, err := l.Spectrum(ctx, m, d, nil)
-			return err
-		}},
+		"spectrum": {
+			Cost: testkit.Must(PlanSpectrum(context.Background(), spec, r, d, nil)),
+			Run: func(ctx context.Context) error {
+				_, err := l.Spectrum(ctx, m, d, nil)
+				return err
+			},
+		},
 	}
 }
 

@@ -24,7 +24,12 @@ type ReconstructionOptions struct {
 
 // Reconstruct estimates the targets from valid readings: by kriging about each node's own mean, then with the
 // correction if the history shows a gain from one. Std is the error on held-out history, widened by the drift.
-func (l *Learned) Reconstruct(ctx context.Context, m model.Model, d sample.Data, options ReconstructionOptions) (*kriging.Reconstruction, []Sensor, error) {
+func (l *Learned) Reconstruct(
+	ctx context.Context,
+	m model.Model,
+	d sample.Data,
+	options ReconstructionOptions,
+) (*kriging.Reconstruction, []Sensor, error) {
 	o, err := l.observe(d)
 	if err != nil {
 		return nil, nil, err
@@ -66,10 +71,14 @@ func (l *Learned) Reconstruct(ctx context.Context, m model.Model, d sample.Data,
 		return nil, nil, err
 	}
 	if !dense.Finite(dense.Entries(rec.Values), rec.Std) {
-		return nil, nil, fault.Uncomputable("not_computable", "snapshots", "the readings are so far from the history's "+
-			"that the estimate is beyond the range of floating point; check that both have the same unit")
+		return nil, nil, errOverflow()
 	}
 	return rec, o.sensors, nil
+}
+
+func errOverflow() error {
+	return fault.Uncomputable("not_computable", "history", "the readings are so far from the history's that the "+
+		"estimate is beyond the range of floating point; check that both have the same unit")
 }
 
 // timeUse returns what may be known of time. What the history taught of neighbouring snapshots holds only at its own
@@ -112,7 +121,13 @@ func (l *Learned) estimate(ctx context.Context, o *observation, p *predictor, ta
 
 // setErrors sets Std and the Filter. To the held-out error it adds what the suspect sensors and the gaps leave unknown
 // of the sensors' nodes, a covariance U, which reaches a target with the gains g as gᵀUg.
-func (l *Learned) setErrors(ctx context.Context, rec *kriging.Reconstruction, o *observation, p *predictor, targets []int) {
+func (l *Learned) setErrors(
+	ctx context.Context,
+	rec *kriging.Reconstruction,
+	o *observation,
+	p *predictor,
+	targets []int,
+) {
 	variances, filter := dense.Pick(p.errors, targets), &kriging.Filter{Columns: o.Columns}
 	if o.Missing > 0 || floats.Sum(o.excess) > 0 {
 		// With E = diag(excess), the trusted readings are (I − EP) z, and their error has the covariance E − EPE.
@@ -135,11 +150,15 @@ func (l *Learned) setErrors(ctx context.Context, rec *kriging.Reconstruction, o 
 		filter.Cov.Apply(func(i, j int, c float64) float64 { return o.drift * o.drift * scales[i] * c * scales[j] }, o.cov)
 		filter.Variance = make([]float64, len(targets))
 		for at, node := range targets {
-			filter.Variance[at] = variances[at] * math.Pow(o.drift*l.Scale[node], 2)
+			filter.Variance[at] = variances[at] * o.drift * o.drift * l.Scale[node] * l.Scale[node]
 		}
 		unknown.Scale(float64(o.Blank), o.cov)
 		unknown.Add(unknown, o.gapCov)
-		floats.AddScaled(variances, 1/float64(len(o.rows)), dense.RowDots(dense.LongProduct(ctx, filter.Gain, unknown), filter.Gain))
+		floats.AddScaled(
+			variances,
+			1/float64(len(o.rows)),
+			dense.RowDots(dense.LongProduct(ctx, filter.Gain, unknown), filter.Gain),
+		)
 		filter.Gain.Apply(func(at, j int, g float64) float64 { return l.Scale[targets[at]] * g / scales[j] }, filter.Gain)
 	}
 	rec.Std, rec.Filter = dense.SquareRoots(variances), filter

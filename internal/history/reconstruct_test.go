@@ -24,7 +24,10 @@ func hourly(first, rows int) (*mat.Dense, timeline.Times) {
 	for t := range rows {
 		e := noise[4*t:]
 		sensor := 0.7*last + 0.7*e[0]
-		x.SetRow(t, []float64{sensor, last + e[1]/10, math.Sin(float64(first+t)*math.Pi/12) + e[2]/10, math.Abs(sensor) + e[3]/10})
+		x.SetRow(
+			t,
+			[]float64{sensor, last + e[1]/10, math.Sin(float64(first+t)*math.Pi/12) + e[2]/10, math.Abs(sensor) + e[3]/10},
+		)
 		last, times[t] = sensor, time.Unix(3600*int64(first+t), 0).UTC()
 	}
 	return x, times
@@ -54,7 +57,13 @@ func TestTheCorrectionLearnsLagsCyclesAndCurves(t *testing.T) {
 	}
 	d.Times = nil // nothing says that these rows are neighbours, and they do not look it
 	got, _ := s.reconstruct(t, d, true)
-	testkit.Close(t, "rows without times", dense.Entries(got.Values), dense.Entries(dense.PickRows(alone.Values, order)), 1e-12)
+	testkit.Close(
+		t,
+		"rows without times",
+		dense.Entries(got.Values),
+		dense.Entries(dense.PickRows(alone.Values, order)),
+		1e-12,
+	)
 	d.Snapshots = dense.RowRange(d.Snapshots, 0, 1)
 	got, _ = s.reconstruct(t, d, false)
 	testkit.Close(t, "one snapshot", dense.Entries(got.Values), alone.Values.RawRowView(order[0]), 1e-12)
@@ -111,7 +120,12 @@ func TestGapsAndNoiseRaiseTheStatedErrors(t *testing.T) {
 	gappy.Snapshots = signals.WithGaps(gappy.Snapshots, 0.5)
 	floats.AddScaled(dense.Entries(noisy.Snapshots), 2, signals.Normals(4, 2000*8))
 	withGaps, _ := s.reconstruct(t, gappy, false)
-	withNoise, _, err := s.Reconstruct(t.Context(), s.m, noisy, ReconstructionOptions{Targets: linalg.Sequence(30), NoiseVariance: 4})
+	withNoise, _, err := s.Reconstruct(
+		t.Context(),
+		s.m,
+		noisy,
+		ReconstructionOptions{Targets: linalg.Sequence(30), NoiseVariance: 4},
+	)
 	testkit.NoError(t, err)
 	for node := range 30 {
 		rmse, _ := errorAt(withGaps, later, []int{node})

@@ -47,7 +47,8 @@ func (r *residuals) sensor(node int, scale float64) Sensor {
 func (r *residuals) fault() string {
 	// A steady drift from 0 puts a quarter of its squares in the slope, and the rest in the mean.
 	const minCount, slopeShare = 8, 0.1
-	slope := math.Pow(r.tr-r.t*r.sum/r.count, 2) / (r.tt - r.t*r.t/r.count) // the squares that a slope explains
+	moment := r.tr - r.t*r.sum/r.count
+	slope := moment * moment / (r.tt - r.t*r.t/r.count) // the squares that a slope explains
 	switch {
 	case r.count >= minCount && slope > slopeShare*r.squares:
 		return "drifting"

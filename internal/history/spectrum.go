@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
@@ -51,7 +50,13 @@ func (l *Learned) ownSpectrum(ctx context.Context, m model.Model) (model.Curve, 
 const Method = "history"
 
 // PlanSpectrum checks a request for Spectrum, and returns what it will cost beyond what is learned.
-func PlanSpectrum(ctx context.Context, spec model.Spec, r *Record, d sample.Data, frequencies []float64) (work.Cost, error) {
+func PlanSpectrum(
+	ctx context.Context,
+	spec model.Spec,
+	r *Record,
+	d sample.Data,
+	frequencies []float64,
+) (work.Cost, error) {
 	if _, err := psd.Plan(ctx, spec, d, psd.Options{Frequencies: frequencies}); err != nil {
 		return work.Cost{}, err
 	}
@@ -62,7 +67,12 @@ func PlanSpectrum(ctx context.Context, spec model.Spec, r *Record, d sample.Data
 // Spectrum estimates the periodogram that all the nodes would have shown, from valid data at a few. With the gain G
 // and the sensors' covariance R, the network's covariance is GᵀRG plus that of what kriging leaves. The history's
 // held-out blocks give the periodogram of the latter, and the intervals.
-func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, frequencies []float64) (*estimator.Result, error) {
+func (l *Learned) Spectrum(
+	ctx context.Context,
+	m model.Model,
+	d sample.Data,
+	frequencies []float64,
+) (*estimator.Result, error) {
 	s, err := sample.New(ctx, d)
 	if err != nil {
 		return nil, err
@@ -116,15 +126,19 @@ func (l *Learned) Spectrum(ctx context.Context, m model.Model, d sample.Data, fr
 		r.Frequencies = frequencies
 	}
 	if !dense.Finite(r.PSD, r.Lower, r.Upper) {
-		return nil, fault.Uncomputable("not_computable", "history", "the readings are so far from the history's "+
-			"that the estimate is beyond the range of floating point; check that both have the same unit")
+		return nil, errOverflow()
 	}
 	return r, ctx.Err()
 }
 
-// sensorMoments returns the sensors' covariance about their own means. If the data ask for another centre, it also returns
-// each node's estimated mean less that centre, in the readings' unit.
-func (l *Learned) sensorMoments(ctx context.Context, s *sample.Sample, p *predictor, r *estimator.Result) (cov *mat.Dense, offset []float64, err error) {
+// sensorMoments returns the sensors' covariance about their own means. If the data ask for another centre,
+// it also returns each node's estimated mean less that centre, in the readings' unit.
+func (l *Learned) sensorMoments(
+	ctx context.Context,
+	s *sample.Sample,
+	p *predictor,
+	r *estimator.Result,
+) (cov *mat.Dense, offset []float64, err error) {
 	d, scales := s.Data, dense.Pick(l.Scale, s.Nodes)
 	if d.Snapshots == nil {
 		cov = dense.Zeros(s.Cov.Dims())

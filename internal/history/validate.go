@@ -44,7 +44,8 @@ func numRandomSets(k, n int) int {
 // validate scores the design as a procedure: each fold picks its own nodes, without its block, and is scored on
 // the block. Scoring the final nodes on the history that chose them would flatter them, so that serves only to
 // share the error out among the nodes. The folds make no swaps, so that one run gives every size, and the curve is
-// the same whatever size was asked for; that errs on the side of caution. With final nil, it returns only the RMSEs of the curve.
+// the same whatever size was asked for; that errs on the side of caution.
+// With final nil, it returns only the RMSEs of the curve.
 func (l *Learned) validate(ctx context.Context, m model.Model, o DesignOptions, final []int) (*Errors, error) {
 	search, randomSets := l.newSearch(o.Options, foldPool), l.randomSets(len(final), o.Seed)
 	nodes, position := slices.Clone(search.Candidates), map[int]int{}

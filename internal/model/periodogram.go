@@ -51,6 +51,9 @@ func (v *Vertex) Periodogram(ctx context.Context, signals *mat.Dense) (Curve, er
 	if modes.Count > 0 {
 		at = slices.Insert(at, 1, PastCommonMode(v.Interval))
 	}
+	// Far from any eigenvalue both are 0 but for rounding. A faint floor makes their ratio the mean power there.
+	const floor = 1e-9
+	energy[0], white[0] = (1+floor)*energy[0], (1+floor)*white[0]
 	p := dense.ClipNegative(v.Evaluate(energy, at))
 	for i, density := range v.Evaluate(white, at) {
 		p[i] /= max(density, math.SmallestNonzeroFloat64)
