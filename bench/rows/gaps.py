@@ -1,7 +1,6 @@
 """Filling gaps: the whole request, from the CSV file to the decoded reply."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +40,7 @@ def gaps(quick: bool) -> Iterator[Row]:
 
         # Hiding readings at random gives nearly every row a pattern of gaps of its own.
         truths = truth, np.tile(truth, (10, 1))
-        once, tenfold = (hide(replace(given, values=x, time_heading=None, times=np.full(len(x), ""))) for x in truths)
+        once, tenfold = (hide(Readings(given.nodes, x, "step", np.arange(len(x)))) for x in truths)
         long, short = in_turn(lambda: _fill(service, network, tenfold), lambda: _fill(service, network, once), repeats)
     errors = [_error(long.value, tenfold, truths[1]), _error(short.value, once, truths[0])]
     answers = f"MAE {errors[0]:.3g} and {errors[1]:.3g}"

@@ -74,6 +74,17 @@ type gap struct {
 	context     [numContext]float64
 }
 
+// fadeEdges withdraws the proposals that rest on the readings at the edges, deep inside a long outage. The weights
+// come from trials that are mostly near an edge, and would carry one reading's noise all the way.
+func (g *gap) fadeEdges(distance float64) {
+	const halfway = 100 // steps
+	fade := halfway * halfway / (halfway*halfway + distance*distance)
+	for _, proposal := range [...]int{toLine, toBefore, toAfter, residualLine, localLine, toCycle} {
+		g.proposals[proposal] *= fade
+	}
+	floats.Scale(fade, g.proposals[toPartner:])
+}
+
 // predictors holds what the gaps of one panel are described from. Its matrices are k × n, a series in each row.
 type predictors struct {
 	*panel
@@ -202,6 +213,7 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 					present += 1.0 / numPartners
 				}
 			}
+			g.fadeEdges(min(e.since, e.until))
 			bridge := math.Log(e.since * e.until / (e.since + e.until))
 			g.context = [numContext]float64{
 				closeness: 1/e.since + 1/e.until, logBridge: bridge, logLength: math.Log(e.since + e.until),

@@ -185,6 +185,19 @@ func TestManySensorsAreFilledInGroups(t *testing.T) {
 	wantCoverage(t, coverage)
 }
 
+// The first reading of a sensor that was installed late is no guide to its level in the years before.
+func TestLateSensorIsNotTiedToItsFirstReading(t *testing.T) {
+	const rows, installed, sensor = 1000, 700, 2
+	truth := simulate(rows, 6, 0.5, 14)
+	truth.Set(installed, sensor, truth.At(installed, sensor)+3)
+	given := blank(truth, func(t, i int) bool { return i == sensor && t < installed })
+	f := mustFill(t, Readings{Values: given}, Options{})
+	early := func(x *mat.Dense) float64 { return stat.Mean(mat.Col(nil, sensor, x)[:installed/2], nil) }
+	if bias := early(f.Values) - early(truth); math.Abs(bias) > 0.3 {
+		t.Errorf("a first reading that is 3 too high leaves a bias of %.2f", bias)
+	}
+}
+
 func TestConstantAndEmptySensors(t *testing.T) {
 	const rows, k = 300, 6
 	truth := simulate(rows, k, 0.9, 10)

@@ -47,8 +47,8 @@ func (p *panel) gapsAt(t int) []int { return p.gaps[p.starts[t]:p.starts[t+1]] }
 // presence returns the share of the sensors that have a reading in row t.
 func (p *panel) presence(t int) float64 { return 1 - float64(len(p.gapsAt(t)))/float64(p.k) }
 
-// guess gives the gaps their first estimates: the network's level, interpolated where all sensors are out, plus the
-// sensor's interpolated departure from it.
+// guess gives the gaps their first estimates: the network's level (interpolated where all sensors are out) plus the
+// sensor's departure from it.
 func (p *panel) guess() {
 	level, series := make([]float64, p.n), make([]float64, p.n)
 	for t := range level {
@@ -66,7 +66,7 @@ func (p *panel) guess() {
 				series[t] = math.NaN()
 			}
 		}
-		interpolate(series, p.steps)
+		carry(series, p.steps)
 		for t, departure := range series {
 			if !p.seen[t*p.k+i] {
 				z[t*p.k+i] = level[t] + departure
@@ -86,6 +86,28 @@ func (p *panel) centre() {
 		dense.Axpy(-1, mean, p.z.RawRowView(t))
 	}
 	dense.Axpy(1, mean, p.offset)
+}
+
+// carry replaces each NaN with the straight line across its gap, faded into the series' mean away from the edges.
+// Without the fading, one reading's chance departure would pass for the sensor's level all through a long outage.
+func carry(series []float64, steps []int) {
+	const fadeTime = 20 // steps
+	mean, count := 0.0, 0.0
+	for _, v := range series {
+		if !math.IsNaN(v) {
+			mean, count = mean+v, count+1
+		}
+	}
+	mean /= max(count, 1)
+	eachRun(len(series), func(t int) bool { return math.IsNaN(series[t]) }, func(lo, hi int) {
+		for t := lo; t < hi; t++ {
+			series[t] = mean
+			if e := edgesOf(lo, hi, t, steps); e.exist {
+				fade := math.Exp(-min(e.since, e.until) / fadeTime)
+				series[t] += fade * (e.line(series[e.before], series[e.after]) - mean)
+			}
+		}
+	})
 }
 
 // interpolate replaces each NaN with the straight line across its gap, or the nearest value at an end, or else zero.
