@@ -35,6 +35,11 @@ func (s columns) where(test func(c int, content table.Content) bool) []int {
 	return slices.DeleteFunc(slices.Clone(s.surveyed), func(c int) bool { return !test(c, s.content[c]) })
 }
 
+// except returns the surveyed columns that are not taken.
+func (s columns) except(taken []int) []int {
+	return s.where(func(c int, _ table.Content) bool { return !slices.Contains(taken, c) })
+}
+
 // survey classifies the columns from a place on. Of a very wide table it takes those at the two ends, since the others
 // can only be readings.
 func (r *reader) survey(headings []string, from table.Place, everyRow bool) columns {

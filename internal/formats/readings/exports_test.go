@@ -209,14 +209,16 @@ func TestVariationsGiveTheCleanReadings(t *testing.T) {
 		{"percent", wideFile("time,{nodes}\n", "{iso},{values}", "@ [%]", "@%"), "", ""},
 		{"rows of two kinds", plainWide("time,type,{nodes}\n", "{iso},AQI"+eight("7")+"{iso},PM2.5,{values}"),
 			"where=type:pm2.5", ""},
-		{"columns of two kinds", wideFile("time,{nodes}\n", "{iso},{values}", "@ (%),@ (°C)", "80,@"), "where=heading:°C", ""},
+		{"columns of two kinds", wideFile("time,{nodes}\n", "{iso},{values}", "@ (%),@ (°C)", "80,@"),
+			"where=heading:°C", ""},
 		{"two levels", wideFile("station,{nodes}\nvar"+eight("rh,temp"), "{iso},{values}", "@,@", "80,@"),
 			"where=var:temp", "skipped_rows"},
 
 		{"long in any order", longFile("v,quand,ou\n", "{value},{02 Jan 2006 15:04},{node}"), "", ""},
 		{"long without a header", longFile("", "{node},{2006-01-02,15:04},{value}"), "", ""},
 		{"long with parts", longFile("site,year,month,day,hour,t\n", "{node},{2006,1,2},{hour},{value}"), "", ""},
-		{"long with descriptions", longFile("code,name,lat,lon,time,unit,temp\n", "x{n},{node},60.{n},10.{n},{iso},C,{value}"),
+		{"long with descriptions", longFile("code,name,lat,lon,time,unit,temp\n",
+			"x{n},{node},60.{n},10.{n},{iso},C,{value}"),
 			"", ""},
 		{"long with a unit", longFile("time,station,value\n", "{iso},{node},{value} ug/m3"), "", ""},
 		{"long with formats", longFile("# a gauge\nagency_cd\tsite_no\tdatetime\ttz_cd\t69928_00060\t69928_00060_cd\n"+
@@ -226,7 +228,8 @@ func TestVariationsGiveTheCleanReadings(t *testing.T) {
 		{"long twice", longFile("time,station,value\n", "{iso},{node},{value}\n{2006-01-02T15:04},{node},{value}"), "", ""},
 		{"long with codes", longFile("time,station,MAGNITUD,v\n", "{iso},{node},8,{value}\n{iso},{node},14,3.5"),
 			"where=MAGNITUD:8", ""},
-		{"long with a comment for a header", longFile("# STN,YYYYMMDD,   HH,    T\n# \n", "  {node},{20060102},{hour},{value}"),
+		{"long with a comment for a header", longFile("# STN,YYYYMMDD,   HH,    T\n# \n",
+			"  {node},{20060102},{hour},{value}"),
 			"", ""},
 		{"long with compact dates and no header", longFile("", "{node},{2006010215},TMAX,{value},,S"), "", ""},
 		{"jitter", longFile("time,station,value\n", "{2006-01-02 15}:0{n}:1{n},{node},{value}"), "step=1h", ""},
@@ -251,14 +254,18 @@ func TestVariationsGiveTheCleanReadings(t *testing.T) {
 
 func TestVariationsThatAreRefused(t *testing.T) {
 	for _, c := range []formatstest.Refusal{
-		{longFile("time,station,what,value\n", "{iso},{node},up,{value}\n{iso},{node},down,1"), "repeats=mean", "where", "what:"},
-		{longFile("time,station,x1,value\n", "{iso},{node},ppb,{value}") + "2025-03-01 00:00,Ivy,ppm,1", "", "where", "x1:ppb"},
+		{longFile("time,station,what,value\n", "{iso},{node},up,{value}\n{iso},{node},down,1"),
+			"repeats=mean", "where", "what:"},
+		{longFile("time,station,x1,value\n", "{iso},{node},ppb,{value}") + "2025-03-01 00:00,Ivy,ppm,1",
+			"", "where", "x1:ppb"},
 		{longFile("time,station,depth,value\n", "{iso},{node},1,{value}\n{iso},{node},5,1"), "", "repeats", "where=depth:1"},
 		{longFile("time,station,kind,value\n", "{iso},{node},a,{value}"), "where=kind:b", "where", `among "a"`},
 		{longFile("time,station,value\n", "{iso},{node},{value}"), "where=kind:b", "where", "headings are"},
 		{longFile("time,station,value\n", "{hour},{node},{value}"), "step=1h", "step", "time_column"},
 		{plainWide("time,type,{nodes}\n", "{iso},AQI,1,1,1,1,1,1,1,1\n{iso},PM2.5,{values}"), "", "where", "type:AQI"},
 		{wideFile("time,{nodes}\n", "{iso},{values}", "@_rh,@_temp", "80,@"), "", "where", "heading:rh"},
+		{"who,year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec\nAlder,2020" + strings.Repeat(",1", 12),
+			"time_column=3&node_column=1", "time_column", "makes a date"},
 		{"time,Alder (°C),Birch (°F)\n2025-03-01,1,34", "", "where", "heading:°C"},
 		{"time,Alder,Birch\n2025-03-01,900 W,1 kW\n2025-03-02,800 W,950 W", "", "line 2", "other readings are in W"},
 		{"time,Alder\n2025-03-01,1\n2025-03-01,2", "", "repeats: line 3", "line 2"},
@@ -309,7 +316,8 @@ func TestOrderAndMerging(t *testing.T) {
 		got, err := load([]byte(c.file), c.options, stations)
 		if err != nil {
 			t.Errorf("%s: %v", c.file, err)
-		} else if s := fmt.Sprint(describe(got), " ", got.Times); s != c.want || formatstest.Codes(got.Warnings) != c.warnings {
+		} else if s := fmt.Sprint(describe(got), " ", got.Times); s != c.want ||
+			formatstest.Codes(got.Warnings) != c.warnings {
 			t.Errorf("%s: got %s, with %v\n%s", c.file, s, got.Warnings, got.Report.Description)
 		}
 	}
@@ -335,6 +343,32 @@ func TestOthersAreTheNodesLeftOut(t *testing.T) {
 		if s := describe(got) + describe(&readings.Result{Nodes: got.OtherNodes, Values: got.Others}); s !=
 			"[Alder] [[1] [2]][Birch] [[5] [NaN]]" {
 			t.Errorf("%s: got %s", file, s)
+		}
+	}
+}
+
+func TestRowsThatSpreadOverHoursDaysOrMonths(t *testing.T) {
+	series := func(format string, from, to int) (cells string) {
+		for i := from; i <= to; i++ {
+			cells += fmt.Sprintf(format, i)
+		}
+		return cells
+	}
+	for _, c := range []struct {
+		header, start, values, last string
+		rows                        int
+	}{
+		{"ANO,MES,DIA" + series(",H%02[1]d,V%02[1]d", 1, 24), "2025,2,28", series(",%d,V", 1, 24), "2025-03-01 00:00", 24},
+		{"date" + series(",%d", 0, 23), "2025-02-28", series(",%d", 1, 24), "2025-02-28 23:00", 24},
+		{"date" + series(",%d:00", 1, 23) + ",0:00", "28/02/2025", series(",%d", 1, 24), "2025-03-01 00:00", 24},
+		{"year,month" + series(",D%d", 1, 31), "2025,2", series(",%d", 1, 31), "2025-02-28 00:00", 28},
+		{"year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Sum", "2025", series(",%d", 1, 13), "2025-12-01 00:00", 12},
+	} {
+		row := c.start + c.values + "\n"
+		got, err := load([]byte("station,"+c.header+"\nAlder,"+row+"Birch,"+row+"Alder,"+row), "", stations)
+		if err != nil || len(got.Instants) != c.rows || got.Values.At(c.rows-1, 1) != float64(c.rows) ||
+			got.Instants[c.rows-1].Format("2006-01-02 15:04") != c.last {
+			t.Errorf("%s: got %+v, %v", c.header, got, err)
 		}
 	}
 }

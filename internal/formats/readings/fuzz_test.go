@@ -38,7 +38,8 @@ func checkTable(
 
 func FuzzSnapshots(f *testing.F) {
 	g := formatstest.GraphOf(slices.Concat(formatstest.Towns, confusingNames)...)
-	f.Add([]byte("Y,year,mm,dd,hh,id,unit,v\n,24,1,2,3,a,C,1 K\n,24,1,2,4,b,F,2 K\nEOF"), "where=unit:C&step=1h&repeats=mean")
+	f.Add([]byte("Y,year,mm,dd,hh,id,unit,v\n,24,1,2,3,a,C,1 K\n,24,1,2,4,b,F,2 K\nEOF"),
+		"where=unit:C&step=1h&repeats=mean")
 	f.Add([]byte("time,a (x),a (y)\nvar,p,q\n1/2/24 6:00,1,2\n2/2/24 6:00,1,2"), "where=var:p&date_order=dmy")
 	formatstest.FuzzFiles(f, formatstest.Seeds(readableReadings, refusedReadings, "readings"),
 		func(t *testing.T, data []byte, options string) {

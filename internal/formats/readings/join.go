@@ -81,6 +81,9 @@ func (j *joiner) indexLoosely() map[string]int {
 
 func (j *joiner) has(label string) bool { return j.find(label) >= 0 }
 
+// isTextName reports whether a label names a node, and cannot be a reading.
+func (j *joiner) isTextName(label string) bool { return !table.IsValue(label) && j.has(label) }
+
 // matches counts the distinct nodes that labels name.
 func (j *joiner) matches(labels []string) int {
 	seen := map[int]bool{}

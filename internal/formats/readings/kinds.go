@@ -1,6 +1,7 @@
 package readings
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"regexp"
@@ -137,12 +138,7 @@ func (r *reader) noticeKinds(s columns, spare []int, node, value int, t timer) e
 			k.add(cells, name, x, t)
 		}
 	})
-	for _, k := range found {
-		if err := r.judgeKinds(s, k); err != nil {
-			return err
-		}
-	}
-	return nil
+	return r.judgeKinds(s, found)
 }
 
 func (k *kinds) add(cells []string, node string, x float64, t timer) {
@@ -169,16 +165,23 @@ func (k *kinds) add(cells []string, node string, x float64, t timer) {
 	}
 }
 
-func (r *reader) judgeKinds(s columns, k *kinds) error {
-	values := slices.Sorted(maps.Keys(k.values))
-	named := slices.DeleteFunc(slices.Clone(values), table.IsMissing)
-	quantities := slices.DeleteFunc(slices.Clone(named), func(value string) bool { return !quantity.MatchString(value) })
-	switch {
-	case len(named) > 1 && (s.headed(k.column, kindHeadings) || len(quantities) > 1):
-		return r.severalKinds(k.column, named)
-	case len(values) > 1 && len(values) <= maxKinds && (k.withinNode || len(values) < len(k.ofNode) && k.separate()):
-		r.Warn("mixed_kinds", "The readings are of several kinds by %s: %s. All were kept; to keep one, set where=%s.",
-			r.ColumnName(k.column), fault.QuotedList(values), r.whereExample(k.column, values[len(values)-1]))
+// judgeKinds warns of one column at most, since a table may have a flag beside each of many readings.
+func (r *reader) judgeKinds(s columns, found []*kinds) error {
+	warned := false
+	for _, k := range found {
+		values := slices.Sorted(maps.Keys(k.values))
+		named := slices.DeleteFunc(slices.Clone(values), table.IsMissing)
+		quantities := slices.DeleteFunc(slices.Clone(named), func(value string) bool { return !quantity.MatchString(value) })
+		switch {
+		case len(named) > 1 && (s.headed(k.column, kindHeadings) || len(quantities) > 1):
+			return r.severalKinds(k.column, named)
+		case warned || len(values) < 2 || len(values) > maxKinds:
+		case k.withinNode || len(values) < len(k.ofNode) && k.separate():
+			warned = true
+			commonest := slices.MaxFunc(values, func(a, b string) int { return cmp.Compare(k.values[a].n, k.values[b].n) })
+			r.Warn("mixed_kinds", "The readings are of several kinds by %s: %s. All were kept; to keep one, set where=%s.",
+				r.ColumnName(k.column), fault.QuotedList(values), r.whereExample(k.column, commonest))
+		}
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 func (r *reader) findLayout() (string, error) {
 	header, across := r.nodeHeader()
 	cells := header.Used()
-	textAcross := across && slices.ContainsFunc(cells, func(cell string) bool { return !table.IsValue(cell) && r.has(cell) })
+	textAcross := across && slices.ContainsFunc(cells, r.isTextName)
 	switch {
 	case r.o.value != "" || r.o.node != "" && r.o.time != nil:
 		return layoutLong, nil
@@ -35,6 +35,9 @@ func (r *reader) findLayout() (string, error) {
 	}
 	timed := r.o.time != nil || r.timeColumns(s) != nil
 	switch {
+	case timed && strength == surelyNames && s.content[nodes[0]].Repeats &&
+		(!across || s.content[nodes[0]].Distinct > 1) && r.findPeriods(s, r.timeColumns(s)) != nil:
+		return layoutLong, nil
 	case !across && mostlyTimes(headings):
 		return layoutTransposed, nil
 	case r.o.node != "" && timed:
@@ -66,8 +69,8 @@ func (r *reader) namesReadings(s columns, nodes []int, strength evidence, timed 
 		if r.g == nil && timed { // else it names the logger, or numbers the rows
 			return node.Distinct > 1 && (node.Repeats || s.runs(r.timeColumns(s)))
 		}
-		return timed || node.Repeats && (r.Width == 3 || s.headed(nodes[0], table.IDHeadings...)) && s.holdsSteps(nodes[0]) ||
-			r.Width == 3 && nodes[0] == 1
+		afterTime := nodes[0] == 1 && (r.Width == 3 || s.content[0].IsWhole() && s.runs([]int{0}))
+		return timed || afterTime || node.Repeats && (r.Width == 3 || s.headed(nodes[0], table.IDHeadings...))
 	}
 	if s.headings == nil && len(r.wanted) == r.Width-len(r.timeColumns(s)) {
 		return false // nodes names the columns
@@ -75,17 +78,18 @@ func (r *reader) namesReadings(s columns, nodes []int, strength evidence, timed 
 	// Counts may look like names. But times that come again, in rows sorted by time or by node, are a long table's.
 	return slices.ContainsFunc(nodes, func(node int) bool {
 		times := r.timeColumns(s)
-		if times == nil && r.Width == 3 && node < 2 && (s.headings != nil || s.content[1-node].IsText()) {
+		if times == nil && r.Width == 3 && node < 2 &&
+			(s.headings != nil || !s.content[1-node].Mostly(s.content[1-node].Numbers)) {
 			times = []int{1 - node}
 		}
-		return times != nil && !slices.Contains(times, node) && s.content[node].Distinct > 1 &&
-			(s.runs(times) || s.runs([]int{node}) && s.content[times[0]].Repeats)
+		if times == nil || slices.Contains(times, node) {
+			return false
+		}
+		if s.content[node].Distinct == 1 { // no reading comes before its time
+			return r.g != nil && node < times[0] && s.content[node].Repeats
+		}
+		return s.runs(times) || s.runs([]int{node}) && s.content[times[0]].Repeats
 	})
-}
-
-// holdsSteps reports whether a column beside the nodes' could label the times, as no column of fractions does.
-func (s columns) holdsSteps(node int) bool {
-	return len(s.where(func(c int, content table.Content) bool { return c != node && content.Fractions == 0 })) > 0
 }
 
 // mostlyTimes reports whether a header has a time for each column.

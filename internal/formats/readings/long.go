@@ -7,6 +7,7 @@ import (
 
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
+	"graphpsd/internal/timeline"
 	"graphpsd/internal/work"
 )
 
@@ -77,12 +78,12 @@ func (r *reader) readLong() (*Result, error) {
 		r.SkipTotals(r.has)
 	}
 	r.findUnit([]int{c.value})
-	spare := s.where(func(column int, _ table.Content) bool { return !slices.Contains(c.taken(), column) })
+	spare := s.except(c.taken())
 	if err := r.noticeKinds(s, spare, c.node, c.value, t); err != nil {
 		return nil, err
 	}
 	parts := r.Parts(r.Body)
-	rows, join := table.Allot[reading](r.Table, parts, 1)
+	rows, join := table.Allot[reading](r.Table, parts, max(1, len(c.periods)))
 	workers, readBy := make([]longWorker, work.Workers()), make([]int, len(parts))
 	var count atomic.Int64
 	err = r.ReadParts(parts, func(worker int, p table.Part) (err error) {
@@ -98,6 +99,10 @@ func (r *reader) readLong() (*Result, error) {
 	names, columnOf, err := r.joinNodes(workers)
 	if err != nil {
 		return nil, err
+	}
+	if count.Load() == 0 {
+		return nil, text.InvalidAt(r.TopLine, "time_column",
+			"no row's time makes a date with these headings; name its columns with time_column")
 	}
 	all := renumber(workers, readBy, rows, columnOf)
 	all.asText, all.explain = t.spell == nil, r.explainer(s, spare)
@@ -119,6 +124,10 @@ func (w *longWorker) read(r *reader, p table.Part, c longColumns, t timer, rows 
 		if !known {
 			label, spelt, timed := t.read(cells)
 			time = w.times.add(key, timeEntry{label, spelt, timed && strings.TrimSpace(label) != ""})
+			for _, p := range c.periods { // their entries follow the row's own; February has no 30th
+				own := p.spell(spelt)
+				w.times.add(key+"\x01"+p.end, timeEntry{own, own, timeline.FormOf(own) == timeline.Calendar})
+			}
 		}
 		if !w.times.entries[time].timed {
 			return r.skipRow(cells, line, t)
@@ -137,11 +146,19 @@ func (w *longWorker) read(r *reader, p table.Part, c longColumns, t timer, rows 
 		if !w.nodes.entries[node].read {
 			return nil
 		}
-		x, err := r.Number(cells, c.value, line)
-		if err != nil {
-			return err
+		for i := range int32(max(1, len(c.periods))) { //nolint:gosec // a row has fewer than 2³¹ cells
+			column, time := c.value, time
+			if c.periods != nil {
+				if column, time = c.periods[i].column, time+1+i; !w.times.entries[time].timed {
+					continue
+				}
+			}
+			x, err := r.Number(cells, column, line)
+			if err != nil {
+				return err
+			}
+			rows = text.Push(rows, reading{time, node, int32(line), x}) //nolint:gosec // a file has fewer than 2³¹ bytes
 		}
-		rows = text.Push(rows, reading{time, node, int32(line), x}) //nolint:gosec // a file has fewer than 2³¹ bytes
 		return r.Limits.CheckCells(1, len(rows))
 	})
 	return rows, err

@@ -5,15 +5,23 @@ import (
 
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
+	"graphpsd/internal/timeline"
 )
 
 // longColumns says where a table with a row for each reading has its parts.
 type longColumns struct {
 	times       []int
 	node, value int
+	periods     []period // set if a row has several readings; value is then the first one's column
 }
 
-func (c longColumns) taken() []int { return append([]int{c.node, c.value}, c.times...) }
+func (c longColumns) taken() []int {
+	taken := append([]int{c.node, c.value}, c.times...)
+	for _, p := range c.periods {
+		taken = append(taken, p.column)
+	}
+	return taken
+}
 
 func (r *reader) findLongColumns() (s columns, c longColumns, err error) {
 	if top := r.top(); r.isHeadings(top) {
@@ -57,6 +65,15 @@ func (r *reader) findLongColumns() (s columns, c longColumns, err error) {
 		return s, c, text.InvalidAt(r.TopLine, "node_column", "the columns of the nodes and the times were not both "+
 			"found%s; name them with node_column and time_column", r.ListHeadings())
 	}
+	if c.value < 0 && r.o.dateOrder != string(timeline.AsText) {
+		c.periods = r.findPeriods(s, c.times)
+	}
+	if c.periods != nil {
+		c.value = c.periods[0].column
+		r.Note("times from %s and the headings of %d more, and names from %s",
+			r.ColumnNames(c.times), len(c.periods), r.ColumnName(c.node))
+		return s, c, nil
+	}
 	if c.value < 0 {
 		if c.value, err = r.valueColumn(s, r.Others(c.taken()...)); err != nil {
 			return s, c, err
@@ -81,12 +98,15 @@ func (r *reader) valueColumn(s columns, free []int) (int, error) {
 	if r.Width > 3 {
 		free = slices.DeleteFunc(free, func(c int) bool {
 			content, surveyed := s.content[c]
-			isCode := content.Fractions == 0 && s.headed(c, kindHeadings, qualityHeadings) && !s.headed(c, table.ValueHeadings)
-			return surveyed && (content.Numbers == 0 || content.IsText() && content.Numbers <= strays) || r.filter.index(c) >= 0 || isCode ||
-				s.headed(c, table.IDHeadings...) || s.headed(c, table.LatHeadings, table.LonHeadings, table.HeightHeadings)
+			isText := surveyed && (content.Numbers == 0 || content.IsText() && content.Numbers <= strays)
+			isCode := content.Fractions == 0 && s.headed(c, kindHeadings, qualityHeadings) &&
+				!s.headed(c, table.ValueHeadings)
+			return isText || isCode || r.filter.index(c) >= 0 || s.headed(c, table.IDHeadings...) ||
+				s.headed(c, table.LatHeadings, table.LonHeadings, table.HeightHeadings)
 		})
 	}
-	if usual := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !s.headed(c, table.ValueHeadings) }); len(usual) > 0 {
+	usual := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !s.headed(c, table.ValueHeadings) })
+	if len(usual) > 0 {
 		free = usual
 	}
 	switch len(free) {
@@ -100,5 +120,6 @@ func (r *reader) valueColumn(s columns, free []int) (int, error) {
 	if r.g == nil && r.o.layout == "" {
 		remedy += ", or set layout=wide if each is a node"
 	}
-	return 0, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; %s", r.ColumnNames(free), remedy)
+	return 0, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; %s",
+		r.ColumnNames(free), remedy)
 }

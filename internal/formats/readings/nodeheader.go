@@ -58,9 +58,7 @@ func (r *reader) headerAboveTimes() int {
 	})
 	for _, isHeader := range []func(cells []string) bool{
 		func(cells []string) bool { return 2*r.matches(cells) >= len(cells) },
-		func(cells []string) bool {
-			return r.matches(slices.DeleteFunc(slices.Clone(cells), table.IsNumber)) > 0
-		},
+		func(cells []string) bool { return slices.ContainsFunc(cells, r.isTextName) },
 		func(cells []string) bool { return slices.ContainsFunc(cells, isTimeHeading) && table.Distinct(cells) },
 		func(cells []string) bool { return r.g == nil && !slices.ContainsFunc(cells[1:], table.IsValue) },
 	} {
@@ -86,9 +84,11 @@ func (r *reader) useHeader(header table.Row) error {
 	return r.UseHeader(header)
 }
 
+// maxLongColumns is the most that a long table has. A wider one has a column for each node or time.
+const maxLongColumns = 200
+
 func (r *reader) isLongHeader(cells []string) bool {
-	const maxColumns = 200 // a wider table has one for each node or time
-	if len(cells) > maxColumns || table.UsedWidth(cells) < 3 {
+	if len(cells) > maxLongColumns || table.UsedWidth(cells) < 3 {
 		return false
 	}
 	node := r.o.nodeRole().Candidates(cells)
@@ -96,7 +96,8 @@ func (r *reader) isLongHeader(cells []string) bool {
 		!slices.ContainsFunc(cells, table.StartsWithDigit)
 }
 
-// isHeadings reports whether a row that names no nodes is a header: it has times, usual headings, or words above numbers.
+// isHeadings reports whether a row that names no nodes is a header: it has times, usual headings, or words above
+// numbers.
 func (r *reader) isHeadings(row table.Row) bool {
 	if r.Header || r.NoHeader {
 		return r.Header

@@ -11,9 +11,8 @@ import (
 )
 
 var (
-	graphFormat = regexp.MustCompile(`(?m)\A\s*(<\?xml[^>]*>\s*)?(<!--(?s:.*?)-->\s*)*<graphml|` +
-		`\A%%MatrixMarket matrix coordinate|^\s*graph\s*\[|^\s*\[(JUNCTIONS|PIPES)\]|^\s*mpc\.bus\s*=`)
-	graphJSON = regexp.MustCompile(`"nodes"\s*:\s*\[\s*\{|"FeatureCollection"`)
+	graphMarks = []string{"<graphml", "%%MatrixMarket matrix coordinate", "graph [", "graph\n[", "[JUNCTIONS]", "mpc.bus"}
+	graphJSON  = regexp.MustCompile(`"nodes"\s*:\s*\[\s*\{|"FeatureCollection"`)
 
 	endHeadings = strings.Fields("source target src dst from to node1 node2 fromnode tonode fromnodeid tonodeid bus0 bus1")
 )
@@ -24,8 +23,12 @@ func graphAsReadings(what string) error {
 }
 
 func refuseGraphFormat(f *text.File) error {
-	if graphFormat.Match(f.Start()) {
-		return graphAsReadings("in a format for networks")
+	start := string(f.Start())
+	for _, mark := range graphMarks { // each starts a line, or follows an XML declaration
+		if before, _, found := strings.Cut(start, mark); found &&
+			(before == "" || strings.HasSuffix(before, "\n") || strings.HasSuffix(before, ">")) {
+			return graphAsReadings("in a format for networks")
+		}
 	}
 	return nil
 }
@@ -37,7 +40,8 @@ func (r *reader) refuseEdgeList(s columns, nodes []int, strength evidence) error
 	})
 	named := strength == surelyNames && len(nodes) > 1 && s.content[nodes[1]].TextNames > 0 &&
 		r.disagree(s, nodes[0], nodes[1])
-	if r.o.node == "" && r.o.time == nil && r.timeColumns(s) == nil && !mostlyTimes(s.headings) && (len(ends) > 1 || named) {
+	if r.o.node == "" && r.o.time == nil && r.timeColumns(s) == nil && !mostlyTimes(s.headings) &&
+		(len(ends) > 1 || named) {
 		return graphAsReadings("a list of edges")
 	}
 	return nil
@@ -47,9 +51,8 @@ func (r *reader) refuseEdgeList(s columns, nodes []int, strength evidence) error
 // a header, and a matrix with the same nodes down its side.
 func (r *reader) refuseNamesBelowNames() error {
 	rows := r.Below(r.TopLine)
-	isName := func(cell string) bool { return !table.IsValue(cell) && r.has(cell) }
 	if r.Headings != nil && r.Width > 1 && !slices.ContainsFunc(r.Head[r.First:], func(row table.Row) bool {
-		return !isName(row.Cells[0]) || !isName(cellAt(row.Cells, 1))
+		return !r.isTextName(row.Cells[0]) || !r.isTextName(cellAt(row.Cells, 1))
 	}) {
 		return graphAsReadings("a list of edges")
 	}

@@ -48,8 +48,9 @@ func (r *reader) splitHeading(heading string) (name, qualifier string, ok bool) 
 // cutQualifiers leaves the bare names in a header that has no node's name as it stands.
 func (r *reader) cutQualifiers() {
 	top := r.top()
-	if r.NoHeader || r.o.node+r.o.value != "" || r.o.layout != "" && r.o.layout != layoutWide || r.matches(top.Cells) > 0 ||
-		slices.ContainsFunc(top.Cells, table.IsNumber) || r.isLongHeader(top.Cells) || mostlyTimes(top.Cells) {
+	if r.NoHeader || r.o.node+r.o.value != "" || r.o.layout != "" && r.o.layout != layoutWide ||
+		r.matches(top.Cells) > 0 || slices.ContainsFunc(top.Cells, table.IsNumber) ||
+		r.isLongHeader(top.Cells) || mostlyTimes(top.Cells) {
 		return
 	}
 	names, qualifiers, count := slices.Clone(top.Cells), make([]string, len(top.Cells)), 0

@@ -51,9 +51,9 @@ func (s *skippedRows) report(f *text.File) {
 func (r *reader) skipRow(cells []string, line int, t timer) error {
 	if heading := cellAt(r.Headings, t.columns[0]); line > r.Body.Line && slices.Contains(cells, heading) {
 		for c, cell := range cells {
-			node := r.find(cell)
-			if node >= 0 && node != r.find(cellAt(r.Headings, c)) ||
-				node < 0 && !table.IsValue(cell) && cell != cellAt(r.Headings, c) && slices.Contains(r.Headings, cell) {
+			node, above := r.find(cell), cellAt(r.Headings, c)
+			if node >= 0 && node != r.find(above) || node < 0 && r.Width <= maxLongColumns && !table.IsValue(cell) &&
+				cell != above && slices.Contains(r.Headings, cell) {
 				return text.InvalidAt(line, "skip_lines", "a second table starts here, with other columns than the first; "+
 					"give both the same columns, or set skip_lines=%d to read the second alone", line-1)
 			}

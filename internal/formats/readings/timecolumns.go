@@ -235,7 +235,8 @@ func (r *reader) speller(s columns, columns []int, zone int) func(cells []string
 	// A column such as period or depth tells apart rows of one date, so the date alone is not their time.
 	unexplained := slices.ContainsFunc(columns, func(c int) bool {
 		content := s.content[c]
-		return c != date && !slices.Contains(parts[:], c) && 2*(content.Dates+content.Stamps+content.Clocks) < content.Filled &&
+		return c != date && !slices.Contains(parts[:], c) &&
+			2*(content.Dates+content.Stamps+content.Clocks) < content.Filled &&
 			content.Distinct != 1 && !s.headed(c, partHeadings[:]...)
 	})
 	withZone := func(spelt string, cells []string) string {

@@ -56,10 +56,11 @@ func (r *reader) findTransposedHeader() error {
 	top := r.top()
 	corner := top.Cells[0]
 	isReading := func(cell string) bool { number, _ := table.SplitUnit(cell); return table.IsValue(number) }
-	looksLikeHeader := !table.Every(top.Cells[1:], isReading) && !slices.ContainsFunc(top.Cells, table.IsFraction) ||
-		corner == "" && !slices.ContainsFunc(top.Cells, r.IsMissing) || corner == "" && table.AreLabels(top.Cells[1:]) ||
-		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells) ||
-		mostlyTimes(top.Cells) || !isReading(corner) && r.g != nil && !table.Every(top.Cells[1:], table.IsValue)
+	below := r.Below(top.Line)
+	// Where nodes names the rows, the first may start with a missing reading.
+	blankCorner := corner == "" && (r.wanted == nil || len(below) > 0 && r.has(below[0].Cells[0]))
+	looksLikeHeader := blankCorner || !table.Every(top.Cells[1:], isReading) || mostlyTimes(top.Cells) ||
+		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells)
 	if r.Header || !r.NoHeader && !r.has(corner) && looksLikeHeader {
 		return r.UseHeader(top)
 	}

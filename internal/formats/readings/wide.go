@@ -40,7 +40,7 @@ func (r *reader) readWide() (*Result, error) {
 		r.SkipTotals(nil)
 	}
 	r.findUnit(columns)
-	spare := s.where(func(c int, _ table.Content) bool { return !slices.Contains(times, c) && !slices.Contains(columns, c) })
+	spare := s.except(slices.Concat(times, columns))
 	if err := r.noticeKinds(s, spare, -1, columns[0], t); err != nil {
 		return nil, err
 	}
@@ -159,7 +159,8 @@ func (r *reader) nodeColumns(s columns, times []int) (columns []int, names []str
 		case slices.Contains(times, c):
 		case r.Headings == nil, r.has(heading):
 			columns = append(columns, c)
-		case r.g == nil && (content.Filled > 0 && !content.Mostly(content.Numbers) || s.headed(c, counterHeadings, table.TotalHeadings)):
+		case r.g == nil && content.Filled > 0 && !content.Mostly(content.Numbers),
+			r.g == nil && s.headed(c, counterHeadings, table.TotalHeadings):
 			r.Note("%s left out", r.ColumnName(c))
 		case heading == "" && c > 0 && r.g != nil && r.HoldsNumbers(c), heading != "" && !r.IsIndex(c):
 			columns = append(columns, c)

@@ -57,7 +57,7 @@ func numberWith(mark byte, cell string) (float64, bool) {
 	case found && text.AllDigits(fraction) && text.AllDigits(strings.TrimPrefix(whole, "-")):
 		return PlainNumber(whole + "." + fraction)
 	}
-	if cell == "" || cell[0]|0x20 >= 'a' && cell[0]|0x20 <= 'z' {
+	if cell == "" || cell[0]|0x20 >= 'a' && cell[0]|0x20 <= 'z' || strings.ContainsAny(cell, ":/") {
 		return 0, false
 	}
 	pattern, plain := withPoint, fromPoint

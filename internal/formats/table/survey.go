@@ -41,7 +41,7 @@ type Survey struct {
 	Every   bool                      // read every row of a large file, and not a spread of them
 }
 
-// Survey returns the content of each column, which is zero for those not asked for. It reports whether it saw every row.
+// Survey returns the content of each column that was asked for, and reports whether it saw every row.
 func (t *Table) Survey(s Survey) (contents map[int]Content, all bool) {
 	const maxCells, minRows, maxKept, minKept = 1 << 16, 64, 1 << 12, 64
 	rows := max(minRows, maxCells/t.Width)
