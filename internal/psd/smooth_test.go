@@ -22,8 +22,8 @@ func TestSmoothAgainstTheReference(t *testing.T) {
 				k, shape.Name, s.decibels(), want, s.logError(), 100*s.coverage(), s.width())
 			if s.decibels() > want+1 || s.logError() > maxLogError || s.coverage() < 0.8 || s.width() > 3 ||
 				len(s.warned) > 0 {
-				t.Errorf("K = %d, %s: want within 1 dB, a small log error, 80%% coverage, at most 3 times as wide and no "+
-					"warning; warned of %v", k, shape.Name, s.warned)
+				t.Errorf("K = %d, %s: want within 1 dB, a small log error, 80%% coverage, at most 3 times as wide "+
+					"and no warning; warned of %v", k, shape.Name, s.warned)
 			}
 			mean += s.coverage() / float64(len(signals.Shapes))
 		}
@@ -41,7 +41,8 @@ func TestSmoothUnderEveryShiftAndDomain(t *testing.T) {
 			for domain, m := range n.Domains() {
 				s := scoreTrials(t, n, m, "smooth", n.Spectrum(signals.Cubic), signals.SomeNodes(g.NumNodes(), 16), 4)
 				if s.decibels() > -20 || s.logError() > maxLogError || s.coverage() < 0.8 || len(s.warned) > 0 {
-					t.Errorf("%s, %s, %s: %v, coverage %.2f, warned of %v", name, shift, domain, s, s.coverage(), s.warned)
+					t.Errorf("%s, %s, %s: %v, coverage %.2f, warned of %v", name, shift, domain, s, s.coverage(),
+						s.warned)
 				}
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -62,7 +63,7 @@ func newAutocorrelation(ctx context.Context, octaves []octave, k int) (*Autocorr
 		spectra.SetCol(j, dense.RowDots(dense.LongProduct(ctx, components, o.scatter), components))
 	}
 	// Components that are no slower than chance would make them share one spectrum, whose error is far smaller.
-	firstSlow, _ := slices.BinarySearchFunc(octaves, slowLevel, func(o octave, level int) int { return o.level - level })
+	firstSlow := sort.Search(len(octaves), func(j int) bool { return octaves[j].level >= slowLevel })
 	slow, others := dense.Partition(linalg.Sequence(k), func(a int) bool {
 		squares := spectra.RawRowView(a)
 		return floats.Sum(squares[firstSlow:]) > maxSlowShare*floats.Sum(squares)+Negligible*count
@@ -152,7 +153,8 @@ func (a *Autocorrelation) Max() float64 {
 // and its rows follow the components, which makes those entries uncorrelated. The sample must have an Autocorrelation.
 func (s *Sample) Counts(cov *mat.Dense, limit float64) (whiten, counts *mat.Dense) {
 	a, ridged := s.Autocorrelation, dense.AddDiagonal(mat.DenseCopyOf(cov), Negligible)
-	whiten, counts = dense.Product(dense.Whitener(dense.Congruence(a.components, ridged), 0), a.components), &mat.Dense{}
+	whiten = dense.Product(dense.Whitener(dense.Congruence(a.components, ridged), 0), a.components)
+	counts = &mat.Dense{}
 	counts.Apply(func(_, _ int, inflation float64) float64 {
 		count := s.Size.Count
 		return min(count/(inflation+slowPenalty*(inflation-1)*(inflation-1)/count), limit)

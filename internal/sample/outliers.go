@@ -57,13 +57,14 @@ func findOutliers(surveys []survey) [][]level {
 		}
 		for _, l := range s.levels {
 			if spans(sound, l) {
-				plausible[0].value, plausible[1].value = min(plausible[0].value, l.value), max(plausible[1].value, l.value)
+				plausible[0].value = min(plausible[0].value, l.value)
+				plausible[1].value = max(plausible[1].value, l.value)
 			} else if l.count > 0 {
 				outliers[i] = append(outliers[i], l)
 			}
 		}
 	}
-	// A brief value that is ordinary at other nodes is more likely an event, such as a jam on a road that is seldom slow.
+	// A brief value that is ordinary at other nodes is more likely an event, such as a rare jam on one road.
 	for i, s := range surveys {
 		outliers[i] = slices.DeleteFunc(outliers[i], func(l level) bool {
 			return l.count <= maxBrief && l.value != 0 && !isCustomaryMarker(l.value) && spans(plausible, l) &&

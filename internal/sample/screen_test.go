@@ -172,7 +172,8 @@ func TestRealReadingsRaiseNoAlarm(t *testing.T) {
 
 func BenchmarkWarnOfOutliers(b *testing.B) {
 	for name, k := range map[string]int{"long": 250, "wide": 20_000} {
-		d, random := Data{Nodes: linalg.Sequence(k), Snapshots: dense.Zeros(20_000_000/k, k)}, rand.New(rand.NewPCG(1, 1))
+		d := Data{Nodes: linalg.Sequence(k), Snapshots: dense.Zeros(20_000_000/k, k)}
+		random := rand.New(rand.NewPCG(1, 1))
 		d.Snapshots.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, d.Snapshots)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

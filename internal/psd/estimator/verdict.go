@@ -48,7 +48,8 @@ func (r *Result) Judge(s *sample.Sample, m sample.Misfit) {
 			"networks: the fit misses the data by %.3g times what chance would. So the spectrum is an approximation, "+
 			"and other nodes would give a different one. Only the smooth method's intervals allow for that. For a "+
 			"better estimate, send past readings of all nodes as history. The nodes that fit worst are %s: check them "+
-			"for faults, and check the graph and missing_values.", r.Dispersion, s.Data.Names(worstNodes(s, m.Fitted)...))
+			"for faults, and check the graph and missing_values.",
+			r.Dispersion, s.Data.Names(worstNodes(s, m.Fitted)...))
 	}
 	switch {
 	case s.Size.Known():

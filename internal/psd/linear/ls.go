@@ -108,7 +108,9 @@ func (sys *system) sandwich(ctx context.Context) (*errorCov, error) {
 // noiseInTime returns C for autocorrelated snapshots. With each column of AR⁻¹ read as a matrix Z, the error along it
 // is ⟨V Z Vᵀ, E⟩, where the entries of E are uncorrelated, with variances 2/counts. C is scaled to one of the effective
 // snapshots, as it is for independent ones.
-func (sys *system) noiseInTime(ctx context.Context, inverse, v, counts *mat.Dense, m sample.Misfit) (*mat.Dense, error) {
+func (sys *system) noiseInTime(
+	ctx context.Context, inverse, v, counts *mat.Dense, m sample.Misfit,
+) (*mat.Dense, error) {
 	columns, err := transformColumns(ctx, dense.LongProduct(ctx, sys.a, inverse), v)
 	if err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ import (
 // differ, and no number of snapshots averages that out. The jackknife (Quenouille, 1956; Tukey, 1958) measures it from
 // the steps δ_i that the fit takes when each sensor is left out:
 //
-//	the variance   (1 − K/N) (K − 1)/K · Σ (δ_i − δ̄)(δ_i − δ̄)ᵀ, with Student's quantile for its K − 1 degrees of freedom
+//	the variance   (1 − K/N) (K − 1)/K · Σ (δ_i − δ̄)(δ_i − δ̄)ᵀ, with Student's t for K − 1 degrees of freedom
 //	the bias       (1 − K/N) (K − 1) δ̄, by which the fit drifts as the sensors get denser
 //
 // The steps also hold sampling error, which the posterior has already. So they count only as far as the misfit is

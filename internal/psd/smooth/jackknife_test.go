@@ -66,7 +66,8 @@ func TestThePriorDoesNotMakeFewNodesIdentifiable(t *testing.T) {
 	n, p, _ := signals.Small(2)
 	for k, want := range map[int]bool{1: false, 6: false, 7: true} {
 		s := testkit.Must(sample.New(t.Context(), n.Observe(p, linalg.Sequence(k), 100, 1)))
-		if d := testkit.Must(estimate(t.Context(), n.Spectral, s, estimator.Options{})).Diagnostics; d.Identifiable() != want {
+		d := testkit.Must(estimate(t.Context(), n.Spectral, s, estimator.Options{})).Diagnostics
+		if d.Identifiable() != want {
 			t.Errorf("K = %d: got %+v", k, d)
 		}
 	}
