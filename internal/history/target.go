@@ -117,7 +117,7 @@ func (t *target) setSpectrum(ctx context.Context, m model.Model, p model.Curve) 
 	floats.Scale(1/floats.Max(p.PSD), p.PSD)
 	t.Spectrum = &p
 	c, all := t.covariance(m), linalg.Sequence(m.NumNodes())
-	if filtered, ok := c.(model.Filtered); !ok || filtered.AffordsDiagonal(all, drawn) {
+	if filtered, ok := c.(model.Filtered); !ok || filtered.AffordsDiagonal(ctx, all, drawn) {
 		t.Scales, err = c.Diagonal(ctx, all)
 	} else {
 		t.Scales = make([]float64, len(all))

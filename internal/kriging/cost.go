@@ -27,10 +27,10 @@ func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
 		return cost.Plus(work.Cost{Bytes: 8 * z.Nodes * (z.K + 256), Flops: 2 * (targets + z.K) * z.K * z.Nodes})
 	}
 	filtering := model.RoughDegree * z.Entries // of one vector; a column of the covariance takes two
-	variances := min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
+	whole := 2*z.K*filtering + min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
 	return cost.Plus(work.Cost{
 		Bytes: 8 * (z.Nodes*(3*model.FilterBatch+2) + targets*model.FilterBatch),
-		Flops: sample.LaneFlops * (2*z.K*filtering + variances),
+		Flops: sample.LaneFlops * min(whole, model.LocalWork(z.Entries, z.K, targets)),
 	})
 }
 

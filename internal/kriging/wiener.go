@@ -55,6 +55,13 @@ func (rec *Reconstruction) filter(
 	columnWork := 2 * precisionWork / float64(2*k+len(targets)) // a variance is half the work of a column
 	c, unit, warnings := p.covariance(m, rec.NoiseVariance, columnWork)
 	rec.Warnings = append(rec.Warnings, warnings...)
+	if f, ok := c.Parts[0].(model.Filtered); ok {
+		local, err := f.Localized(work.Silent(ctx), r.Nodes, targets, drawnSignals)
+		if err != nil {
+			return err
+		}
+		c.Parts[0] = local
+	}
 	block, err := c.Block(work.Silent(ctx), slices.Concat(r.Nodes, targets), r.Nodes)
 	if err != nil {
 		return err
@@ -81,7 +88,7 @@ func (rec *Reconstruction) filter(
 	// A target's error variance is its own variance less the part that is explained, diag(G C[X,targets]).
 	explained := dense.RowDots(gain, cross)
 	var variances []float64
-	if f, ok := c.Parts[0].(model.Filtered); ok && !f.AffordsDiagonal(targets, drawnSignals) {
+	if f, ok := c.Parts[0].(model.Filtered); ok && !f.AffordsDiagonal(ctx, targets, drawnSignals) {
 		if variances, err = rec.drawnErrors(ctx, f, targets, r.Nodes, gain); err != nil {
 			return err
 		}

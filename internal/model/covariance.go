@@ -38,7 +38,11 @@ type Filtered interface {
 	// spectrum is within 1% of the mean power. Only Block, SquareFactor and Trace follow that spectrum.
 	Shortened() (Filtered, bool)
 	// AffordsDiagonal reports whether Diagonal costs less than drawing so many signals.
-	AffordsDiagonal(nodes []int, signals int) bool
+	AffordsDiagonal(ctx context.Context, nodes []int, signals int) bool
+	// Localized returns a covariance whose Block for these columns and Diagonal at these nodes leave out what
+	// is weakly linked to them, if that is accurate and saves much of the work, also against drawing so many
+	// signals. Otherwise it returns the receiver.
+	Localized(ctx context.Context, columns, nodes []int, signals int) (Filtered, error)
 	// Draw returns Gaussian signals with this covariance, as the columns of an N × count matrix.
 	Draw(ctx context.Context, random *rand.Rand, count int) (*mat.Dense, error)
 }

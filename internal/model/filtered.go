@@ -195,10 +195,10 @@ func (c *filterCovariance) Diagonal(ctx context.Context, nodes []int) ([]float64
 	return variances, err
 }
 
-func (c *filterCovariance) AffordsDiagonal(nodes []int, signals int) bool {
+func (c *filterCovariance) AffordsDiagonal(ctx context.Context, nodes []int, signals int) bool {
 	degree := len(c.filter) - 1
 	drawing := 2 * float64(signals) * float64(degree) * float64(len(c.model.Scaled.Col))
-	return c.model.FilterWork(degree, nodes) <= max(ExactDiagonalWork, drawing)
+	return c.model.FilterWork(ctx, degree, nodes) <= max(ExactDiagonalWork, drawing)
 }
 
 // Trace takes tr g(S)² as Σ zᵀ g(S)² z, over probes z that share out the nodes with random signs

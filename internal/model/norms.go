@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"graphpsd/internal/linalg"
-	"graphpsd/internal/linalg/backend"
 )
 
 // FilterNorms returns ‖Σ θ_q T_q(S̃) e‖² for the unit vector e of each node: its
@@ -15,9 +14,7 @@ func (v *Vertex) FilterNorms(ctx context.Context, theta []float64, nodes []int) 
 	order, places := v.byPlace(nodes)
 	norms := make([]float64, len(nodes))
 	err := v.eachBall(ctx, ofPlaces("variances", places, len(theta)-1), func(b *ball, lo, hi int) {
-		b.impulses(places[lo:hi])
-		response := b.series(ctx, theta, b.within)
-		squares := backend.DotLanes(response, response)
+		squares := b.norms(ctx, theta, places[lo:hi])
 		for lane, at := range order[lo:hi] {
 			norms[at] = squares[lane]
 		}
@@ -27,19 +24,17 @@ func (v *Vertex) FilterNorms(ctx context.Context, theta []float64, nodes []int) 
 
 // FilterWork estimates the multiply-adds of FilterNorms with a filter of the
 // given degree, from the balls of a few of the nodes.
-func (v *Vertex) FilterWork(degree int, nodes []int) float64 {
+func (v *Vertex) FilterWork(ctx context.Context, degree int, nodes []int) float64 {
 	const samples = 4
 	s := v.takeScratch()
 	defer v.spare.Store(s)
 	b := s.ball(0)
 	_, places := v.byPlace(nodes)
 	steps := 0.0
-	for sample := range samples {
+	for sample := 0; sample < samples && ctx.Err() == nil; sample++ {
 		lo := sample * len(places) / samples
 		b.grow(places[lo:min(lo+width, len(places))], degree)
-		for q := range degree + 1 {
-			steps += float64(b.start[b.within(q)])
-		}
+		steps += b.seriesWork(degree)
 	}
 	return steps / samples * float64(len(nodes))
 }
