@@ -3,6 +3,8 @@ package kriging
 import (
 	"context"
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -87,6 +89,27 @@ func fitPredictor(
 		blend.spectrum = &spectrum
 	}
 	return blend, spectrum, err
+}
+
+// rowsToFit returns a copy of the readings to fit a prior to. Filling gaps while fitting takes many passes, so
+// of a long record with gaps it is a seeded sample of the snapshots, unless that loses a sensor or the signal's size.
+func rowsToFit(d sample.Data, r *sample.Readings) *sample.Readings {
+	// 5,000 snapshots give a variance to 2%, and 25 for each sensor a stable inverse of their covariance.
+	const minRows, rowsPerSensor = 5000, 25
+	const tolerance = 0.2 // of the variance; a sample that is further off has missed or overweighted rare events
+	all, size := dense.NumRows(r.Values), max(minRows, rowsPerSensor*len(r.Nodes))
+	if r.Missing == 0 || all < 2*size {
+		return r.Clone()
+	}
+	rows := rand.New(rand.NewPCG(0, 0)).Perm(all)[:size]
+	slices.Sort(rows)
+	d.Snapshots = dense.PickColumns(dense.PickRows(d.Snapshots, rows), r.Columns)
+	d.Nodes, d.Times, d.Unscreened = r.Nodes, nil, true
+	few, err := sample.NewReadings(d, &r.Mean, new(fault.Warnings))
+	if err != nil || len(few.Nodes) < len(r.Nodes) || math.Abs(few.Variance()/r.Variance()-1) > tolerance {
+		return r.Clone()
+	}
+	return few
 }
 
 // bestSpectrum returns the shape with the least leave-one-node-out error, and enters each in the contest if there is

@@ -98,7 +98,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 		rec.setConstant(m.Range(), dense.NumRows(r.Values), len(o.Targets))
 		return rec, nil
 	default:
-		if p, rec.Spectrum, err = fitPredictor(ctx, m, d, r.Clone(), o, &rec.Warnings); err != nil {
+		if p, rec.Spectrum, err = fitPredictor(ctx, m, d, rowsToFit(d, r), o, &rec.Warnings); err != nil {
 			return nil, err
 		}
 	}

@@ -196,3 +196,23 @@ func TestBadReconstructionRequests(t *testing.T) {
 	signals.WantError(t, Validate(sample.Data{Nodes: good.Nodes}, Options{}), fault.KindInvalid, "snapshots",
 		"no readings")
 }
+
+func TestALongRecordWithGapsIsFittedOnASample(t *testing.T) {
+	n, p, d := signals.Small(12_000)
+	d.Snapshots, d.Center = signals.WithGaps(d.Snapshots, 0.1), sample.CenterGlobal
+	r := testkit.Must(sample.NewReadings(d, nil, new(fault.Warnings)))
+	if rows := dense.NumRows(rowsToFit(d, r).Values); rows != 5000 {
+		t.Errorf("fitted to %d rows", rows)
+	}
+	testkit.Close(t, "spectrum", reconstruct(t, n.Spectral, d, Options{}).Spectrum.PSD, p, 0.1)
+}
+
+func TestAStuckSensorIsKeptWithoutScreening(t *testing.T) {
+	n, _, d := signals.Small(100)
+	d = signals.Changed(d, func(_, i int, value float64) float64 { return value * float64(min(i, 1)) })
+	for _, d.Unscreened = range []bool{false, true} {
+		if std := reconstruct(t, n.Spectral, d, Options{Targets: []int{0}}).Std[0]; (std == 0) != d.Unscreened {
+			t.Errorf("unscreened %v: a std of %g", d.Unscreened, std)
+		}
+	}
+}
