@@ -41,7 +41,11 @@ func (s *Server) readBody(r *http.Request) ([]byte, error) {
 	for {
 		if len(body) == cap(body) {
 			// One byte to spare lets the last read meet the end, or exceed the limit.
-			size := min(max(firstBuffer, 4*int64(len(body))), maxSize+1)
+			// The buffer grows fourfold, in steps counted back from the full size, so that the last copy is a small one.
+			size := maxSize + 1
+			for size > max(firstBuffer, 4*int64(len(body))) {
+				size = (size + 3) / 4
+			}
 			if err := work.Reserve(r.Context(), work.Cost{Bytes: float64(size) - float64(len(body))}); err != nil {
 				return nil, err
 			}
