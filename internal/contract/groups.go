@@ -33,7 +33,8 @@ func group(v value) (g engine.NodeGroup, err error) {
 			hasQuota, g.Max = true, new(int)
 			*g.Max, err = integer(member)
 		default:
-			return fault.Invalid("", "has the unknown member %s; a group has nodes, min, max and name", fault.Quote(name))
+			return fault.Invalid("", "has the unknown member %s; a group has nodes, min, max and name",
+				fault.Quote(name))
 		}
 		if e := fault.As(err); e != nil {
 			return fault.New(e.Kind, e.Code, "", "has a bad %q, which %s", name, e.Detail)

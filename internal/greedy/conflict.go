@@ -77,7 +77,8 @@ func (c Constraints) checkDistance() error {
 		if others := Remove(near, i); len(others) > 0 {
 			other := c.Include[others[0]]
 			return fault.Invalid("min_distance", "is %g, but include lists %s and %s, which are %.6g apart; lower "+
-				"it, or include only one of them", c.MinDistance, c.names(node), c.names(other), c.Distance(node, other))
+				"it, or include only one of them",
+				c.MinDistance, c.names(node), c.names(other), c.Distance(node, other))
 		}
 	}
 	return nil
@@ -116,7 +117,8 @@ func (c Constraints) smallerSize(numNodes, steps int) int {
 	}
 	w.hold(w.result)
 	for _, s := range w.order {
-		if w.closed[s] == 0 && len(w.set) < w.maxSize && (c.Budget == 0 || w.spent[len(w.set)]+c.cost(s) <= c.budget()) {
+		affordable := c.Budget == 0 || w.spent[len(w.set)]+c.cost(s) <= c.budget()
+		if affordable && w.closed[s] == 0 && len(w.set) < w.maxSize {
 			w.push(s)
 		}
 	}

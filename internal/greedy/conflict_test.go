@@ -160,8 +160,10 @@ func TestLargeTightProblemsAreSolved(t *testing.T) {
 		for _, pool := range []int{n, 400} {
 			s := NewSearch(n, c, 1)
 			s.Pool(pool, func() []float64 { return ramp(s) })
-			found, _, err := s.Refine(t.Context(), ramp(s), ramp(s), testkit.Must(s.Greedy(t.Context(), ramp(s))), false)
-			if nodes := s.Nodes(found.Set); err != nil || !allowed(c, nodes) || name == "a small group" && nodes[4] != 2 {
+			first := testkit.Must(s.Greedy(t.Context(), ramp(s)))
+			found, _, err := s.Refine(t.Context(), ramp(s), ramp(s), first, false)
+			nodes := s.Nodes(found.Set)
+			if err != nil || !allowed(c, nodes) || name == "a small group" && nodes[4] != 2 {
 				t.Errorf("%s, pool %d: nodes %v, error %v", name, pool, nodes, err)
 			}
 		}
@@ -177,7 +179,8 @@ func TestConflictsAreNamed(t *testing.T) {
 		field, want string
 	}{
 		{Constraints{K: 2, MinDistance: 1}, "min_distance", "has none"},
-		{Constraints{K: 2, MinDistance: 3, Distance: line, Include: []int{4, 6}}, "min_distance", "4 and 6, which are 2"},
+		{Constraints{K: 2, MinDistance: 3, Distance: line, Include: []int{4, 6}}, "min_distance",
+			"4 and 6, which are 2"},
 		{Constraints{K: 5, MinDistance: 3, Distance: line, Groups: []Group{idle}}, "min_distance",
 			"these: k = 5; min_distance = 3. Relax one of them, or lower k: a set of 4 "},
 		{Constraints{K: 3, Groups: []Group{idle, west, east}, Exclude: []int{3}}, "groups",
@@ -186,7 +189,8 @@ func TestConflictsAreNamed(t *testing.T) {
 			"min_distance", `these: min_distance = 2; include (1); group "west" (min 2). Relax`},
 		{Constraints{Budget: 3, Groups: []Group{west, east}}, "groups", "these: budget = 3; group"},
 		{Constraints{K: 4, Groups: []Group{west}, Exclude: []int{0, 2}}, "groups", "exclude takes 0, 2"},
-		{Constraints{K: 4, Groups: []Group{idle}, Include: []int{4, 5}}, "groups", "include lists 2 of its nodes (4, 5)"},
+		{Constraints{K: 4, Groups: []Group{idle}, Include: []int{4, 5}}, "groups",
+			"include lists 2 of its nodes (4, 5)"},
 		{Constraints{K: 4, Groups: []Group{{"", []int{1, 2}, 2, 1}}}, "groups", "above its max"},
 		{Constraints{K: 4, Groups: []Group{{"", []int{1}, 2, 2}}}, "groups", "only 1 node"},
 		{Constraints{K: 4, Groups: []Group{{"", []int{1, 1}, 0, 2}}}, "groups", "twice"},

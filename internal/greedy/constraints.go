@@ -37,7 +37,9 @@ func (c Constraints) coupled() bool { return len(c.Groups) > 0 || c.MinDistance 
 // constraint but K, so this tells whether it would do as a smaller set.
 func (c Constraints) MeetsGroups(nodes []int) bool {
 	sorted := slices.Sorted(slices.Values(nodes))
-	return !slices.ContainsFunc(c.Groups, func(group Group) bool { return len(places(sorted, group.Nodes)) < group.Min })
+	return !slices.ContainsFunc(c.Groups, func(group Group) bool {
+		return len(places(sorted, group.Nodes)) < group.Min
+	})
 }
 
 // places returns where in the sorted list those of the nodes are that it has.

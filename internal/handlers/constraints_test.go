@@ -15,13 +15,17 @@ func street() object {
 			edges = append(edges, []float64{float64(i - 1), float64(i), 1})
 		}
 	}
-	return object{"nodes": []int{0, 1, 2, 3, 4, 5, 6}, "edges": edges, "coordinates": coordinates, "metric": "haversine"}
+	return object{
+		"nodes": []int{0, 1, 2, 3, 4, 5, 6}, "edges": edges, "coordinates": coordinates, "metric": "haversine",
+	}
 }
 
 // Of the sets of three that are 20 km apart, the groups leave only one.
 func TestGroupsAndDistanceHoldUnderEveryCriterion(t *testing.T) {
 	s := start(t)
-	groups := []object{{"nodes": []int{0, 1}, "max": 1}, {"nodes": []int{1, 2, 3}, "min": 2}, {"nodes": []int{5}, "max": 0}}
+	groups := []object{
+		{"nodes": []int{0, 1}, "max": 1}, {"nodes": []int{1, 2, 3}, "min": 2}, {"nodes": []int{5}, "max": 0},
+	}
 	for _, criterion := range strings.Fields("logdet min_eigenvalue frame_potential reconstruction smooth random") {
 		for _, domain := range []string{"spectral", "vertex"} {
 			got := s.post("/v1/samplers", object{"graph": street(), "k": 3, "groups": groups, "min_distance": 20,

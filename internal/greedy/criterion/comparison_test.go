@@ -1,6 +1,7 @@
 package criterion
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -26,10 +27,10 @@ import (
 
 var compare = flag.Bool("compare", false, "print the tables of docs/samplers.md")
 
-// contenders are the tables' columns. The last one is given the graph without its positions.
+// contenders are the columns of the tables for the default estimators. The last is given no positions.
 var contenders = []request{
-	{Criterion: "random"}, {Criterion: "logdet"}, {Criterion: "logdet", Refine: true}, {Criterion: "min_eigenvalue"},
-	{Criterion: "frame_potential"}, {Criterion: "smooth"}, {Criterion: "reconstruction"}, {Criterion: "reconstruction"},
+	{Criterion: "random"}, {Criterion: "logdet"}, {Criterion: "frame_potential"}, {Criterion: "smooth"},
+	{Criterion: "reconstruction"}, {Criterion: "reconstruction"},
 }
 
 // compete returns contender i's set.
@@ -43,13 +44,14 @@ func compete(i int, m, withoutPositions model.Model, k int, seed uint64) []int {
 
 // report collects each row's samples for each contender.
 type report struct {
+	columns []request
 	rows    []string
 	samples map[string][][]float64
 }
 
 func (t *report) record(row string, column int, value float64) {
 	if t.samples[row] == nil {
-		t.rows, t.samples[row] = append(t.rows, row), make([][]float64, len(contenders))
+		t.rows, t.samples[row] = append(t.rows, row), make([][]float64, len(t.columns))
 	}
 	t.samples[row][column] = append(t.samples[row][column], value)
 }
@@ -57,10 +59,10 @@ func (t *report) record(row string, column int, value float64) {
 func (t *report) String() string {
 	var text strings.Builder
 	text.WriteString("| Median of |")
-	for _, o := range contenders {
+	for _, o := range t.columns {
 		fmt.Fprintf(&text, " `%s`%s |", o.Criterion, map[bool]string{true: " refined"}[o.Refine])
 	}
-	text.WriteString("\n|---|" + strings.Repeat("--:|", len(contenders)))
+	text.WriteString("\n|---|" + strings.Repeat("--:|", len(t.columns)))
 	for _, row := range t.rows {
 		fmt.Fprintf(&text, "\n| %s |", row)
 		for _, values := range t.samples[row] {
@@ -72,7 +74,7 @@ func (t *report) String() string {
 }
 
 // spectrumError is 10 log₁₀ of ‖p̂ − p‖² / ‖p‖², and +Inf if the method has no answer. Least squares may give
-// negative powers, which have no log error.
+// negative powers, so it has no log error.
 func spectrumError(m model.Model, method string, draw *model.Signals, nodes []int) float64 {
 	truth := draw.Spectrum
 	o := psd.Options{Method: method}
@@ -117,7 +119,7 @@ func signalError(m model.Model, readings *mat.Dense, nodes []int) float64 {
 
 func (t *report) simulated(seed uint64) {
 	g := graphtest.Generate("sensor", 100, seed)
-	m, bare, v, bareVertex := spectral(g), spectral(unplaced(g)), vertex(g, 12), vertex(unplaced(g), 12)
+	m, bare := spectral(g), spectral(unplaced(g))
 	var draws []*model.Signals
 	for _, shape := range signals.Shapes[:4] {
 		spectrum := curve(m.Eigen.Values, func(f float64) float64 { return shape.At(f / m.Range()[1]) })
@@ -130,13 +132,32 @@ func (t *report) simulated(seed uint64) {
 			t.record("`smooth`, log error, "+signals.Shapes[j].Name, i,
 				logError(smoothSpectrum(m, draw.Snapshots, few), draw.Spectrum.PSD))
 		}
-		t.record("`ls`, dB", i, spectrumError(m, "ls", draws[0], more))
-		t.record("`ls` in the vertex domain, dB", i, spectrumError(v, "ls", draws[0], compete(i, v, bareVertex, 20, seed)))
 		t.record("Signal, RMSE", i, signalError(m, draws[0].Snapshots, more))
 	}
 }
 
-// measured records each design's errors over the median of random sets, at five sizes from 15% to 35% of the nodes.
+// forLeastSquares are the columns of the table of least squares.
+var forLeastSquares = []request{
+	{Criterion: "random"}, {Criterion: "logdet"}, {Criterion: "logdet", Refine: true},
+	{Criterion: "min_eigenvalue"}, {Criterion: "frame_potential"},
+}
+
+func (t *report) leastSquares(seed uint64) {
+	g := graphtest.Generate("sensor", 100, seed)
+	m := spectral(g)
+	spectrum := curve(m.Eigen.Values, func(f float64) float64 { return signals.LowPass(f / m.Range()[1]) })
+	draw := testkit.Must(model.Simulate(background, m,
+		model.Simulation{Spectrum: spectrum, NumSnapshots: 1000, Seed: seed}))
+	for _, m := range []model.Model{m, vertex(g, 12)} {
+		for i, o := range forLeastSquares {
+			o.K, o.Seed = 20, seed
+			domain := cmp.Or(m.Spec().Domain, model.SpectralDomain)
+			t.record(string(domain), i, spectrumError(m, "ls", draw, design(m, o).Nodes))
+		}
+	}
+}
+
+// measured records each design's errors over the median of random sets, with 15%, 25% and 35% of the nodes.
 // The spectrum is held against that from all nodes.
 func (t *report) measured(name string, g *graph.Graph, readings *mat.Dense) {
 	m, bare, n := spectral(g), spectral(unplaced(g)), g.NumNodes()
@@ -145,7 +166,7 @@ func (t *report) measured(name string, g *graph.Graph, readings *mat.Dense) {
 		func(nodes []int) float64 { return signalError(m, readings, nodes) },
 		func(nodes []int) float64 { return logError(smoothSpectrum(m, readings, nodes), whole) },
 	}
-	for percent := 15; percent <= 35; percent += 5 {
+	for percent := 15; percent <= 35; percent += 10 {
 		k, sets := (n*percent+50)/100, [][]int(nil)
 		for i := range contenders {
 			sets = append(sets, compete(i, m, bare, k, 0))
@@ -163,12 +184,13 @@ func (t *report) measured(name string, g *graph.Graph, readings *mat.Dense) {
 	}
 }
 
-// network returns a public network with its positions, and up to 300 evenly spaced rows of its readings.
+// network returns a public network with its positions, and up to 200 evenly spaced rows of its readings.
 func network(t *testing.T, name, file string) (*graph.Graph, *mat.Dense) {
-	const maxRows = 300
+	const maxRows = 200
 	table, spec, places := testkit.DatasetTable(t, name+"/"+file), &graph.Spec{Metric: graph.Haversine}, "/stations.csv"
 	if name == "metr-la" {
-		spec.Adjacency, places = testkit.Numbers(testkit.DatasetTable(t, name+"/adjacency.csv"), 0, 207), "/locations.csv"
+		spec.Adjacency = testkit.Numbers(testkit.DatasetTable(t, name+"/adjacency.csv"), 0, 207)
+		places = "/locations.csv"
 	}
 	stations := testkit.DatasetTable(t, name+places)
 	at := slices.IndexFunc(stations[0], func(heading string) bool { return strings.HasPrefix(heading, "lat") })
@@ -195,14 +217,22 @@ func TestComparison(t *testing.T) {
 		t.Skip("give -compare to print the tables")
 	}
 	t.Run("simulated", func(*testing.T) {
-		results := &report{samples: map[string][][]float64{}}
+		results := &report{columns: contenders, samples: map[string][][]float64{}}
 		for seed := range uint64(trials) {
 			results.simulated(seed)
 		}
 		fmt.Println(results)
 	})
+	t.Run("ls", func(*testing.T) {
+		const graphs = 21
+		results := &report{columns: forLeastSquares, samples: map[string][][]float64{}}
+		for seed := range uint64(graphs) {
+			results.leastSquares(seed)
+		}
+		fmt.Println(results)
+	})
 	t.Run("real", func(t *testing.T) {
-		results := &report{samples: map[string][][]float64{}}
+		results := &report{columns: contenders, samples: map[string][][]float64{}}
 		for _, path := range []string{
 			"molene/temperature.csv", "aqi36/pm25.csv", "noaa-tmax/tmax.csv", "de-pm10/pm10.csv", "metr-la/speed.csv",
 		} {

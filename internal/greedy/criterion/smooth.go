@@ -103,7 +103,7 @@ func smoothCost(s *sizes) (setup, search work.Cost) {
 		own.Reach = s.Candidates
 	}
 	setup, search = logDetCost(&own)
-	setup = setup.Plus(s.Options.LookaheadCost(s.spec.NumNodes())) // avoid validates again
+	setup = setup.Plus(s.LookaheadCost(s.spec.NumNodes())) // avoid validates again
 	if s.Spectral() {
 		setup.Bytes += 8 * n * (64 + 8*smooth.BasisSize)
 		setup.Flops = (k + 1) * n * n * (2*smooth.BasisSize + passOps)

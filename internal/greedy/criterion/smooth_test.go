@@ -120,7 +120,8 @@ func smoothErrors(records int, designs map[string]func(signals.Network) []int) (
 				for record := range records {
 					data := network.Observe(p, nodes, 1000, uint64(seed*records+record))
 					got := testkit.Must(psd.Estimate(background, network.Spectral, data, psd.Options{})).PSD
-					dB[name][i] += 20 * math.Log10(floats.Distance(got, p, 2)/floats.Norm(p, 2)) / float64(graphs*records)
+					misfit := floats.Distance(got, p, 2) / floats.Norm(p, 2)
+					dB[name][i] += 20 * math.Log10(misfit) / float64(graphs*records)
 					logs[name][i] += logError(got, p) / float64(graphs*records)
 				}
 			}
@@ -186,7 +187,8 @@ func TestTinyComponents(t *testing.T) {
 func TestOnlySetsForLeastSquaresAreJudgedByIt(t *testing.T) {
 	m := spectral(graphtest.Generate("sensor", 40, 1))
 	for criterion, want := range map[string]string{
-		"logdet": "These nodes do not determine", "reconstruction": "This has no bearing on reconstruction", "smooth": "",
+		"logdet": "These nodes do not determine", "reconstruction": "This has no bearing on reconstruction",
+		"smooth": "",
 	} {
 		w := design(m, request{K: 4, Criterion: criterion}).Warnings
 		if (len(w) == 0) != (want == "") || want != "" && !strings.HasPrefix(w[0].Message, want) {
