@@ -132,7 +132,7 @@ func TestInvariance(t *testing.T) {
 		scale := rapid.SampledFrom([]float64{1e-9, 1, 1e9}).Draw(t, "scale")
 		o := request{K: rapid.IntRange(1, 10).Draw(t, "k"),
 			Criterion: rapid.SampledFrom([]string{"logdet", "reconstruction"}).Draw(t, "criterion")}
-		g, label := graphtest.Generate("sensor", n, seed), rand.New(rand.NewPCG(seed, 2)).Perm(n)
+		g, label := unplaced(graphtest.Generate("sensor", n, seed)), rand.New(rand.NewPCG(seed, 2)).Perm(n)
 		edges := graphtest.Edges(g)
 		for i, e := range edges {
 			edges[i] = [3]float64{float64(label[int(e[0])]), float64(label[int(e[1])]), scale * e[2]}

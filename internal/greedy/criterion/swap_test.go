@@ -142,7 +142,7 @@ func TestSwapsStopAtTheirLimitOfWork(t *testing.T) {
 // Scaling the weights changes only the rounding, as another CPU would.
 // On a ring, many swaps tie and many restarts are from singular sets.
 func TestRoundingDoesNotSteerTheSwaps(t *testing.T) {
-	g := graphtest.Generate("ring", 49, 0)
+	g := unplaced(graphtest.Generate("ring", 49, 0))
 	edges := graphtest.Edges(g)
 	for i := range edges {
 		edges[i][2] = 0.3
