@@ -138,21 +138,23 @@ func (o *observation) judge(sums []residuals, name func(nodes ...int) string) {
 	// then moves std only a part of the way.
 	const priorCount = 10
 	var (
-		suspects                             []string
-		squares, count, ratios, sound, worth float64
+		suspects                     []string
+		ratios                       []float64
+		squares, count, sound, worth float64
 	)
 	for j, s := range o.sensors {
 		r := sums[j]
 		if squares, count = squares+r.count*s.RMSE*s.RMSE, count+r.count; s.Suspect {
 			suspects = append(suspects, name(s.Node)+" ("+s.Fault+")")
 		} else {
-			ratios, sound, worth = ratios+r.count*r.squares/r.expected, sound+r.count, worth+r.effectiveCount()
+			ratios, sound, worth = append(ratios, r.squares/r.expected), sound+r.count, worth+r.effectiveCount()
 		}
 	}
 	if len(o.sensors) > 1 {
 		o.looRMSE = new(math.Sqrt(squares / count))
 	}
-	o.drift = max(math.Sqrt((ratios+priorCount)/(sound+priorCount)), 1)
+	// The median, since a sensor that hardly moved in the history has a large ratio for little reason.
+	o.drift = max(math.Sqrt((sound*dense.Median(ratios)+priorCount)/(sound+priorCount)), 1)
 	if o.drift > noticeableDrift*chance(worth) {
 		o.warnings.Add("unlike_history", "The sensors predict each other %.2g times worse than they did in the history, "+
 			"as happens in another season. The stated errors were widened by that factor, and are less sure. "+
