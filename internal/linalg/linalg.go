@@ -13,6 +13,7 @@ import (
 )
 
 //go:generate go run -C _gen . -pkg backend -out ../backend/vector_amd64.s -stubs ../backend/vector_amd64.go
+//go:generate go run -C _gen ./neon -out ../backend/vector_arm64
 
 var (
 	vector backend.Implementation
@@ -29,7 +30,7 @@ var (
 	errNotFinite     = errors.New("linalg: a matrix holds a NaN or an infinity, or its norm overflows")
 )
 
-// Kernel names the vector instructions in use: "avx512", "avx2" or "portable".
+// Kernel names the vector instructions in use: "avx512", "avx2", "neon" or "portable".
 func Kernel() string { return backend.Kernel() }
 
 // CheckKernel returns an error if GRAPHPSD_KERNEL, which caps Kernel, names no level.

@@ -48,7 +48,7 @@ func (s *isa) pack() {
 // transpose emits the transposed copy of a block whose sides are multiples of
 // four. Memory sets its pace, so AVX-512 uses it too.
 func transpose() {
-	function("transposeAVX2", "func(dst *float64, dstRow int, src *float64, srcRow, rows, cols int)")
+	function("transposeByFours", "func(dst *float64, dstRow int, src *float64, srcRow, rows, cols int)")
 	dst, dstRow := argument("dst"), stride("dstRow")
 	src, srcRow, rows := argument("src"), stride("srcRow"), argument("rows")
 	srcThird := GP64()

@@ -1,4 +1,4 @@
-// Command _gen writes the vector kernels of package backend. Run it through
+// Command _gen writes the amd64 kernels of package backend. Run it through
 // "go generate ./internal/linalg".
 //
 // Each kernel is written once, over an instruction set (see isa), and emitted

@@ -21,9 +21,10 @@ var (
 // atEveryLevel runs a test or a benchmark at the level in use and each below it.
 func atEveryLevel[T interface{ Run(string, func(T)) bool }](t T, body func(T)) {
 	defer func(highest level) { active = highest }(active)
-	for ; active >= portable; active-- {
+	for ; active != portable; active = active.below() {
 		t.Run(Kernel(), body)
 	}
+	t.Run(Kernel(), body)
 }
 
 // source draws test cases.

@@ -1,7 +1,8 @@
 package backend
 
 // The kernels, in plain Go. They are the portable level, and say what the
-// assembly computes. kernels_amd64.go and kernels_other.go choose among them.
+// assembly computes. kernels_amd64.go, kernels_arm64.go and kernels_other.go
+// choose among them.
 
 // stripArgs describes C = alpha A B + beta C, for a C of at most tileRows rows.
 // No size is zero. If beta is zero, C is not read.

@@ -6,16 +6,25 @@ import (
 	"slices"
 )
 
-// level is a set of vector instructions.
+// level is a set of vector instructions. Levels ascend by the width of their vectors.
 type level int
 
 const (
 	portable level = iota
+	neon
 	avx2
 	avx512
 )
 
-var levelNames = []string{"portable", "avx2", "avx512"}
+var levelNames = []string{"portable", "neon", "avx2", "avx512"}
+
+// below returns the next level down that a CPU with level l has.
+func (l level) below() level {
+	if l == avx512 {
+		return avx2
+	}
+	return portable
+}
 
 // capVariable is the environment variable that names the highest level to use.
 const capVariable = "GRAPHPSD_KERNEL"
@@ -23,16 +32,20 @@ const capVariable = "GRAPHPSD_KERNEL"
 // active is the level in use. Only tests change it.
 var active, errCap = capped(detect(), os.Getenv(capVariable))
 
-// capped returns the lower of best and the named level. Without a valid name it returns best.
+// capped returns the highest level of a CPU whose best is given that is not above
+// the named one. Without a valid name it returns best.
 func capped(best level, name string) (level, error) {
 	if name == "" {
 		return best, nil
 	}
 	limit := slices.Index(levelNames, name)
 	if limit < 0 {
-		return best, fmt.Errorf("%s is %q: set it to portable, avx2 or avx512, or unset it", capVariable, name)
+		return best, fmt.Errorf("%s is %q: set it to portable, neon, avx2 or avx512, or unset it", capVariable, name)
 	}
-	return min(best, level(limit)), nil
+	for best > level(limit) {
+		best = best.below()
+	}
+	return best, nil
 }
 
 // Kernel names the level in use.

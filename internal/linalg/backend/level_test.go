@@ -14,6 +14,10 @@ func TestTheCapOnlyLowersTheLevel(t *testing.T) {
 		{avx512, "portable", portable, true},
 		{avx2, "avx512", avx2, true},
 		{portable, "avx2", portable, true},
+		{neon, "", neon, true},
+		{neon, "portable", portable, true},
+		{neon, "avx2", neon, true},
+		{avx512, "neon", portable, true},
 		{avx2, "sse", avx2, false},
 	} {
 		if got, err := capped(c.best, c.name); got != c.want || (err == nil) != c.valid {

@@ -13,7 +13,7 @@ func recurLanes(y []Lanes, factor float64, start, col []int32, val []float64, x 
 		undone = recurLanesAVX2(&y[0], len(y), factor, &start[0], &col[0], &val[0], len(col), &x[0], len(x))
 	}
 	if undone != 0 {
-		panic("backend: an index of a sparse matrix is out of range")
+		panic(badSparseIndex)
 	}
 }
 

@@ -77,4 +77,4 @@ func recurLanesAVX2(y *[8]float64, rows int, factor float64, start *int32, col *
 func dotLanesAVX2(dots *[8]float64, x *[8]float64, y *[8]float64, rows int)
 
 //go:noescape
-func transposeAVX2(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)
+func transposeByFours(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)

@@ -4442,9 +4442,9 @@ row:
 	VZEROUPPER
 	RET
 
-// func transposeAVX2(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)
+// func transposeByFours(dst *float64, dstRow int, src *float64, srcRow int, rows int, cols int)
 // Requires: AVX
-TEXT ·transposeAVX2(SB), NOSPLIT, $0-48
+TEXT ·transposeByFours(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ dstRow+8(FP), CX
 	SHLQ $0x03, CX
