@@ -1,6 +1,7 @@
 """The baseline gives the known answers, and the checks refuse wrong ones."""
 
 import json
+import re
 import unittest
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.polynomial import Chebyshev
 from numpy.testing import assert_allclose
 
 from bench import ROOT, agree
+from bench.baseline import Array, smooth
 from bench.baseline.design import greedy_incremental, greedy_textbook, greedy_vertex
 from bench.baseline.graphs import laplacian
 from bench.baseline.linear import cramer_rao, least_squares
@@ -44,6 +46,31 @@ class Baseline(unittest.TestCase):
     def test_bound_from_all_nodes_is_the_periodograms_variance(self) -> None:
         p = np.exp(-self.lam)
         assert_allclose(cramer_rao(self.u, list(range(100)), p, 50, np.eye(100)), np.diag(2 * p**2 / 50), atol=1e-12)
+
+    def test_smooths_derivatives_match_finite_differences(self) -> None:
+        uk, x, t, count = self.u[::5], np.maximum(self.lam, 0) / self.lam[-1], np.array([-0.5, -2, 0.3, -3, -2.5]), 50
+        p, jacobian = smooth.trend(x, t)
+        steps = 1e-4 * np.eye(len(t))
+        assert_allclose(jacobian.T, [np.log(smooth.trend(x, t + h)[0] / smooth.trend(x, t - h)[0]) / 2e-4 for h in steps],
+                        atol=1e-7)
+
+        def log_likelihood(at: Array, cov: Array) -> float:
+            fitted = (uk * smooth.trend(x, at)[0]) @ uk.T
+            return float(-count / 2 * (np.linalg.slogdet(fitted)[1] + np.trace(np.linalg.solve(fitted, cov))))
+
+        cov = (uk * np.exp(-3 * x)) @ uk.T
+        slopes = [(log_likelihood(t + h, cov) - log_likelihood(t - h, cov)) / 2e-4 for h in steps]
+        assert_allclose(smooth.Likelihood(uk, p, cov).score(jacobian, count)[0], slopes, rtol=1e-6)
+
+        cov = (uk * p) @ uk.T  # at an exact fit, the information is minus the Hessian
+        hessian = [[sum(a * b * log_likelihood(t + a * g + b * h, cov) for a in (1, -1) for b in (1, -1)) / 4e-8
+                    for g in steps] for h in steps]
+        assert_allclose(-smooth.Likelihood(uk, p, cov).score(jacobian, count)[1], hessian, rtol=1e-4, atol=1e-3)
+
+    def test_smooth_stops_where_the_service_does(self) -> None:
+        source = "".join(path.read_text() for path in (ROOT / "internal/psd/smooth").glob("*.go"))
+        found = {name: float(value) for name, value in re.findall(r"\b(trend|spline)Tolerance += (\S+)", source)}
+        self.assertEqual(found, {"trend": smooth.TREND_TOLERANCE, "spline": smooth.SPLINE_TOLERANCE})
 
 
 class Checks(unittest.TestCase):
