@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bench.accuracy import calibration, faults, gaps, rmse, spectrum
+from bench.accuracy import calibration, faults, gaps, positions, rmse, spectrum
 from bench.accuracy.lab import Lab
 
 TABLES: dict[str, Callable[[Lab], str]] = {
@@ -11,4 +11,5 @@ TABLES: dict[str, Callable[[Lab], str]] = {
     "spectrum": spectrum.report,
     "faults": faults.report,
     "gaps": gaps.report,
+    "positions": positions.report,
 }

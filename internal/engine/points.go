@@ -28,8 +28,8 @@ func newPoints(g *graph.Graph, s *graph.Stations) (points, error) {
 		return points{}, err
 	}
 	if s.Metric != "" && s.Metric != g.Metric() {
-		return points{}, fault.Invalid("points", "their metric is %s, but the graph's is %s; give both as latitude and "+
-			"longitude (haversine), or both in one flat system (euclidean)", s.Metric, g.Metric())
+		return points{}, fault.Invalid("points", "their metric is %s, but the graph's is %s; give both as "+
+			"latitude and longitude (haversine), or both in one flat system (euclidean)", s.Metric, g.Metric())
 	}
 	p := points{names: slices.Clone(s.Names)}
 	for i, position := range s.Coordinates {

@@ -42,7 +42,8 @@ func TestPointsFollowTheTargetsUnderEveryPredictor(t *testing.T) {
 	for name, more := range map[string]object{
 		"fitted":   {"per_value_std": true},
 		"spectrum": {"spectrum": object{"frequencies": []float64{0, 0.1, 1, 4}, "psd": []float64{400, 15, 0.1, 0.01}}},
-		"history":  {"history": object{"nodes": []int{0, 1, 2, 3, 4, 5, 6}, "snapshots": slope(60, 0, 1, 2, 3, 4, 5, 6)}},
+		"history": {"history": object{"nodes": []int{0, 1, 2, 3, 4, 5, 6},
+			"snapshots": slope(60, 0, 1, 2, 3, 4, 5, 6)}},
 	} {
 		more["graph"], more["nodes"], more["snapshots"] = street(), []int{0, 2, 4, 6}, slope(40, 0, 2, 4, 6)
 		more["targets"] = []int{3, 0}
@@ -52,7 +53,8 @@ func TestPointsFollowTheTargetsUnderEveryPredictor(t *testing.T) {
 		sameJSON(t, name+": nodes", got.Nodes, []any{3, 0, "school", 70})
 		for row, want := range slope(40, 1.5, 4.5) {
 			values := got.Values[row]
-			if math.Abs(values[0]-without.Values[row][0]) > 1e-9 || math.Hypot(values[2]-want[0], values[3]-want[1]) > 0.3 {
+			if math.Abs(values[0]-without.Values[row][0]) > 1e-9 ||
+				math.Hypot(values[2]-want[0], values[3]-want[1]) > 0.3 {
 				t.Fatalf("%s: %v, want %v at the targets and %v at the points", name, values, without.Values[row], want)
 			}
 		}

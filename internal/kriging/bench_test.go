@@ -13,7 +13,9 @@ func BenchmarkVertex(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/N=%d", kind, size), func(b *testing.B) {
 				n := signals.LargeNetwork(b, kind, size)
 				d, targets := n.Simulate(b, 20, 100)
-				for name, targets := range map[string][]int{"reconstruct-20": targets, "reconstruct-all": nil} {
+				for name, targets := range map[string][]int{
+					"reconstruct-20": targets, "reconstruct-1000": signals.SomeNodes(size, 1000), "reconstruct-all": nil,
+				} {
 					b.Run(name, func(b *testing.B) {
 						b.ReportAllocs()
 						for b.Loop() {

@@ -14,8 +14,16 @@ func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
 		Bytes: 8 * targets * (3*z.K + z.Snapshots + 10),
 		Flops: targets * (4*z.K*z.K + z.Snapshots*(2*z.K+10*work.ScalarFlops)),
 	})
+	// Passes over a shift that outgrows the processor's cache wait for memory, and take up to four times as long.
+	const cachedEntries, maxSlowdown = 2e6, 4
+	slowdown := 1.0
+	if spec.Domain == model.VertexDomain {
+		slowdown = min(max(z.Entries/cachedEntries, 1), maxSlowdown)
+	}
 	if o.Spectrum == nil {
-		cost = cost.Plus(smooth.Cost(z))
+		fit := smooth.Cost(z)
+		fit.Flops *= slowdown
+		cost = cost.Plus(fit)
 		if spec.Graph.Metric() != "" {
 			cost = cost.Plus(contestCost(z.K)).Plus(work.Cost{
 				Bytes: 8 * (7*z.Nodes + 2*(targets+z.K)*z.K), // the sites, and the blocks of a sum
@@ -27,10 +35,10 @@ func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
 		return cost.Plus(work.Cost{Bytes: 8 * z.Nodes * (z.K + 256), Flops: 2 * (targets + z.K) * z.K * z.Nodes})
 	}
 	filtering := model.RoughDegree * z.Entries // of one vector; a column of the covariance takes two
-	whole := 2*z.K*filtering + min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
+	variances := min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
 	return cost.Plus(work.Cost{
 		Bytes: 8 * (z.Nodes*(3*model.FilterBatch+2) + targets*model.FilterBatch),
-		Flops: sample.LaneFlops * min(whole, model.LocalWork(z.Entries, z.K, targets)),
+		Flops: slowdown * sample.LaneFlops * min(2*z.K*filtering+variances, model.LocalWork(z.Entries, z.K, targets)),
 	})
 }
 

@@ -62,8 +62,9 @@ func (f *Filter) warnIfUninformative(ctx context.Context, targets []int, warning
 		explained += floats.Sum(dense.RowDots(dense.LongProduct(ctx, gain, f.Cov), gain))
 	}
 	if saving := 1 - math.Sqrt(left/(left+max(explained, 0))); saving < minSaving {
-		warnings.Add("uninformative_sensors", "The sensors say almost nothing about the unobserved targets: the values "+
-			"there are expected to be only %.0f%% better than guessing the mean. Observe nodes nearer to them "+
-			"(/v1/samplers with criterion \"reconstruction\" picks some), or use more sensors.", 100*saving)
+		warnings.Add("uninformative_sensors", "The sensors say almost nothing about the unobserved targets: "+
+			"the values there are expected to be only %.0f%% better than guessing the mean. Observe nodes "+
+			"nearer to them (/v1/samplers with criterion \"reconstruction\" picks some), or use more sensors.",
+			100*saving)
 	}
 }

@@ -89,8 +89,9 @@ func (rec *Reconstruction) judge(v looErrors, r *sample.Readings, unit float64) 
 	meanRMSE := math.Sqrt(r.SumSquares / v.count)
 	if rmse > poorFit*slack*meanRMSE {
 		rec.Warnings.Add("poor_fit", "As a check, each sensor was predicted from the others. That errs by %.3g, where "+
-			"simply guessing the mean errs by %.3g, so do not trust the values. If you gave a spectrum, leave it out to "+
-			"have one fitted, or give noise_variance. Past readings, sent as history, work best.", rmse, meanRMSE)
+			"simply guessing the mean errs by %.3g, so do not trust the values. If you gave a spectrum, "+
+			"leave it out to have one fitted, or give noise_variance. Past readings, sent as history, work best.",
+			rmse, meanRMSE)
 	}
 	ratio := math.Sqrt(v.standardised/v.count) / math.Sqrt(unit)
 	if ratio > miscalibrated*slack || ratio*miscalibrated*slack*slack < 1 {

@@ -31,7 +31,8 @@ type stationData struct {
 }
 
 func stationDatasets(t *testing.T) (sets []stationData) {
-	for _, path := range []string{"molene/temperature.csv", "aqi36/pm25.csv", "noaa-tmax/tmax.csv", "de-pm10/pm10.csv"} {
+	paths := []string{"molene/temperature.csv", "aqi36/pm25.csv", "noaa-tmax/tmax.csv", "de-pm10/pm10.csv"}
+	for _, path := range paths {
 		name, _, _ := strings.Cut(path, "/")
 		table := testkit.DatasetTable(t, name+"/stations.csv")
 		lat, rows := slices.Index(table[0], "lat"), testkit.DatasetTable(t, path)[1:]
@@ -91,7 +92,8 @@ func ordinaryKriging(sites *spatial.Sites, d sample.Data, rest []int) *mat.Dense
 		if nodes := dense.Pick(d.Nodes, present); len(nodes) > 0 {
 			var weights mat.VecDense
 			_ = weights.SolveVec(submatrix(best, nodes), mat.NewVecDense(len(nodes), dense.Pick(row, present)))
-			values.SetRow(t, dense.Times(dense.PickColumns(dense.PickRows(best, rest), nodes), weights.RawVector().Data))
+			cross := dense.PickColumns(dense.PickRows(best, rest), nodes)
+			values.SetRow(t, dense.Times(cross, weights.RawVector().Data))
 		}
 	}
 	floats.AddConst(mean, dense.Entries(values))
@@ -110,7 +112,8 @@ func TestRealPositionsBeatOrdinaryKriging(t *testing.T) {
 			ratios, calibration := map[string][]float64{}, []float64{}
 			for seed := range uint64(max(2, 60/k)) { // the fewer the sensors, the more their choice matters
 				order := rand.New(rand.NewPCG(seed, 13)).Perm(size)
-				d, rest := sample.Data{Nodes: order[:k], Snapshots: dense.PickColumns(ds.readings, order[:k])}, order[k:]
+				d := sample.Data{Nodes: order[:k], Snapshots: dense.PickColumns(ds.readings, order[:k])}
+				rest := order[k:]
 				truth := dense.PickColumns(ds.readings, rest)
 				baseline := rmse(ordinaryKriging(spatial.NewSites(ds.coordinates, graph.Haversine), d, rest), truth)
 				for domain, m := range n.Domains() {
@@ -122,8 +125,8 @@ func TestRealPositionsBeatOrdinaryKriging(t *testing.T) {
 			for domain, list := range ratios {
 				ratio := stat.GeometricMean(list, nil)
 				all[domain] = append(all[domain], ratio)
-				t.Logf("%s, K = %d, %s: %.3f of ordinary kriging's RMSE; expected over true %.2f", ds.name, k, domain, ratio,
-					stat.GeometricMean(calibration, nil))
+				t.Logf("%s, K = %d, %s: %.3f of ordinary kriging's RMSE; expected over true %.2f",
+					ds.name, k, domain, ratio, stat.GeometricMean(calibration, nil))
 				if ratio > 1.05 {
 					t.Error("want at most 1.05")
 				}
@@ -207,11 +210,13 @@ func TestSensorsThatSayNothingAreReported(t *testing.T) {
 	for want, targets := range map[bool][]int{false: byDistance[:2], true: byDistance[100:]} {
 		rec := reconstruct(t, n.Spectral, d, Options{Targets: targets})
 		expectedRMSE(t, rec, d, targets)
-		if slices.ContainsFunc(rec.Warnings, func(w fault.Warning) bool { return w.Code == "uninformative_sensors" }) != want {
+		uninformative := func(w fault.Warning) bool { return w.Code == "uninformative_sensors" }
+		if slices.ContainsFunc(rec.Warnings, uninformative) != want {
 			t.Errorf("a warning: want %v, got %v", want, rec.Warnings)
 		}
 	}
-	if got := reconstruct(t, n.Spectral, d, Options{Targets: sensors}).ExpectedRMSE(t.Context(), d, sensors, nil); got != nil {
+	rec := reconstruct(t, n.Spectral, d, Options{Targets: sensors})
+	if got := rec.ExpectedRMSE(t.Context(), d, sensors, nil); got != nil {
 		t.Errorf("expected an RMSE of %g with no unobserved target", *got)
 	}
 }

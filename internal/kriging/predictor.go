@@ -76,7 +76,7 @@ func fitPredictor(
 		return prior{}, spectrum, err
 	}
 	if floats.Max(spectrum.PSD) == 0 {
-		warnings.Add("no_signal", "The noise_variance of %.3g is more than the readings vary (their variance is %.3g), "+
+		warnings.Add("no_signal", "The noise_variance of %.3g is more than the readings vary (variance %.3g), "+
 			"so they were taken for pure noise. Every node gets the mean, and a std of 0 that says nothing. "+
 			"Give noise_variance in the readings' unit squared, or leave it out.", f.noise, f.sample.MeanVariance)
 		c = nil

@@ -45,7 +45,8 @@ type Filter struct {
 	Cov      *mat.Dense // K × K: the covariance of their readings, noise included
 	Gain     *mat.Dense // targets × K
 	Variance []float64  // of each target's error, when no reading is missing
-	// Estimate, if set, returns the values from T × K readings without gaps. It serves a predictor that adds to the gain.
+	// Estimate, if set, returns the values from T × K readings without gaps.
+	// It serves a predictor that adds to the gain.
 	Estimate func(readings *mat.Dense) *mat.Dense
 }
 

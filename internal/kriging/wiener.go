@@ -167,8 +167,9 @@ func usableNoise(observed *mat.Dense, noise, unit float64, warnings *fault.Warni
 		return noise
 	}
 	warnings.Add("singular_spectrum", "The spectrum allows fewer patterns than there are sensors (%d), so no signal "+
-		"can match all their readings, and a faint noise (variance %.3g) was assumed. Small errors in the readings may "+
-		"then swing the values widely. Give noise_variance, or leave spectrum out to have one fitted.",
+		"can match all their readings, and a faint noise (variance %.3g) was assumed. "+
+		"Small errors in the readings may then swing the values widely. "+
+		"Give noise_variance, or leave spectrum out to have one fitted.",
 		dense.NumRows(observed), minNoise*unit)
 	return noise + minNoise
 }

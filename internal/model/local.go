@@ -54,7 +54,8 @@ func (c *filterCovariance) Localized(ctx context.Context, columns, nodes []int, 
 	}
 	places, exact, exactWork := v.layout.places(pilot), lanes{}, 0.0
 	err := v.eachBall(ctx, ofPlaces("variances", places, int(degree)), func(b *ball, _, _ int) {
-		exact, exactWork = c.pastCommonModes(ctx, b, places), vectors*(b.seriesWork(int(degree))+copyWork*float64(len(b.col)))
+		exact = c.pastCommonModes(ctx, b, places)
+		exactWork = vectors * (b.seriesWork(int(degree)) + copyWork*float64(len(b.col)))
 	})
 	if err != nil || exactWork <= minLocalWork {
 		return c, err
