@@ -131,17 +131,20 @@ func TestParquetTypesAreWrittenAsInCSV(t *testing.T) {
 	}
 	var out bytes.Buffer
 	testkit.NoError(t, parquet.Write(&out, []row{{0.1, 19782, -1205, 1 << 63, []int32{1, 2}, struct{ X int32 }{-4},
-		[]byte("\x01\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\xf8\x3f\x00\x00\x00\x00\x00\x00\x00\x40"), time.UnixMilli(-500)}},
+		[]byte("\x01\x01\x00\x00\x00\x00\x00\x00\x00\x00\x00\xf8\x3f\x00\x00\x00\x00\x00\x00\x00\x40"),
+		time.UnixMilli(-500)}},
 		parquet.KeyValueMetadata("pandas", `{"index_columns": ["At"]}`)))
-	if got, want := testkit.Must(cellsOf(t.Context(), out.Bytes(), text.Limits{})), "At|Small|Day|Price|Large|Nested.X|Point\n"+
-		"1969-12-31T23:59:59.5Z|0.1|2024-02-29|-12.05|9223372036854775808|-4|POINT (1.5 2)"; got != want {
+	if got, want := testkit.Must(cellsOf(t.Context(), out.Bytes(), text.Limits{})),
+		"At|Small|Day|Price|Large|Nested.X|Point\n"+
+			"1969-12-31T23:59:59.5Z|0.1|2024-02-29|-12.05|9223372036854775808|-4|POINT (1.5 2)"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
 
 func TestSheetChoosesAmongSeveral(t *testing.T) {
 	data := formatstest.Workbook("from,to\na,b\n", "", someStations, "Read me\nMade by hand")
-	for options, part := range map[string]string{"": `"Sheet1", "Sheet3" could`, "sheet=5": "no sheet", "sheet=2": "empty"} {
+	for options, part := range map[string]string{"": `"Sheet1", "Sheet3" could`, "sheet=5": "no sheet",
+		"sheet=2": "empty"} {
 		_, _, err := formatstest.LoadGraph(data, options, text.Limits{})
 		formatstest.CheckRefusal(t, formatstest.Refusal{Start: "sheet: ", Part: part}, err)
 	}
@@ -252,7 +255,8 @@ func FuzzParquet(f *testing.F) {
 
 // FuzzWorkbook changes a sheet's XML, which a change to the archive would never get past the checksum.
 func FuzzWorkbook(f *testing.F) {
-	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c s="1"><v>45351.5</v></c><c t="inlineStr"><is><t>#a</t></is></c></row>`)
+	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c s="1"><v>45351.5</v></c>` +
+		`<c t="inlineStr"><is><t>#a</t></is></c></row>`)
 	book := formatstest.Workbook(someReadings)
 	f.Fuzz(func(t *testing.T, rows string) {
 		_, _ = checkDamaged(t, rezipped(book, func(_, content string) string {

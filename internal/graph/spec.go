@@ -100,7 +100,8 @@ func (s *Spec) Cost() work.Cost {
 		steps += nodes * min(nodes, (k+leafSize)*math.Pow(2, min(dim, 64))) * (dim + math.Log2(k+1))
 	}
 	return work.Cost{
-		Bytes: 1<<17 + (200+32*dim)*nodes + 44*entries + 24*edges + 2.5*float64(text+textLength(s.Nodes)+textLength(s.DisplayNames)),
+		Bytes: 1<<17 + (200+32*dim)*nodes + 44*entries + 24*edges +
+			2.5*float64(text+textLength(s.Nodes)+textLength(s.DisplayNames)),
 		Flops: work.ScalarFlops * steps,
 	}
 }

@@ -43,8 +43,8 @@ func (t *graphTable) findEdgeHeader() error {
 		return t.UseFirstRow(t.Header)
 	case top.Cells[0] == "": // a data frame, with its index
 		return t.UseFirstRow(true)
-	case len(t.Head) == 1 && table.IsHeading(top.Cells[0], idHeadings[0], idHeadings[1], idHeadings[2], labelHeadings): // and nothing below
-		return t.UseFirstRow(true)
+	case len(t.Head) == 1 && table.IsHeading(top.Cells[0], slices.Concat(table.IDHeadings...), labelHeadings):
+		return t.UseFirstRow(true) // with nothing below it
 	case len(top.Cells) < 2 || table.IsNumber(top.Cells[0]) || table.IsNumber(top.Cells[1]):
 		return t.UseFirstRow(false)
 	}

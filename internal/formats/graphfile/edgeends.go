@@ -47,7 +47,7 @@ func (t *graphTable) endPairs(headings []string, free []int) (pairs []endPair) {
 	timed := t.isTimed()
 	free = where(free[:min(len(free), maxColumns)], func(c int) bool {
 		readings := timed || c < min(len(headings), maxColumns) && stems[stem(c)] > 2
-		return !t.hasFractions(c) && !t.holdsTimes(c) && !(readings && t.mostly(c, table.IsNumber))
+		return !t.hasFractions(c) && !t.holdsTimes(c) && (!readings || !t.mostly(c, table.IsNumber))
 	})
 	names := make([]map[string]bool, len(free))
 	for i, c := range free {
@@ -75,9 +75,10 @@ func (p endPair) linksUp() bool { return p.shared >= 2 && p.overlap >= 0.4 }
 // or two columns of text that do.
 func (t *graphTable) hasEnds() bool {
 	top := t.TopRow().Cells
-	return !slices.ContainsFunc(top, table.IsNumber) && slices.ContainsFunc(t.endPairs(top, t.Others()), func(p endPair) bool {
-		return p.twins && p.shared > 0 || p.linksUp() && !t.mostly(p.columns[0], table.IsNumber)
-	})
+	return !slices.ContainsFunc(top, table.IsNumber) &&
+		slices.ContainsFunc(t.endPairs(top, t.Others()), func(p endPair) bool {
+			return p.twins && p.shared > 0 || p.linksUp() && !t.mostly(p.columns[0], table.IsNumber)
+		})
 }
 
 // likelierEnds returns the columns whose values make better ends than the assumed ones, or else those.
@@ -92,7 +93,8 @@ func (t *graphTable) likelierEnds(assumed, free []int) []int {
 	// The usual mistake is to take the edges' own ids for one end. Those differ in every row.
 	hasKey := func(others []int) bool {
 		return slices.ContainsFunc(assumed, func(c int) bool {
-			return !slices.Contains(others, c) && table.Distinct(t.column(c)) && (own.shared == 0 || t.HasHeading(c, labelHeadings))
+			return !slices.Contains(others, c) && table.Distinct(t.column(c)) &&
+				(own.shared == 0 || t.HasHeading(c, labelHeadings))
 		})
 	}
 	for _, p := range pairs {
@@ -103,7 +105,8 @@ func (t *graphTable) likelierEnds(assumed, free []int) []int {
 		}
 	}
 	for _, p := range pairs {
-		if p.linksUp() && !own.twins && (hasKey(p.columns) || t.Width > 3 && own.shared == 0 && !t.HoldsNumbers(p.columns[0])) {
+		if p.linksUp() && !own.twins &&
+			(hasKey(p.columns) || t.Width > 3 && own.shared == 0 && !t.HoldsNumbers(p.columns[0])) {
 			return p.columns
 		}
 	}

@@ -28,7 +28,8 @@ func restyled(header, format, end string) string {
 
 // sameStations hold the graph of stations.csv.
 func sameStations() []formatstest.Reads {
-	const features, point = `{"type": "FeatureCollection", "features": [`, `{"type": "Point", "coordinates": [%[3]s, %[2]s, 9]}`
+	const features = `{"type": "FeatureCollection", "features": [`
+	const point = `{"type": "Point", "coordinates": [%[3]s, %[2]s, 9]}`
 	return []formatstest.Reads{
 		{Text: export("position_in_one_cell.csv")},
 		{Text: export("position_wkt.csv")},
@@ -189,10 +190,12 @@ func TestPlausibleGraphsAreNotWarnedOf(t *testing.T) {
 }
 
 const (
-	waterNetwork = "; exported\n[title]\n[x] a title\n[PIPES]\n1 R \"J 1\" 100 12 ; main\n2\t\"J 1\"\tJ2\t300\t8\t100\t0\tClosed\n" +
+	waterNetwork = "; exported\n[title]\n[x] a title\n[PIPES]\n1 R \"J 1\" 100 12 ; main\n" +
+		"2\t\"J 1\"\tJ2\t300\t8\t100\t0\tClosed\n" +
 		"[JUNCTIONS]\n\"J 1\" 1\nJ2 1\n[RESERVOIRS]\nR 9\n[TANKS]\nT 1\n[PUMPS]\n9 J2 T HEAD 1\n[VALVES]\n8 T R 12 PRV\n" +
 		"[COORDINATES]\nR 1 2\nT 3 4\n[VERTICES]\n1 5 5\n[END]\n[PIPES]\n7 R J2"
-	powerGrid = "%% a case\nfunction mpc = c\n%{\nmpc.bus = [9 1];\n%}\nmpc.bus = [ % it's here\n10, 3; 20 1\n30 1\n% 35 1\n40 4];\n" +
+	powerGrid = "%% a case\nfunction mpc = c\n%{\nmpc.bus = [9 1];\n%}\nmpc.bus = [ % it's here\n" +
+		"10, 3; 20 1\n30 1\n% 35 1\n40 4];\n" +
 		"mpc.branch = [\n10 20 1 2 0 0 0 0 0 0 1;\n20 10 1 2 0 0 0 0 0 0 1\n20 30 1 ...\n 4 0 0 0 0 0 0 1.0;\n" +
 		"10 30 1 2 0 0 0 0 0 0 0;\n30 40 1 2 0 0 0 0 0 0 1;\n];\nmpc.bus_name = {\n'Oak 5%';\n'O''Hara';\n'c';\n'd';\n};\n"
 )
@@ -226,7 +229,8 @@ func readableExports() []formatstest.Reads {
 		{"\"(0.5, 1.5)\",\"(2.5, 1.5)\"\n\"(2.5, 1.5)\",\"(3.5, 0.5)\"", "",
 			"(0.5, 1.5) (2.5, 1.5) (3.5, 0.5) | (0.5, 1.5)-(2.5, 1.5):1 (2.5, 1.5)-(3.5, 0.5):1", ""},
 		// Names that are floats.
-		{`graph [ node [ id 0 label "2.0" ] node [ id 1 label 3.0 ] edge [ source 0 target 1.0 ] ]`, "", "2.0 3 | 2.0-3:1", ""},
+		{`graph [ node [ id 0 label "2.0" ] node [ id 1 label 3.0 ] edge [ source 0 target 1.0 ] ]`, "",
+			"2.0 3 | 2.0-3:1", ""},
 		{`{"nodes": [{"id": 1.5}, {"id": 2.0}, {"id": [0.5, 1]}], "links": [{"source": 1.5, "target": 2}]}`, "",
 			"1.5 2 (0.5, 1) | 1.5-2:1", ""},
 	}
@@ -270,7 +274,8 @@ func refusedExports() []formatstest.Refusal {
 		{restyled("", "%-8[1]s %8[2]s %9[3]s  %[1]s %.[4]*[1]s\n", ""), "", "lat_column: ", "lat_column=2 and lon_column=3"},
 		{restyled("poste,a,b,h\n", "%[1]s,-1%[3]s,%[2]s,1\n", ""), "", "format: ", "lon_column=2 and lat_column=3"},
 		{export("readings.csv"), "", readings, "snapshots"},
-		{"when,who,what\n2024-01-01 06:00,a,1.5\n2024-01-01 06:00,b,2\n2024-01-01 07:00,a,2\n2024-01-01 07:00,b,1", "", readings, ""},
+		{"when,who,what\n2024-01-01 06:00,a,1.5\n2024-01-01 06:00,b,2\n2024-01-01 07:00,a,2\n2024-01-01 07:00,b,1",
+			"", readings, ""},
 		{"a,01.02.2024,1\nb,01.02.2024,2\na,02.02.2024,3\nb,02.02.2024,5", "", readings, ""},
 		{"station,00:00,01:00,02:00\na,1,2,3\nb,1,2,3", "", readings, ""},
 		{"date,a,b,c\n20240101,1,2,3\n20240102,1,2,3\n20240103,1,2,3", "", readings, ""},

@@ -79,8 +79,8 @@ func (t *graphTable) splitsOnlyNames() bool {
 	return t.Source.Dialect().Delimiter == ',' && !slices.ContainsFunc(t.LastSampled(), table.IsNumber) &&
 		len(where([]int{0, 1}, func(c int) bool {
 			return t.mostly(c, func(cell string) bool {
-				return len(slices.DeleteFunc(strings.Fields(cell), func(word string) bool { return !table.IsFraction(word) })) > 1 &&
-					!isPoint(cell)
+				fractions := slices.DeleteFunc(strings.Fields(cell), func(word string) bool { return !table.IsFraction(word) })
+				return len(fractions) > 1 && !isPoint(cell)
 			})
 		})) == 1
 }
@@ -107,7 +107,8 @@ func (t *graphTable) holdsReadings() bool {
 	}
 	top, columns := t.TopRow().Cells, t.Others()
 	timed := t.isTimed() || len(top) > 2 && table.Every(top[len(top)-2:], isTime)
-	return timed && !t.hasEnds() && slices.ContainsFunc(columns, func(c int) bool { return c > 0 && t.mostly(c, table.IsNumber) })
+	return timed && !t.hasEnds() &&
+		slices.ContainsFunc(columns, func(c int) bool { return c > 0 && t.mostly(c, table.IsNumber) })
 }
 
 func (o Options) namesColumns() bool {

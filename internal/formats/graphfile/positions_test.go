@@ -43,7 +43,8 @@ func TestStationsPlaceAGraph(t *testing.T) {
 			t.Errorf("%q with %q: %v", c.graph, c.stations, err)
 		} else if err == nil {
 			names, _, _ := strings.Cut(describe(g), " |")
-			if got := fmt.Sprint(names, " ", g.Coordinates(), g.DisplayNames(), " ", formatstest.Codes(s.Warnings)); got != c.want {
+			got := fmt.Sprint(names, " ", g.Coordinates(), g.DisplayNames(), " ", formatstest.Codes(s.Warnings))
+			if got != c.want {
 				t.Errorf("%q with %q: got %s, want %s", c.graph, c.stations, got, c.want)
 			}
 		}

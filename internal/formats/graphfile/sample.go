@@ -61,7 +61,9 @@ func (t *graphTable) hasFractions(c int) bool {
 func (t *graphTable) holdsTimes(c int) bool {
 	top := t.TopRow().Cells
 	headed := c < len(top) && table.IsHeading(top[c], table.TimeHeadings)
-	return t.mostly(c, func(cell string) bool { return isTime(cell) || headed && timeline.FormOf(cell) != timeline.NoTime })
+	return t.mostly(c, func(cell string) bool {
+		return isTime(cell) || headed && timeline.FormOf(cell) != timeline.NoTime
+	})
 }
 
 // isTimed reports whether a table's rows start with a time, as those of readings do.

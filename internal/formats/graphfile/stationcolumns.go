@@ -15,8 +15,8 @@ import (
 
 // The words that make any heading one of a coordinate, if the column's values fit.
 const (
-	latWords = "lat latitude latitud latitudine breite breitengrad geobreite breedtegraad широта 纬度 緯度 위도"
-	lonWords = "lon long lng longitude longitud longitudine lange laenge langengrad geolaenge lengtegraad " +
+	latWords = "lat latitude latitud breite breitengrad geobreite breedtegraad широта 纬度 緯度 위도"
+	lonWords = "lon long lng longitude longitud lange laenge langengrad geolaenge lengtegraad " +
 		"долгота 经度 経度 經度 경도"
 	xWords = "x easting rechtswert ostwert"
 	yWords = "y northing hochwert nordwert"
@@ -293,13 +293,14 @@ func (t *graphTable) skipDescriptions(c stationColumns) {
 		cells, words := rows[i].Cells, false
 		for _, column := range c.axes {
 			cell := cells[column]
-			if table.IsNumber(cell) || strings.HasPrefix(cell, "#") || strings.EqualFold(strings.TrimLeft(cell, "+-"), "inf") {
+			mistyped := len(cell) > len("m3/s") && strings.ContainsAny(cell, "0123456789")
+			if table.IsNumber(cell) || mistyped || strings.HasPrefix(cell, "#") ||
+				strings.EqualFold(strings.TrimLeft(cell, "+-"), "inf") {
 				return
 			}
 			words = words || !table.IsMissing(cell)
 		}
-		if _, err := t.readPosition(nil, c, cells, rows[i].Line); words && err == nil || !words && cells[0] != "" ||
-			slices.ContainsFunc(c.axes, func(c int) bool { return strings.ContainsAny(cells[c], "0123456789") && len(cells[c]) > 4 }) {
+		if _, err := t.readPosition(nil, c, cells, rows[i].Line); words && err == nil || !words && cells[0] != "" {
 			return
 		}
 		t.Body = rows[i].End

@@ -76,8 +76,8 @@ func (t *graphTable) readStations() (*graph.Spec, error) {
 // rowName names a station. Without a column for that it keeps its row's name, even if rows above are left out.
 func (s *stationList) rowName(cells []string, line int) (string, error) {
 	switch s.rows++; {
-	case s.stationColumns.id >= 0:
-		return s.Name(cells, s.stationColumns.id, line)
+	case s.id >= 0:
+		return s.Name(cells, s.id, line)
 	case s.rows <= len(s.o.nodes):
 		return s.o.nodes[s.rows-1], nil
 	}
@@ -107,7 +107,7 @@ func (s *stationList) add(cells []string, line int) error {
 	if s.degrees && s.o.metric != graph.Euclidean {
 		slices.Reverse(point)
 	}
-	if s.stationColumns.id < 0 {
+	if s.id < 0 {
 		s.names.Names = append(s.names.Names, name)
 	} else if i := int(s.names.Node(name)); i < len(s.lines) {
 		if s.repeats++; slices.Equal(s.values[i*len(point):(i+1)*len(point)], point) {

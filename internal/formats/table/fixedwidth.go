@@ -40,7 +40,8 @@ func spansOf(n int, filled func(i int) bool) (spans []span) {
 func hasPosition(line string) bool {
 	count := 0
 	for word := range strings.FieldsSeq(line) {
-		if _, ok := PlainNumber(strings.Replace(word, ",", ".", 1)); ok && strings.ContainsAny(strings.Trim(word, ","), ".,") {
+		_, ok := PlainNumber(strings.Replace(word, ",", ".", 1))
+		if ok && strings.ContainsAny(strings.Trim(word, ","), ".,") {
 			count++
 		}
 	}

@@ -26,6 +26,8 @@ import (
 // values. One wrong byte can so take gigabytes, and running out of memory cannot be recovered from. This file
 // verifies every such number before the library sees it. Slices past their bounds panic, and the caller recovers.
 
+const oldDictionary = format.PlainDictionary //nolint:staticcheck // deprecated, but most files have it
+
 var errCounts = errors.New("its counts and sizes disagree")
 
 // checkThrift passes over a value, and so shows that its lists are as long as they claim. It counts their items.
@@ -122,7 +124,8 @@ func checkPages(f *text.File, footer *format.FileMetaData, columns []*parquet.Co
 		}
 	}
 	width := float64(len(columns))
-	cost := work.Cost{Bytes: perCell * width * float64(largest), Flops: work.ScalarFlops * stepsPerCell * width * float64(rows)}
+	cost := work.Cost{Bytes: perCell * width * float64(largest),
+		Flops: work.ScalarFlops * stepsPerCell * width * float64(rows)}
 	if err := work.Reserve(f.Ctx, cost); err != nil {
 		return work.Cost{}, err
 	}
@@ -187,7 +190,8 @@ func (c *pageChecker) page(
 		return errCounts
 	}
 	c.size += int64(max(size, len(page)))
-	more := work.Cost{Bytes: max(0, float64(copies*max(size, len(page))+(perValue+length)*(count+entries))-c.reserved.Bytes)}
+	needed := copies*max(size, len(page)) + (perValue+length)*(count+entries)
+	more := work.Cost{Bytes: float64(needed) - c.reserved.Bytes}
 	if err := c.file.Limits.CheckBytes(c.size); err != nil {
 		return err
 	}
@@ -225,7 +229,7 @@ func (c *pageChecker) page(
 }
 
 func checkDictionary(encoding format.Encoding) error {
-	if encoding != format.Plain && encoding != format.PlainDictionary {
+	if encoding != format.Plain && encoding != oldDictionary {
 		return errCounts
 	}
 	return nil
@@ -280,7 +284,7 @@ func checkValues(data []byte, encoding format.Encoding, count int) error {
 	switch {
 	case len(data) == 0, encoding == format.Plain, encoding == format.ByteStreamSplit:
 		return nil
-	case encoding == format.PlainDictionary, encoding == format.RLEDictionary:
+	case encoding == oldDictionary, encoding == format.RLEDictionary:
 		return checkRuns(data[1:], int(data[0]), count)
 	case encoding == format.RLE: // of truth values, after their length
 		return checkRuns(data[4:], 1, count)

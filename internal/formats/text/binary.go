@@ -31,7 +31,8 @@ func refuseBinary(data []byte) error {
 		exportGrid      = "open it with xarray, and write the stations' series with to_dataframe().to_csv"
 		exportR         = "load it in R, and write it with write.csv"
 	)
-	if textPickle.Match(data[:min(len(data), sniffSize)]) || len(data) > 2 && data[0] == 0x80 && data[1] >= 2 && data[1] <= 5 {
+	laterPickle := len(data) > 2 && data[0] == 0x80 && data[1] >= 2 && data[1] <= 5 // and its protocol
+	if laterPickle || textPickle.Match(data[:min(len(data), sniffSize)]) {
 		return fault.Invalid("", "the file is a Python pickle, which is never opened, since that can run code; "+
 			"if you trust it, load it in Python, and export it as CSV with numpy.savetxt or DataFrame.to_csv")
 	}
