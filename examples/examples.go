@@ -1,9 +1,9 @@
-// Package examples holds the synthetic data that the README uses and the page offers.
+// Package examples holds the synthetic data that the manual uses and the page offers. generate.py describes each file.
 package examples
 
 import "embed"
 
-// Files holds stations.csv and temperature.csv.
+// Files holds the CSV files.
 //
-//go:embed stations.csv temperature.csv
+//go:embed *.csv
 var Files embed.FS
