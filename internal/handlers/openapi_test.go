@@ -3,6 +3,7 @@ package handlers
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -18,8 +19,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"graphpsd/api"
-	"graphpsd/internal/formats/graphfile"
-	"graphpsd/internal/formats/readings"
+	"graphpsd/internal/contract"
 	"graphpsd/internal/testkit"
 )
 
@@ -100,24 +100,94 @@ func propertiesOf(schema string) []string {
 
 // The refusal of a field that is like no other lists all that a route takes.
 func TestFieldsAreThoseOfTheContract(t *testing.T) {
+	options := map[string][]string{}
+	for _, operation := range contract.Operations {
+		for _, field := range operation.Fields() {
+			options[field.Name] = field.Options
+		}
+	}
 	s := start(t)
 	for route, schema := range map[string]string{
-		"samplers": "SamplerRequest", "psd": "EstimateRequest", "reconstructions": "ReconstructionRequest",
-		"simulations": "SimulationRequest", "histories": "HistoryRequest",
+		"samplers": "Sampler", "psd": "Estimate", "reconstructions": "Reconstruction",
+		"simulations": "Simulation", "histories": "History", "graphs": "Graph",
 	} {
-		const field = "zzzzzzzzzz"
-		p := s.post("/v1/"+route, object{field: 1}).refused(400, field, "the fields are ")
-		if _, list, _ := strings.Cut(p.Detail, "the fields are "); list != strings.Join(propertiesOf(schema), ", ") {
-			t.Errorf("%s takes %s, and the contract has %s", route, list, propertiesOf(schema))
+		const unknown = "zzzzzzzzzz"
+		p := s.upload("/v1/"+route, map[string]string{unknown: "1"}).refused(400, unknown, "the fields are ")
+		_, list, _ := strings.Cut(p.Detail, "the fields are ")
+		fields := strings.Split(list, ", ")
+		if route != "graphs" { // whose JSON is the graph itself
+			sameNames(t, schema+"Request", fields)
 		}
+		for _, field := range fields {
+			for _, option := range options[field] {
+				fields = append(fields, field+"."+option)
+			}
+		}
+		sameNames(t, schema+"Form", fields)
+	}
+	sameNames(t, "GraphOptions", options["graph"])
+	sameNames(t, "TableOptions", options["snapshots"])
+}
+
+func sameNames(t *testing.T, schema string, taken []string) {
+	t.Helper()
+	if got := slices.Sorted(slices.Values(taken)); !slices.Equal(got, propertiesOf(schema)) {
+		t.Errorf("%s: the service takes %q, and the contract has %q", schema, got, propertiesOf(schema))
 	}
 }
 
-func TestFileOptionsAreThoseOfTheContract(t *testing.T) {
-	for schema, options := range map[string][]string{"GraphOptions": graphfile.OptionNames(),
-		"TableOptions": readings.OptionNames()} {
-		if got := slices.Sorted(slices.Values(options)); !slices.Equal(got, propertiesOf(schema)) {
-			t.Errorf("%s: the service takes %q, and the contract has %q", schema, got, propertiesOf(schema))
+// The commands' help and the page's reference show the descriptions.
+func TestEveryFieldHasOneLineOfDescriptionAndNoDefault(t *testing.T) {
+	var check func(path string, schema *openapi3.Schema)
+	check = func(path string, schema *openapi3.Schema) {
+		if schema.Default != nil {
+			t.Errorf("%s has a default, so generated clients require it; state it in the description", path)
+		}
+		if schema.Items != nil {
+			check(path, schema.Items.Value)
+		}
+		for name, field := range schema.Properties {
+			if text := field.Value.Description; text == "" || strings.Contains(text, "\n") {
+				t.Errorf("%s.%s has the description %q", path, name, text)
+			}
+			check(path+"."+name, field.Value)
+		}
+	}
+	document, _ := openAPI()
+	for name, schema := range document.Components.Schemas {
+		check(name, schema.Value)
+	}
+}
+
+// Graphs and histories come first, since the other examples use their ids.
+func TestExamplesOfTheContractSucceed(t *testing.T) {
+	s := start(t)
+	document, _ := openAPI()
+	for _, route := range append([]string{"graphs", "histories"}, slices.Sorted(maps.Keys(contract.Operations))...) {
+		path := "/v1/" + route
+		content := document.Paths.Value(path).Post.RequestBody.Value.Content
+		asJSON, asForm := content["application/json"], content["multipart/form-data"]
+		if len(asJSON.Examples) == 0 || len(asForm.Examples) == 0 {
+			t.Errorf("%s needs an example in JSON and one as a form", path)
+		}
+		replies := map[string]response{}
+		for name, example := range asJSON.Examples {
+			replies["JSON "+name] = s.post(path, example.Value.Value)
+		}
+		for name, example := range asForm.Examples {
+			fields := map[string]string{}
+			for field, value := range example.Value.Value.(object) {
+				if asForm.Schema.Value.Properties[field].Value.Format == "binary" {
+					field = "@" + field
+				}
+				fields[field] = fmt.Sprint(value)
+			}
+			replies["form "+name] = s.upload(path, fields)
+		}
+		for name, got := range replies {
+			if got.status != http.StatusOK && got.status != http.StatusCreated {
+				t.Errorf("%s, %s: %s", path, name, got.body)
+			}
 		}
 	}
 }
