@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"graphpsd/internal/admission"
+	"graphpsd/internal/cli"
 	"graphpsd/internal/contract"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/handlers"
@@ -143,7 +144,8 @@ func parseOptions(args []string, getenv func(string) string) (*options, error) {
 	}
 	switch {
 	case flags.NArg() > 0:
-		return nil, fmt.Errorf("unexpected argument %q: graphpsd is a server, and takes its data over HTTP",
+		return nil, fmt.Errorf("unexpected argument %q: the server takes its data over HTTP, "+
+			"and a command comes before its flags",
 			flags.Arg(0))
 	case (o.tlsCertFile == "") != (o.tlsKeyFile == ""):
 		return nil, errors.New("HTTPS needs both --tls-cert-file and --tls-key-file")
@@ -155,9 +157,16 @@ func printHelp(w io.Writer) {
 	fmt.Fprint(w, `graphpsd chooses which nodes of a network to observe, estimates the graph power
 spectrum from them, and infers the signal at the rest.
 
-Usage: graphpsd [flags]
+Usage: graphpsd COMMAND [flags]   runs on files; COMMAND --help has examples
+       graphpsd [serve] [flags]   runs the HTTP service and its page
 
-Then open http://127.0.0.1:8080/ in a browser, or try
+Commands:
+`+cli.Overview()+`  completion       A completion script for bash, zsh, fish or PowerShell
+
+  graphpsd samplers --graph stations.csv --history year.csv --k 12
+
+The flags below are the service's. Once it runs, open http://127.0.0.1:8080/
+in a browser, or try
   curl -F graph=@stations.csv -F k=12 localhost:8080/v1/samplers
 GET /openapi.yaml describes every route.
 

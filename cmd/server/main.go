@@ -1,5 +1,5 @@
-// Graphpsd serves sampler design, graph power spectrum estimation and signal
-// reconstruction over HTTP. Run it with --help for its flags.
+// Graphpsd designs samplers, estimates graph power spectra and reconstructs signals, as commands
+// on files or as an HTTP service. Run it with --help for both.
 package main
 
 import (
@@ -10,9 +10,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/rs/zerolog"
+
+	"graphpsd/internal/cli"
 )
 
 func main() {
@@ -21,8 +24,19 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Getenv, os.Stdout, os.Stderr))
 }
 
-// run serves until ctx ends, and returns the exit status.
+// run runs a command, or serves until ctx ends, and returns the exit status.
 func run(ctx context.Context, args []string, getenv func(string) string, stdout, stderr io.Writer) int {
+	switch {
+	case len(args) == 0 || strings.HasPrefix(args[0], "-"):
+	case args[0] == "serve":
+		args = args[1:]
+	default:
+		p := cli.Program{Stdin: os.Stdin, Stdout: stdout, Stderr: stderr, Help: printHelp}
+		for _, s := range new(options).sections() {
+			p.ServerFlags = append(p.ServerFlags, s.flags)
+		}
+		return p.Run(ctx, args)
+	}
 	o, err := parseOptions(args, getenv)
 	switch {
 	case errors.Is(err, flag.ErrHelp):

@@ -56,6 +56,8 @@ func newTask[R any](run engine.Task[R], input Notes, present func(*R, Notes) *Re
 		if err != nil {
 			return nil, err
 		}
-		return present(result, input), nil
+		reply := present(result, input)
+		reply.Result = result
+		return reply, nil
 	}
 }

@@ -72,7 +72,7 @@ func (f *Form) add(name string, v value) error {
 		return fault.Invalid(fault.Clip(name), "is given twice; give it once, with all the items of a list in it")
 	}
 	if len(f.values) == maxFields {
-		err := fault.TooLarge("", "the request has more than %d fields, which no route takes", maxFields)
+		err := fault.TooLarge("", "the request has more than %d fields, which no operation takes", maxFields)
 		return fault.WithHint(err, fault.HintTooManyFields)
 	}
 	f.values[name] = v

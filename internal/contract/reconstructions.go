@@ -125,7 +125,7 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		body.ValueStd = linalg.Rows(rec.ValueStd)
 		table = withStdColumns(table, body.ValueStd)
 	}
-	return &Reply{Body: body, sheet: table, Notes: body.Notes}
+	return &Reply{Body: body, sheet: table, Notes: body.Notes, Times: times}
 }
 
 // withStdColumns follows a signal's columns with one more for each, of standard deviations.

@@ -20,7 +20,10 @@ import (
 type Reply struct {
 	Body  any   // what JSON writes
 	Notes Notes // which CSV cannot hold, so that the transport must pass them on
-	sheet sheet
+	// Result is the engine's answer to an Operation, and Times the labels of its snapshots, for a summary.
+	Result any
+	Times  []string
+	sheet  sheet
 }
 
 // JSON encodes the reply's body. It writes a nil slice as null, and refuses NaN and the infinities.

@@ -35,6 +35,7 @@ type Design struct {
 	Outcome
 	Criterion   string
 	Nodes       []int // in pick order
+	Included    int   // how many of them the request included
 	Objective   float64
 	Gains       []float64          // nil unless the set is an unrefined greedy one
 	Cost        *float64           // nil without costs or a budget
@@ -76,6 +77,7 @@ func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design],
 		return &Design{
 			Outcome: p.Outcome, Criterion: found.Criterion, Nodes: found.Nodes, Objective: found.Objective,
 			Gains: found.Gains, Cost: spending(options, found.Nodes), Diagnostics: &found.Diagnostics,
+			Included: len(options.Include),
 		}, nil
 	}, nil
 }

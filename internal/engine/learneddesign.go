@@ -67,7 +67,7 @@ func (e *Engine) planLearnedDesign(ctx context.Context, r DesignRequest) (Task[D
 			p.warn(found.Warnings)
 			return &Design{
 				Outcome: p.Outcome, Criterion: r.Criterion, Nodes: found.Nodes, Objective: found.Objective,
-				Gains: found.Gains, Cost: spending(options, found.Nodes), Errors: errors,
+				Gains: found.Gains, Cost: spending(options, found.Nodes), Errors: errors, Included: len(options.Include),
 			}, nil
 		})
 }

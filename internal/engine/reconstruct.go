@@ -27,6 +27,7 @@ type ReconstructionRequest struct {
 // Reconstruction is the signal at the targets.
 type Reconstruction struct {
 	Outcome
+	Data         sample.Data // the readings that it came from
 	Targets      []int
 	Points       []string // they follow the targets in Signal
 	Signal       *kriging.Reconstruction
@@ -121,7 +122,7 @@ func (p reconstructionPlan) finish(ctx context.Context, predict predictor) (*Rec
 	if err != nil {
 		return nil, err
 	}
-	rec.Targets, rec.Points = p.targets, p.points.names
+	rec.Data, rec.Targets, rec.Points = p.data, p.targets, p.points.names
 	if err := rec.fillGaps(ctx, p.data, p.request, means); err != nil {
 		return nil, err
 	}

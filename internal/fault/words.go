@@ -9,16 +9,21 @@ import (
 // "field" or "option".
 func Unknown(what, name string, known []string) error {
 	name = Clip(name)
+	if best := Nearest(name, known); best != "" {
+		return Invalid(name, "unknown %s %q; did you mean %q?", what, name, best)
+	}
+	return Invalid(name, "unknown %s %q; the %ss are %s", what, name, what, strings.Join(known, ", "))
+}
+
+// Nearest returns the known name that a misspelt one stands for, or "" if none is near.
+func Nearest(name string, known []string) string {
 	best, minDistance := "", len(name)/3+2 // allows one slip, and one more for every three letters
 	for _, candidate := range known {
 		if d := editDistance(strings.ToLower(name), candidate); d < minDistance {
 			best, minDistance = candidate, d
 		}
 	}
-	if best != "" {
-		return Invalid(name, "unknown %s %q; did you mean %q?", what, name, best)
-	}
-	return Invalid(name, "unknown %s %q; the %ss are %s", what, name, what, strings.Join(known, ", "))
+	return best
 }
 
 // editDistance counts the insertions, deletions, changes and swaps of neighbours
