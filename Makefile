@@ -6,7 +6,7 @@ PYTHON  ?= /usr/bin/python3
 BUILD   := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 
 .PHONY: help build run test demo install dist clean
-.PHONY: test-race test-faults test-compat record-compat test-docs test-package
+.PHONY: test-race test-faults test-compat record-compat test-docs test-client test-package
 .PHONY: lint lint-python test-bench bench accuracy paper test-browser screenshot lint-js
 
 help: ## List the targets
@@ -64,6 +64,9 @@ record-compat: ## Build RELEASE, a tag or commit, and record it for test-compat
 test-docs: build ## Run the commands that the manual shows (needs curl and Python)
 	scripts/with-service python3 scripts/check_docs.py README.md docs/tutorial.md docs/api.md
 
+test-client: build test/client/node_modules ## Lint the contract, and run a client generated from it (needs Node.js)
+	cd test/client && npm run --silent lint && npm run --silent build && ../../scripts/with-service npm test --silent
+
 test-package: ## Run the main job from a clone, an installation and an archive (needs curl)
 	scripts/check-package
 
@@ -101,5 +104,7 @@ lint-js: node_modules ## Check the page's types, style and formatting (needs Nod
 	npm run --silent lint
 
 node_modules: package-lock.json
-	npm ci --ignore-scripts --no-audit --no-fund
+test/client/node_modules: test/client/package-lock.json
+node_modules test/client/node_modules:
+	cd $(@D) && npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -93,7 +93,11 @@ paths:
                 summary: From a file of readings
                 value:
                   graph: fbf2e77ff29407ab7947d833edb57d520c1751f578f18c74441f9272ac53d8ea
-                  snapshots: "time,north,south\n2025-03-02T00:00Z,6.1,8.0\n2025-03-02T06:00Z,5.2,7.4\n2025-03-02T12:00Z,9.8,11.3\n"
+                  snapshots: |
+                    time,north,south
+                    2025-03-02T00:00Z,6.1,8.0
+                    2025-03-02T06:00Z,5.2,7.4
+                    2025-03-02T12:00Z,9.8,11.3
       responses:
         "200":
           description: The spectrum. As CSV, the columns are frequency, psd, lower and upper.
@@ -129,7 +133,11 @@ paths:
                 summary: From a file of readings
                 value:
                   history: 903c5e50cd250c4a09e7a47ef22280b968627cd9726f37ee6b6ad042a3d96e50
-                  snapshots: "time,north,south\n2025-03-02T00:00Z,6.1,8.0\n2025-03-02T06:00Z,5.2,7.4\n2025-03-02T12:00Z,9.8,11.3\n"
+                  snapshots: |
+                    time,north,south
+                    2025-03-02T00:00Z,6.1,8.0
+                    2025-03-02T06:00Z,5.2,7.4
+                    2025-03-02T12:00Z,9.8,11.3
                   targets: east,west
       responses:
         "200":
@@ -232,7 +240,10 @@ paths:
       summary: List the registered graphs, in order of id
       parameters:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
-        - {name: after, in: query, description: The previous page's `next`., schema: {$ref: "#/components/schemas/GraphId"}}
+        - name: after
+          in: query
+          description: The previous page's `next`.
+          schema: {$ref: "#/components/schemas/GraphId"}
       responses:
         "200":
           description: One page. As CSV, one summary a row.
@@ -248,7 +259,7 @@ paths:
       summary: Read a graph back
       responses:
         "200":
-          description: The graph. As CSV, the columns are source, target and weight, and a warning names any isolated nodes.
+          description: The graph. As CSV, source, target and weight, with a warning that names any isolated nodes.
           headers:
             Graphpsd-Warning: {$ref: "#/components/headers/Warning"}
             Graphpsd-Truncated: {$ref: "#/components/headers/Truncated"}
@@ -318,7 +329,10 @@ paths:
       summary: List the registered histories, in order of id
       parameters:
         - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
-        - {name: after, in: query, description: The previous page's `next`., schema: {$ref: "#/components/schemas/HistoryId"}}
+        - name: after
+          in: query
+          description: The previous page's `next`.
+          schema: {$ref: "#/components/schemas/HistoryId"}
       responses:
         "200":
           description: One page. As CSV, one summary a row.
@@ -442,8 +456,8 @@ components:
       schema: {type: string}
     Truncated:
       description: |
-        Present if a CSV reply's warnings and files did not fit in 3 KiB of headers. A shortened text ends in `[cut]`, and
-        repeats of a warning's code may be left out. The JSON reply has them whole.
+        Present if a CSV reply's warnings and files did not fit in 3 KiB of headers. A shortened text ends in `[cut]`,
+        and repeats of a warning's code may be left out. The JSON reply has them whole.
       schema: {type: string}
     File:
       description: On a CSV reply, one header for each uploaded file, saying how it was read, in percent-encoded UTF-8.
@@ -608,8 +622,8 @@ components:
           enum: [euclidean, haversine]
         weights:
           description: >-
-            What the edges' numbers are: `affinity` (the default; larger is closer), `distance`, to be ignored
-            (`unweighted`), or signed (`absolute`).
+            What the edges' numbers are: `affinity` (the default; larger is closer), `distance` (larger is further),
+            `unweighted` (ignore them) or `absolute` (drop their signs).
           type: string
           enum: [affinity, distance, unweighted, absolute]
         symmetrize: {description: How to merge weights that differ for one edge., type: string, enum: [mean, max, min]}
@@ -692,8 +706,8 @@ components:
           enum: [euclidean, haversine]
         weights: &weights
           description: >-
-            What the edges' numbers are: `affinity` (the default; larger is closer), `distance`, to be ignored
-            (`unweighted`), or signed (`absolute`).
+            What the edges' numbers are: `affinity` (the default; larger is closer), `distance` (larger is further),
+            `unweighted` (ignore them) or `absolute` (drop their signs).
           type: string
           enum: [affinity, distance, unweighted, absolute]
         symmetrize: &symmetrize
@@ -1280,7 +1294,7 @@ components:
         <<: *computed
         method: {description: The estimator that was used., type: string}
         times:
-          description: The label of each row, from `times` or the readings file.
+          description: The request's `times`, as text.
           type: array
           items: {type: string}
         nodes: {description: The observed nodes., type: array, items: {$ref: "#/components/schemas/Name"}}
@@ -1317,7 +1331,8 @@ components:
           description: How well the spectrum is determined, and how well it fits. For `smooth`, of its own parameters.
           type: object
           additionalProperties: false
-          required: [unknowns, equations, rank, identifiable, condition_number, residual, dispersion, iterations, converged]
+          required: [unknowns, equations, rank, identifiable, condition_number, residual, dispersion,
+            iterations, converged]
           properties:
             <<: *diagnostics
             residual: {description: The fitted covariance's relative misfit., type: number}
