@@ -54,12 +54,16 @@ test-compat: ## Replay what each release answered and stored; ARGS=-exact allows
 
 record-compat: ## Build RELEASE, a tag or commit, and record it for test-compat
 	@test -n '$(RELEASE)' || { echo 'name the release: make record-compat RELEASE=<tag>'; exit 2; }
-	rm -rf bin/release && mkdir -p bin/release
-	git archive '$(RELEASE)' | tar -x -C bin/release
-	CGO_ENABLED=0 go build -C bin/release -o ../graphpsd-release ./cmd/server
-	rm -rf bin/release
+	$(MAKE) 'bin/graphpsd-$(RELEASE)'
 	go test -count=1 -tags compat ./test/compat -run TestRecord -record '$(RELEASE)' \
-		-binary '$(CURDIR)/bin/graphpsd-release'
+		-binary '$(CURDIR)/bin/graphpsd-$(RELEASE)'
+
+# A release, by its tag or commit.
+bin/graphpsd-%:
+	rm -rf bin/release && mkdir -p bin/release
+	git archive '$*' | tar -x -C bin/release
+	CGO_ENABLED=0 go build -C bin/release -o '../$(@F)' ./cmd/server
+	rm -rf bin/release
 
 test-docs: build ## Run the commands that the manual shows (needs curl and Python)
 	scripts/with-service python3 scripts/check_docs.py README.md docs/tutorial.md docs/api.md

@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import openblas
 from bench.agree import Disagreement
 from bench.inputs import Skipped
-from bench.rows import dense, estimation, files, gaps, spectral, vertex
+from bench.rows import dense, estimation, files, gaps, history, spectral, vertex
 from bench.service import ServiceError, fresh_service
 from bench.table import HEADER, Row
 
@@ -29,6 +29,10 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "ca-grqc": vertex.collaboration,
     "wide-csv": files.wide,
     "long-csv": files.long,
+    "history": history.long_history,
+    "wide-history": history.wide_history,
+    "history-scaling": history.scaling,
+    "snapshot": history.one_snapshot,
     "minnesota": spectral.minnesota,
 }
 
