@@ -65,6 +65,16 @@ func (z sizes) search(k, candidates float64) work.Cost {
 	}
 }
 
+// trials is the cost of picking k of so many candidates on each fold, and of scoring so many sets among some nodes.
+func (z sizes) trials(k, candidates, nodes, sets float64) work.Cost {
+	part, cost := z, work.Cost{Bytes: 8 * 3 * model.FilterBatch * z.n}
+	if z.n > maxGramNodes {
+		part.n = min(z.n, nodes+sampledNodes)
+		cost.Bytes += 8 * z.t * part.n
+	}
+	return cost.Plus(part.panel(nodes)).Plus(part.search(k, candidates)).Plus(part.scoring(k, sets))
+}
+
 func (z sizes) learnCost(r *Record) work.Cost {
 	const stepsPerReading = 20
 	candidates, k := min(z.n, tuningPool), min(z.n, maxTuningSensors)
@@ -72,7 +82,7 @@ func (z sizes) learnCost(r *Record) work.Cost {
 	if z.n <= maxGramNodes {
 		cost.Flops += z.t * z.n * z.n
 	}
-	later := z.panel(candidates).Plus(z.search(k, candidates)).Plus(z.scoring(k, float64(len(shrinkages))))
+	later := z.trials(k, candidates, candidates, float64(len(shrinkages)))
 	first := z.completeCost(r)
 	return cost.Plus(work.Cost{Bytes: max(first.Bytes, later.Bytes), Flops: first.Flops + later.Flops})
 }
@@ -94,8 +104,8 @@ func (z sizes) designCost(picks, included int) work.Cost {
 		candidates = z.n
 	}
 	choose := z.panel(candidates).Plus(z.search(k, candidates))
-	validate := z.panel(min(pool+k+max(foldPool/2, 2*k), z.n)).Plus(z.search(k, pool)).
-		Plus(z.scoring(k, float64(2+numRandomSets(picks, int(z.n)))))
+	validate := z.trials(k, pool, min(pool+max(foldPool/2, 2*k), z.n), float64(1+numRandomSets(picks, int(z.n)))).
+		Plus(z.panel(k)).Plus(z.scoring(k, 1))
 	return work.Cost{Bytes: max(choose.Bytes, validate.Bytes), Flops: choose.Flops/allFolds + validate.Flops}
 }
 

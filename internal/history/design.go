@@ -65,7 +65,7 @@ func (l *Learned) newSearch(o criterion.Options, poolSize int) *greedy.Search {
 // designWeights returns each node's weight in the objective, and the objective's unit of variance.
 func (l *Learned) designWeights(o DesignOptions) ([]float64, float64) {
 	if o.Relative {
-		return slices.Repeat([]float64{1}, l.numNodes()), 1
+		return l.counted(slices.Repeat([]float64{1}, l.numNodes())), 1
 	}
 	weights, unit := l.weights()
 	return weights, unit * unit

@@ -5,11 +5,13 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/combin"
 
 	"graphpsd/internal/graph"
 	"graphpsd/internal/greedy"
 	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/testkit/signals"
 )
@@ -125,6 +127,20 @@ func TestRelativeErrorsCountSmallNodes(t *testing.T) {
 	got, _ := s.design(t, o)
 	want, _ := plain.design(t, o)
 	between(t, "the relative error, over that without large nodes", got.Objective/want.Objective, 0.97, 1.03)
+}
+
+// Above maxGramNodes the folds score a sample of the nodes, and the design takes a pool of them.
+func TestALargeNetworkGetsATrueError(t *testing.T) {
+	const n, rows, factors = 4000, 80, 12
+	x := mat.NewDense(rows+200, n, signals.Normals(1, (rows+200)*n))
+	x.Add(x, dense.Product(mat.NewDense(rows+200, factors, signals.Normals(2, (rows+200)*factors)),
+		mat.NewDense(factors, n, signals.Normals(3, factors*n))))
+	s := learnOn(nil, dense.RowRange(x, 0, rows), nil)
+	found, errors := s.design(t, sized(20))
+	rmse, _ := s.trial(t, dense.RowRange(x, rows, rows+200), found.Nodes)
+	between(t, "the error, where the noise is 1 and the spread 3.6", rmse, 1, 1.5)
+	between(t, "the expected error over the true", errors.RMSE/rmse, 0.95, 1.15)
+	between(t, "the error over a random set's", rmse/errors.Random, 0.5, 0.9)
 }
 
 // The bounds are the NumPy reference's errors in bench/baseline/history.py, under the protocol of `make accuracy`.

@@ -32,11 +32,9 @@ func (k *kernel) shapes(distance float64) (s [numShapes]float64) {
 	return s
 }
 
-func (k *kernel) at(distance float64) (correlation float64) {
-	for i, shape := range k.shapes(distance) {
-		correlation += k.Weights[i] * shape
-	}
-	return correlation
+func (k *kernel) at(distance float64) float64 {
+	s, w := k.shapes(distance), &k.Weights
+	return (w[0] + w[1]*s[1] + w[2]*s[2] + w[3]*s[3]) + (w[4]*s[4] + w[5]*s[5] + w[6]*s[6] + w[7]*s[7])
 }
 
 // fitKernel fits the weights to pairs of distinct nodes, by least squares and coordinate descent.

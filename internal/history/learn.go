@@ -32,6 +32,10 @@ type Learned struct {
 
 	sites      *spatial.Sites // nil without positions
 	predictors predictorCache
+
+	// These are nil but in the part of a network that around returns.
+	ids    []int     // each node's number in the graph
+	counts []float64 // how many nodes each stands for
 }
 
 // state is the small part of Learned. Its fields are exported for encoding/gob.
@@ -85,7 +89,7 @@ func (l *Learned) weights() (weights []float64, unit float64) {
 	unit = floats.Max(l.Scale)
 	weights = dense.Scaled(1/unit, l.Scale)
 	floats.Mul(weights, weights)
-	return weights, unit
+	return l.counted(weights), unit
 }
 
 // shrinkages are the values of a that compete.
@@ -99,14 +103,13 @@ const nodesPerSensor, middlingShrinkage, maxTuningSensors, tuningPool = 5, 0.3, 
 // error changes slowly near its minimum, whose place is therefore noisy, so a is a mean over the near-best.
 func (l *Learned) chooseShrinkage(ctx context.Context, m model.Model) error {
 	const nearBest = 0.01 // the relative excess of squared error at which a value's weight falls to 1/e
-	weights, _ := l.weights()
-	n := l.numNodes()
-	search := greedy.NewSearch(n, greedy.Constraints{
-		K: min(max(n/nodesPerSensor, 1), maxTuningSensors), Exclude: others(l.someNodes(tuningPool), n),
-	}, 0)
-	rows, errors := l.newPanel(ctx, m, search.Candidates), make([]float64, len(shrinkages))
-	for i := range l.Folds {
-		f := &l.Folds[i]
+	k := min(max(l.numNodes()/nodesPerSensor, 1), maxTuningSensors)
+	part, candidates := l.around(l.someNodes(tuningPool))
+	weights, _ := part.weights()
+	search := greedy.NewSearch(len(candidates), greedy.Constraints{K: k}, 0)
+	rows, errors := part.newPanel(ctx, m, candidates), make([]float64, len(shrinkages))
+	for i := range part.Folds {
+		f := &part.Folds[i]
 		if err := work.Report(ctx, "cross-validation", i, len(l.Folds)); err != nil {
 			return err
 		}

@@ -2,12 +2,12 @@ package history
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/greedy/criterion"
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
@@ -84,12 +84,14 @@ func (p *panel) setTarget(t target) error {
 	if p.target == nil {
 		p.target = dense.Zeros(p.scatter.Dims())
 	}
-	all, share := linalg.Sequence(p.numNodes()), 1.0
+	all, share := p.graphNodes(), 1.0
+	nodes, scales := dense.Pick(all, p.nodes), []float64(nil)
 	if t.Spectrum != nil {
+		scales = dense.Pick(t.Scales, all)
 		c, batch := t.covariance(p.model), max(batchEntries/len(all), model.FilterBatch)
 		for lo := 0; lo < len(p.nodes); lo += batch {
 			hi := min(lo+batch, len(p.nodes))
-			columns, err := c.Block(work.Silent(p.ctx), all, p.nodes[lo:hi])
+			columns, err := c.Block(work.Silent(p.ctx), all, nodes[lo:hi])
 			if err != nil {
 				return err
 			}
@@ -101,9 +103,9 @@ func (p *panel) setTarget(t target) error {
 	}
 	return work.Split(p.ctx, len(p.nodes), chunk, func(_, lo, hi int) {
 		for at := lo; at < hi; at++ {
-			i, row := p.nodes[at], p.target.RawRowView(at)
+			i, row := nodes[at], p.target.RawRowView(at)
 			if t.Spectrum != nil {
-				floats.Mul(row, t.Scales)
+				floats.Mul(row, scales)
 				floats.Scale(share*t.Scales[i], row)
 			} else {
 				clear(row)
@@ -113,8 +115,8 @@ func (p *panel) setTarget(t target) error {
 			case p.sites == nil:
 				floats.AddConst(t.Kernel.at(0), row)
 			default:
-				for j := range row {
-					row[j] += share * t.Kernel.at(p.sites.Chord(i, j))
+				for j, node := range all {
+					row[j] += share * t.Kernel.at(p.sites.Chord(i, node))
 				}
 			}
 		}
@@ -122,16 +124,16 @@ func (p *panel) setTarget(t target) error {
 }
 
 // criterion returns the weighted sum of all nodes' error variances as a criterion on some candidates, given
-// their rows of a covariance. noise is the variance of each node's readings beyond the history's, or nil.
+// their rows of a covariance, which it overwrites. noise is each node's noise variance beyond the history's, or nil.
 func (f *fold) criterion(candidates []int, cov *mat.Dense, weights, noise []float64) criterion.Reconstruction {
-	factor, roots, total := mat.DenseCopyOf(cov), dense.SquareRoots(append([]float64(nil), weights...)), 0.0
+	block, roots, total := sensorBlock(cov, candidates, noise), dense.SquareRoots(slices.Clone(weights)), 0.0
 	for at := range candidates {
-		floats.Mul(factor.RawRowView(at), roots)
+		floats.Mul(cov.RawRowView(at), roots)
 	}
 	for node, weight := range weights {
 		total += weight * f.variance(node)
 	}
-	return criterion.NewReconstruction(sensorBlock(cov, candidates, noise), factor, len(weights), total, 0)
+	return criterion.NewReconstruction(block, cov, len(weights), total, 0)
 }
 
 // sensorBlock returns the covariance of the readings at some nodes, given their rows of the signal's.

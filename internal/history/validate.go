@@ -37,6 +37,7 @@ type NodeError struct {
 // numRandomSets returns how many random sets of k among n nodes are scored: enough for a steady median, within
 // a fraction of a second. Many sensors make the sets alike, so that few are needed just where they are expensive.
 func numRandomSets(k, n int) int {
+	n = min(n, maxGramNodes) // around samples a larger network
 	const minSets, maxSets, steps = 3, 51, 2e8
 	return int(min(max(steps/(float64(k)*float64(k)*float64(n)), minSets), maxSets))
 }
@@ -52,22 +53,25 @@ func (l *Learned) validate(ctx context.Context, m model.Model, o DesignOptions, 
 	for at, node := range nodes {
 		position[node] = at
 	}
-	for _, node := range slices.Concat(final, slices.Concat(randomSets...)) {
-		if _, known := position[node]; !known {
-			position[node], nodes = len(nodes), append(nodes, node)
+	for _, set := range randomSets { // from here on, a set lists positions in nodes
+		for k, node := range set {
+			if _, known := position[node]; !known {
+				position[node], nodes = len(nodes), append(nodes, node)
+			}
+			set[k] = position[node]
 		}
 	}
+	part, nodes := l.around(nodes)
 	var (
-		rows          = l.newPanel(ctx, m, nodes)
-		weights, unit = l.weights()
-		objective, _  = l.designWeights(o)
-		noise         = l.noise(o.NoiseVariance)
-		own           = make([][]float64, len(l.Folds))                          // each fold's mean squared errors, by size
-		random        = dense.Zeros(max(len(final), 1), max(len(randomSets), 1)) // the same, summed over folds
-		byNode        = make([]float64, l.numNodes())
+		rows          = part.newPanel(ctx, m, nodes)
+		weights, unit = part.weights()
+		objective, _  = part.designWeights(o)
+		noise         = part.noise(o.NoiseVariance)
+		// Mean squared errors by size: of each fold's own set, and of each random set summed over the folds.
+		own, random = make([][]float64, len(l.Folds)), dense.Zeros(max(len(final), 1), max(len(randomSets), 1))
 	)
-	for i := range l.Folds {
-		f := &l.Folds[i]
+	for i := range part.Folds {
+		f := &part.Folds[i]
 		if err := work.Report(ctx, "cross-validation", i, len(l.Folds)); err != nil {
 			return nil, err
 		}
@@ -75,31 +79,23 @@ func (l *Learned) validate(ctx context.Context, m model.Model, o DesignOptions, 
 		if err != nil {
 			return nil, err
 		}
-		score := func(sensors []int) (bySize, byNode []float64) {
-			at := make([]int, len(sensors))
-			for k, node := range sensors {
-				at[k] = position[node]
-			}
-			byNode = f.heldOutErrors(ctx, sensors, dense.PickRows(cov, at), dense.PickRows(heldOut, at), noise,
+		score := func(set []int) (bySize []float64) {
+			f.heldOutErrors(ctx, dense.Pick(nodes, set), dense.PickRows(cov, set), dense.PickRows(heldOut, set), noise,
 				func(count int, sums []float64) {
 					cells := float64(l.numRows()) * float64(max(l.numNodes()-count, 1))
 					bySize = append(bySize, max(dense.Dot(weights, sums), 0)/cells)
 				})
-			return bySize, byNode
+			return bySize
 		}
-		c := f.criterion(search.Candidates, dense.RowRange(cov, 0, len(search.Candidates)), objective, noise)
+		size := len(search.Candidates)
+		c := f.criterion(nodes[:size], mat.DenseCopyOf(dense.RowRange(cov, 0, size)), objective, noise)
 		found, err := search.Greedy(work.Silent(ctx), c)
 		if err != nil {
 			return nil, err
 		}
-		own[i], _ = score(search.Nodes(found.Set))
-		if final != nil {
-			_, sums := score(final)
-			floats.Add(byNode, sums)
-		}
+		own[i] = score(found.Set)
 		err = work.Split(ctx, len(randomSets), 1, func(_, set, _ int) {
-			bySize, _ := score(randomSets[set])
-			for k, squares := range bySize {
+			for k, squares := range score(randomSets[set]) {
 				random.RawRowView(k)[set] += squares
 			}
 		})
@@ -108,12 +104,10 @@ func (l *Learned) validate(ctx context.Context, m model.Model, o DesignOptions, 
 		}
 	}
 	e := &Errors{Curve: newCurve(own, random, len(final), unit)}
-	e.CurvePoint = e.Curve[len(e.Curve)-1]
-	if final != nil {
-		floats.Mul(byNode, weights)
-		e.shareOut(byNode, others(final, l.numNodes()))
+	if e.CurvePoint = e.Curve[len(e.Curve)-1]; final == nil {
+		return e, nil
 	}
-	return e, nil
+	return e, l.shareOut(ctx, m, e, final, o.NoiseVariance)
 }
 
 // randomSets draws sets of k nodes, from few enough that their rows of the covariance are affordable.
@@ -151,12 +145,25 @@ func newCurve(own [][]float64, random *mat.Dense, size int, unit float64) []Curv
 	return curve
 }
 
-// shareOut sets the unobserved nodes' errors in proportion to their squares, so that together they make RMSE.
-func (e *Errors) shareOut(squares []float64, unobserved []int) {
+// shareOut sets the errors of the nodes that the sensors leave unobserved: in proportion to
+// their held-out errors from those sensors, and such that together they make e.RMSE.
+func (l *Learned) shareOut(ctx context.Context, m model.Model, e *Errors, sensors []int, noiseVariance float64) error {
+	rows, squares := l.newPanel(ctx, m, sensors), make([]float64, l.numNodes())
+	for i := range l.Folds {
+		cov, heldOut, err := rows.covariance(&l.Folds[i], l.Shrinkage)
+		if err != nil {
+			return err
+		}
+		floats.Add(squares, l.Folds[i].heldOutErrors(ctx, sensors, cov, heldOut, l.noise(noiseVariance), nil))
+	}
+	weights, _ := l.weights()
+	floats.Mul(squares, weights)
+	unobserved := others(sensors, l.numNodes())
 	shares := dense.ClipNegative(dense.Pick(squares, unobserved))
 	mean := max(floats.Sum(shares)/float64(len(shares)), math.SmallestNonzeroFloat64)
 	for at, node := range unobserved {
 		e.Nodes = append(e.Nodes, NodeError{node, e.RMSE * math.Sqrt(shares[at]/mean)})
 	}
 	slices.SortStableFunc(e.Nodes, func(a, b NodeError) int { return cmp.Compare(b.RMSE, a.RMSE) })
+	return ctx.Err()
 }
