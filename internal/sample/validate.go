@@ -112,6 +112,7 @@ func validateSnapshots(d Data) error {
 	if varies(d.Snapshots) {
 		return nil
 	}
+	d.Unscreened = true // only empty sensors can be an error
 	_, err := screenSnapshots(d, &fault.Warnings{})
 	return err
 }

@@ -41,7 +41,7 @@ var formats = []format{
 		memory: bytesPerCell(100), options: append([]string{"id_column", "name_column", "nodes"}, dropOptions...)},
 	{name: "epanet", matches: startsWith(epanetStart), decode: (*file).readEPANET,
 		memory: networkMemory, options: []string{"weight_column"}},
-	{name: "matpower", matches: startsWith(matpowerStart), decode: (*file).readMATPOWER,
+	{name: "matpower", matches: isMATPOWER, decode: (*file).readMATPOWER,
 		memory: networkMemory, options: []string{"weight_column", "id_column"}},
 	{name: "graphml", matches: startsWith(xmlStart), decode: (*file).readGraphML,
 		memory: networkMemory, options: networkOptions},

@@ -1,6 +1,7 @@
 package graphfile
 
 import (
+	"bytes"
 	"regexp"
 	"strings"
 
@@ -16,6 +17,11 @@ var (
 	// matpowerEdit matches code that sets a branch's buses or status, or whole branches.
 	matpowerEdit = regexp.MustCompile(`^(?:\w+\.)?branch\s*\([^=]*(BR_STATUS|[FT]_BUS|,\s*(11|1|2|:)\s*\))[^=]*=`)
 )
+
+// isMATPOWER looks for an assignment first: the pattern may match on any line, and every request's text comes by here.
+func isMATPOWER(f *text.File) bool {
+	return bytes.ContainsRune(f.Start(), '=') && matpowerStart.Match(f.Start())
+}
 
 // The columns of MATPOWER's tables, from 0, as its manual's appendix B gives them.
 const (
