@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import openblas
 from bench.agree import Disagreement
 from bench.inputs import Skipped
-from bench.rows import dense, estimation, files, gaps, history, spectral, vertex
+from bench.rows import dense, estimation, files, gaps, history, reconstruction, spectral, vertex
 from bench.service import ServiceError, fresh_service
 from bench.table import HEADER, Row
 
@@ -26,6 +26,7 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "smooth-design": vertex.smooth_design,
     "million": vertex.million,
     "small-world": vertex.small_world,
+    "reconstruction": reconstruction.small_world,
     "ca-grqc": vertex.collaboration,
     "wide-csv": files.wide,
     "long-csv": files.long,

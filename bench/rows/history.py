@@ -1,21 +1,20 @@
 """From a file of past readings to the sensors, against pandas and pivoted QR; and what a registered history saves."""
 
 import io
-import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from bench import ROOT, agree, inputs
+from bench import agree, inputs
 from bench.baseline import Array, Nodes
 from bench.baseline.placement import pivoted_qr
+from bench.release import RELEASE, released_service
 from bench.service import Form, Json, fresh_service
 from bench.table import Row, memory
 from bench.timing import Timed, alone, in_turn, median, timed
 
-RELEASE = "5c317ce"
 LATER_ROWS = 50
 
 
@@ -112,18 +111,10 @@ def scaling(quick: bool) -> Iterator[Row]:
     yield Row(work, large.seconds, f"ours at N = {nodes:,}", small.seconds, answers, at_most=12)
 
 
-def _release() -> str:
-    built = subprocess.run(["make", "-s", f"bin/graphpsd-{RELEASE}"], cwd=ROOT, capture_output=True, check=False)
-    if built.returncode != 0:
-        raise inputs.Skipped(f"release {RELEASE} could not be built from the git history")
-    return str(ROOT / f"bin/graphpsd-{RELEASE}")
-
-
 def one_snapshot(quick: bool) -> Iterator[Row]:
-    """The quick run spares building the release, and takes this version given a spectrum."""
     nodes, rows, k, repeats = (60, 200, 10, 1) if quick else (1000, 2000, 100, 31)
     field = Field.simulate(nodes, rows)
-    with fresh_service() as service, fresh_service(**({} if quick else {"binary": _release()})) as release:
+    with fresh_service() as service, released_service(quick) as release:
         history = {"id": service.upload("/v1/histories", _register(field.form))["id"]}
         sensors = service.call("/v1/samplers", {"history": history, "k": k}).value["nodes"]
         graph = {"id": release.upload("/v1/graphs", {"graph": field.form["graph"]})["id"]}

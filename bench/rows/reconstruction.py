@@ -1,0 +1,29 @@
+"""Kriging on a graph where a few hops reach every node."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bench import agree
+from bench.inputs import attachment_graph
+from bench.release import RELEASE, released_service
+from bench.service import fresh_service
+from bench.table import Row
+
+
+def small_world(quick: bool) -> Iterator[Row]:
+    n, count, k = (1000, 50, 10) if quick else (1_000_000, 1000, 20)
+    graph, nodes = attachment_graph(n), np.random.default_rng(1).permutation(n)[: k + count].tolist()
+    top = float(graph.laplacian.diagonal().max()) + 1  # about the highest frequency
+    with fresh_service() as service, released_service(quick) as release:
+        setting = {"graph": service.register(graph.request), "domain": "vertex"}
+        release.register(graph.request)
+        low_pass = {"filter": [1.1, -2 / top, 1 / top**2], "num_snapshots": 100, "nodes": nodes}
+        truth = np.array(service.call("/v1/simulations", {**setting, **low_pass}).value["snapshots"])
+        request = {**setting, "nodes": nodes[:k], "snapshots": truth[:, :k].tolist(), "targets": nodes[k:]}
+        ours, theirs = (side.call("/v1/reconstructions", request) for side in (service, release))
+    error, before = (float(np.sqrt(np.mean((side.value["values"] - truth[:, k:]) ** 2))) for side in (ours, theirs))
+    agree.expect(error <= 1.01 * before, f"the RMSE is {error:.4g}, and the release's {before:.4g}")
+    agree.close("expected RMSE", ours.value["expected_rmse"], error, 0.15)
+    work, answers = f"Reconstruction, {count:,} targets, small world, N = {n:,}", f"RMSE {error:.3g}, against {before:.3g}"
+    yield Row(work, ours.seconds, f"release {RELEASE}", theirs.seconds, answers, at_most=0.2)
