@@ -65,8 +65,9 @@ bin/graphpsd-%:
 	CGO_ENABLED=0 go build -C bin/release -o '../$(@F)' ./cmd/server
 	rm -rf bin/release
 
-test-docs: build ## Run the commands that the manual shows (needs curl and Python)
-	scripts/with-service python3 scripts/check_docs.py README.md docs/tutorial.md docs/api.md
+test-docs: build ## Check the manual's links, and run its examples (needs curl and pandas)
+	scripts/with-service $(PYTHON) scripts/check_docs.py README.md docs/tutorial.md docs/api.md \
+		docs/samplers.md docs/graphs.md
 
 test-client: build test/client/node_modules ## Lint the contract, and run a client generated from it (needs Node.js)
 	cd test/client && npm run --silent lint && npm run --silent build && ../../scripts/with-service npm test --silent

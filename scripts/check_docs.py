@@ -1,60 +1,126 @@
-"""Run the commands that the given Markdown pages show, against the service at $GRAPHPSD_URL.
+"""Check the manual: its links, the README's figures, and the examples on the pages that are given as arguments.
 
-Every sh or python block must succeed, and print what the text block after it shows,
-in which … stands for anything. Blocks of make commands are left to CI, which runs them itself.
+Every sh or python block of those pages must succeed, and print what the text block after it shows, in which … stands
+for anything. They run in order, in a folder with examples/, with bin/graphpsd and the service at $GRAPHPSD_URL.
+Blocks of make commands are left to CI, which runs them itself.
 """
 
+import contextlib
+import fcntl
+import io
 import os
+import pty
 import re
 import shutil
+import struct
 import subprocess
 import sys
 import tempfile
+import termios
+import traceback
+from collections.abc import Iterator
 from pathlib import Path
 
+ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-INTERPRETERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+HEADING = re.compile(r"^#+ (.*)$", re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
+NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
+TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+TERMINAL_ROWS, TERMINAL_COLUMNS = 24, 80
 
 
-def run(language: str, code: str, folder: str) -> str:
-    address = os.environ["GRAPHPSD_URL"].removeprefix("http://")
-    command = [*INTERPRETERS[language], code.replace("localhost:8080", address)]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
-    if done.returncode != 0:
-        raise SystemExit(f"this failed:\n{code}\n{done.stdout}{done.stderr}")
-    return done.stdout
+def prose(page: Path) -> str:
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page: Path) -> set[str]:
+    """As GitHub makes them from the headings."""
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in HEADING.findall(prose(page))}
+
+
+def broken_links(page: Path) -> Iterator[str]:
+    for path, anchor in LINK.findall(re.sub(r"`[^`\n]*`", "", prose(page))):
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            yield f"{page.relative_to(ROOT)}: the link to {path}{anchor and '#'}{anchor} leads nowhere"
+
+
+def stale_figures(readme: Path) -> Iterator[str]:
+    """A row of the README's figures may only quote the page that its first cell links to."""
+    section = prose(readme).split("\n## Figures\n")[1].split("\n## ")[0]
+    for subject, figures in re.findall(r"^\| (.*?) \|(.*)$", section, re.MULTILINE):
+        source = LINK.search(subject)
+        measured = NUMBER.findall(prose(readme.parent / source[1])) if source else []
+        for figure in NUMBER.findall(figures):
+            if figure not in measured:
+                yield f"{readme.name}: {figure} is not on the page that this row links to: {subject}"
+
+
+def run_shell(code: str) -> tuple[bool, str]:
+    """Run on a terminal, as a reader does: the commands print a summary there, and CSV in a pipe."""
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", TERMINAL_ROWS, TERMINAL_COLUMNS, 0, 0))
+    command = ["bash", "-euo", "pipefail", "-c", code]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=terminal, stderr=terminal) as shell:
+        os.close(terminal)
+        output = b""
+        with contextlib.suppress(OSError):  # how Linux reports that the last writer has gone
+            while chunk := os.read(screen, 1 << 16):
+                output += chunk
+    os.close(screen)
+    return shell.returncode == 0, TERMINAL_CODE.sub("", output.decode())
+
+
+def run_python(code: str, variables: dict[str, object]) -> tuple[bool, str]:
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        try:
+            exec(code, variables)
+        except Exception:
+            return False, traceback.format_exc()
+    return True, output.getvalue()
 
 
 def shows(output: str, shown: str) -> bool:
-    pieces = (re.escape(piece.strip("\n")) for piece in shown.split("…"))
-    return re.search(".*?".join(pieces), output, re.DOTALL) is not None
+    """Spacing does not count, since it follows the width of the terminal and of the numbers."""
+    pieces = (re.escape(" ".join(piece.split())) for piece in shown.split("…"))
+    return re.search(".*?".join(pieces), " ".join(output.split())) is not None
 
 
-def check(page: Path, folder: str) -> int:
-    """Return how many blocks were run."""
+def failed_examples(page: Path) -> Iterator[str]:
+    address = os.environ["GRAPHPSD_URL"].removeprefix("http://")
     blocks: list[tuple[str, str]] = BLOCK.findall(page.read_text(encoding="utf-8"))
-    count = 0
+    name, count = page.relative_to(ROOT), 0
+    variables: dict[str, object] = {}  # a page's Python blocks are one session
     for (language, code), (following, shown) in zip(blocks, [*blocks[1:], ("", "")]):
-        if language not in INTERPRETERS or code.startswith("make "):
+        if language not in ("sh", "python") or code.startswith("make "):
             continue
-        # curl succeeds on an error reply, so only the output tells.
-        if following != "text":
-            raise SystemExit(f"{page}: show the output of\n{code}")
-        output = run(language, code, folder)
-        if not shows(output, shown):
-            raise SystemExit(f"{page}: this\n{code}\nshould print\n{shown}\nbut printed\n{output[:2000]}")
-        count += 1
-    return count
+        code, count = code.replace("localhost:8080", address), count + 1
+        succeeded, output = run_shell(code) if language == "sh" else run_python(code, variables)
+        if not succeeded:
+            yield f"{name}: this failed:\n{code}\n{output}"
+        elif following != "text":  # curl succeeds on an error reply, so only the output tells
+            yield f"{name}: show the output of\n{code}"
+        elif not shows(output, shown):
+            yield f"{name}: this\n{code}\nshould print\n{shown}\nbut printed\n{output[:3000]}"
+    if count == 0:
+        yield f"{name} shows no commands"
+    print(f"{name}: ran {count} blocks")
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(Path(__file__).parent.parent / "examples", Path(folder) / "examples")
-        for page in map(Path, sys.argv[1:]):
-            count = check(page, folder)
-            if count == 0:
-                raise SystemExit(f"{page} shows no commands")
-            print(f"{page}: {count} blocks print what it shows")
+    readme, pages = ROOT / "README.md", [Path(argument).resolve() for argument in sys.argv[1:]]
+    faults = [fault for page in [readme, *sorted(ROOT.glob("docs/*.md"))] for fault in broken_links(page)]
+    faults += stale_figures(readme)
+    os.environ["PATH"] = f"{ROOT / 'bin'}{os.pathsep}{os.environ['PATH']}"
+    for page in pages:
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            shutil.copytree(ROOT / "examples", "examples")
+            faults += failed_examples(page)
+            os.chdir(ROOT)
+    if faults:
+        sys.exit("\n".join(faults))
 
 
 if __name__ == "__main__":
