@@ -1,6 +1,7 @@
 """A client for a service of our own, started from bin/graphpsd."""
 
 import json
+import os
 import re
 import subprocess
 import time
@@ -87,10 +88,14 @@ class Service:
 
 
 @contextmanager
-def fresh_service() -> Iterator[Service]:
-    """A new process with an empty data directory. It lives until we close the pipe that `cat` waits on."""
+def fresh_service(**flags: str) -> Iterator[Service]:
+    """A new process with an empty data directory. It lives until we close the pipe that `cat` waits on.
+
+    Flags are named as in max_nodes="10".
+    """
+    environment = {**os.environ, **{f"GRAPHPSD_{name.upper()}": value for name, value in flags.items()}}
     command = [str(ROOT / "scripts/with-service"), "sh", "-c", 'echo "$GRAPHPSD_URL $GRAPHPSD_PID"; cat']
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment) as process:
         found = process.stdout.readline().split() if process.stdout else []
         if not found:
             raise ServiceError("the service did not start; `make build` builds it")
