@@ -25,6 +25,7 @@ BENCHMARKS: dict[str, Callable[[bool], Iterator[Row]]] = {
     "vertex": vertex.design,
     "smooth-design": vertex.smooth_design,
     "million": vertex.million,
+    "ten-million": vertex.ten_million,
     "small-world": vertex.small_world,
     "reconstruction": reconstruction.small_world,
     "ca-grqc": vertex.collaboration,

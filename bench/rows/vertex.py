@@ -91,6 +91,16 @@ def million(quick: bool) -> Iterator[Row]:
         yield from _estimation_rows(large, ours.value["nodes"], repeats)
 
 
+def ten_million(quick: bool) -> Iterator[Row]:
+    n, repeats = (10_000, 1) if quick else (10_000_000, 3)
+    with fresh_service(max_nodes=str(n), max_edges=str(n * NEIGHBOURS)) as service, fresh_service() as other:
+        large, small = Registered(service, sensor_graph(n)), Registered(other, sensor_graph(n // 10))
+        ours, tenth = in_turn(large.design, small.design, repeats)
+        peak, answers = service.peak_bytes(), large.check_objective(ours.value)
+    yield Row(f"Vertex design, {large.size}", ours.seconds, f"ours at {small.size}", tenth.seconds, answers, at_most=12)
+    yield Row("… the process's peak memory", peak, "the budget", 6 * 2**30, unit=memory, at_most=1)
+
+
 def _estimation_rows(graph: Registered, nodes: Nodes, repeats: int) -> Iterator[Row]:
     top = graph.top(nodes)
     truth = Chebyshev(polynomial_low_pass(), domain=[0, top])
