@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"graphpsd/internal/engine"
-	"graphpsd/internal/formats/graphfile"
-	"graphpsd/internal/formats/readings"
 )
 
 // Field describes one field of an operation.
@@ -35,16 +33,6 @@ func optional[T any](name string, target **T, parse parser[T]) Field {
 		*target = parsed
 		return parse(v)
 	})
-}
-
-// graphFields are read by Form.graph.
-func graphFields() []Field {
-	return []Field{{Name: "graph", File: true, Options: graphfile.OptionNames()}, stationsField("positions")}
-}
-
-// tableField is read by Form.table.
-func tableField(name string) Field {
-	return Field{Name: name, File: true, Options: readings.OptionNames()}
 }
 
 // withSetting returns the fields that all operations share, followed by an operation's own.

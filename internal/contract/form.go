@@ -156,3 +156,20 @@ func (f *Form) options(file string) map[string]string {
 	}
 	return options
 }
+
+// refuseOptions refuses the options of a file that was left out.
+func (f *Form) refuseOptions(field string) error {
+	for option := range f.options(field) {
+		return fault.Invalid(fault.Clip(field+"."+option),
+			"is an option of %s, which is missing; send that file, or leave the option out", field)
+	}
+	return nil
+}
+
+// refuseOptionsOfID refuses a file's options beside the id of a graph or a history.
+func refuseOptionsOfID(what string, options map[string]string) error {
+	if len(options) == 0 {
+		return nil
+	}
+	return fault.Invalid("", "is the id of %s, so options cannot change it; leave them out, or send the file", what)
+}

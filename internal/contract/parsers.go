@@ -1,6 +1,7 @@
 package contract
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -16,13 +17,26 @@ import (
 // parser reads a value. Its errors name no field; the caller knows it.
 type parser[T any] func(v value) (T, error)
 
-// word reads one of a set of known words. None is long, so a long one is clipped for the message that refuses it.
-func word(v value) (string, error) {
+// prefaced puts words before the detail of a parser's error, to say which part of the field it concerns.
+func prefaced(err error, format string, args ...any) error {
+	if e := fault.As(err); e != nil {
+		return fault.New(e.Kind, e.Code, "", "%s %s", fmt.Sprintf(format, args...), e.Detail)
+	}
+	return err
+}
+
+func anyText(v value) (string, error) {
 	s := string(v.data)
 	if v.json && json.Unmarshal(v.data, &s) != nil {
 		return "", v.wrong("a string")
 	}
-	return fault.Clip(s), nil
+	return s, nil
+}
+
+// word reads one of a set of known words. None is long, so a long one is clipped for the message that refuses it.
+func word(v value) (string, error) {
+	s, err := anyText(v)
+	return fault.Clip(s), err
 }
 
 // boolean takes 0 and 1 in a form, but not in JSON.
@@ -104,10 +118,10 @@ func list[T any](v value, want string, parse parser[T]) ([]T, error) {
 		}
 		parsed, err := parse(item)
 		items = append(items, parsed)
-		if e := fault.As(err); e != nil {
-			return fault.New(e.Kind, e.Code, "", "item %d %s", len(items), e.Detail)
+		if err != nil {
+			return prefaced(err, "item %d", len(items))
 		}
-		return err
+		return nil
 	}
 	switch {
 	case v.opens('['):

@@ -43,22 +43,18 @@ type estimateRequest struct {
 }
 
 func (r *estimateRequest) fields() []Field {
-	return withSetting(&r.Setting,
+	return withSetting(&r.Setting, append(readingsFields(&r.Readings, &r.times),
 		historyField(),
 		optional("order", &r.Order, integer),
 		plain("bands", &r.Bands, bands),
-		plain("nodes", &r.Nodes, names),
-		tableField("snapshots"),
-		plain("times", &r.times, timeLabels),
 		tableField("covariance"),
 		optional("num_snapshots", &r.NumSnapshots, integer),
 		plain("center", &r.Center, word),
-		plain("missing_values", &r.MissingValues, numbers),
 		optional("screen", &r.Screen, boolean),
 		plain("method", &r.Method, word),
 		optional("penalty", &r.Penalty, number),
 		plain("frequencies", &r.Frequencies, r.frequencies),
-	)
+	)...)
 }
 
 func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {

@@ -2,9 +2,6 @@ package contract
 
 import (
 	"context"
-	"strconv"
-
-	"github.com/go-json-experiment/json/jsontext"
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
@@ -28,26 +25,6 @@ type reconstructionReply struct {
 	Sensors       []sensorCheck `json:"sensors,omitzero"`
 }
 
-// placeList is the targets, and then the points.
-type placeList struct {
-	nodeList
-	points []string
-}
-
-func (l placeList) MarshalJSONTo(out *jsontext.Encoder) error {
-	return writeArray(out, len(l.nodes)+len(l.points), func(i int) error {
-		if i < len(l.nodes) {
-			return writeName(out, l.graph, l.nodes[i])
-		}
-		name := l.points[i-len(l.nodes)]
-		n, err := strconv.ParseInt(name, 10, 32)
-		if err == nil && l.graph.IntegerNames() && strconv.FormatInt(n, 10) == name {
-			return out.WriteToken(jsontext.Int(n)) // as the nodes are
-		}
-		return out.WriteToken(jsontext.String(name))
-	})
-}
-
 type validation struct {
 	RMSE     float64 `json:"rmse"`
 	MAE      float64 `json:"mae"`
@@ -61,12 +38,8 @@ type reconstructionRequest struct {
 }
 
 func (r *reconstructionRequest) fields() []Field {
-	return withSetting(&r.Setting,
+	return withSetting(&r.Setting, append(readingsFields(&r.Readings, &r.times),
 		historyField(),
-		plain("nodes", &r.Nodes, names),
-		tableField("snapshots"),
-		plain("times", &r.times, timeLabels),
-		plain("missing_values", &r.MissingValues, numbers),
 		optional("screen", &r.Screen, boolean),
 		spectrumField(&r.Spectrum),
 		optional("noise_variance", &r.NoiseVariance, number),
@@ -75,7 +48,7 @@ func (r *reconstructionRequest) fields() []Field {
 		stationsField("points"),
 		optional("use_time", &r.UseTime, boolean),
 		plain("per_value_std", &r.PerValueStd, boolean),
-	)
+	)...)
 }
 
 func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {

@@ -104,23 +104,6 @@ type curve struct {
 	PSD         []float64 `json:"psd"`
 }
 
-// nodeList is written as the nodes' names.
-type nodeList struct {
-	graph *graph.Graph
-	nodes []int
-}
-
-func (l nodeList) MarshalJSONTo(out *jsontext.Encoder) error {
-	return writeArray(out, len(l.nodes), func(i int) error { return writeName(out, l.graph, l.nodes[i]) })
-}
-
-func writeName(out *jsontext.Encoder, g *graph.Graph, node int) error {
-	if g.IntegerNames() {
-		return out.WriteValue(jsontext.Value(g.Name(node)))
-	}
-	return out.WriteToken(jsontext.String(g.Name(node)))
-}
-
 func writeArray(out *jsontext.Encoder, length int, item func(i int) error) error {
 	if err := out.WriteToken(jsontext.BeginArray); err != nil {
 		return err

@@ -3,10 +3,8 @@ package contract
 import (
 	"context"
 	"strconv"
-	"strings"
 
 	"graphpsd/internal/engine"
-	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/text"
 )
 
@@ -74,35 +72,4 @@ func presentSampler(d *engine.Design, input Notes) *Reply {
 		row[0], row[1], row[2] = strconv.Itoa(i+1), text.Guard(d.Graph.Name(d.Nodes[i])), cellAt(d.Gains, i)
 	}}
 	return &Reply{Body: body, sheet: table, Notes: body.Notes}
-}
-
-// costs reads {"name": cost}, or a form's name:cost,name:cost.
-func costs(v value) (all []engine.NodeCost, err error) {
-	if v.opens('{') {
-		err = v.eachMember(func(name string, price value) error {
-			cost, err := nodeCost(name, price)
-			all = append(all, cost)
-			return err
-		})
-		return all, err
-	}
-	if v.json {
-		return nil, v.wrong(`costs by node name, such as {"a": 2.5}`)
-	}
-	return list(v, "", func(item value) (engine.NodeCost, error) {
-		pair := string(item.data)
-		colon := strings.LastIndexByte(pair, ':')
-		if colon < 0 {
-			return engine.NodeCost{}, item.wrong("name:cost")
-		}
-		return nodeCost(strings.TrimSpace(pair[:colon]), value{data: []byte(strings.TrimSpace(pair[colon+1:]))})
-	})
-}
-
-func nodeCost(name string, price value) (engine.NodeCost, error) {
-	cost, err := number(price)
-	if e := fault.As(err); e != nil {
-		err = fault.Invalid("", "gives %.60q a cost that %s", name, e.Detail)
-	}
-	return engine.NodeCost{Name: text.NodeName(name), Cost: cost}, err
 }

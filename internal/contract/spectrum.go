@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-json-experiment/json"
-
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/readings"
@@ -57,8 +55,8 @@ func replyMember(s *engine.Spectrum, name string, v value) (err error) {
 		err = spectrumMembers(s, v, curveMember)
 	case name == "shift":
 		s.Shift, err = word(v)
-	case name == "graph_id" && json.Unmarshal(v.data, &s.GraphID) != nil:
-		err = v.wrong("a string")
+	case name == "graph_id":
+		s.GraphID, err = anyText(v)
 	case name == "frequencies", name == "psd", !slices.Contains(replyMembers, name):
 		return curveMember(s, name, v)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/jsonwalk"
+	"graphpsd/internal/graph"
 )
 
 // value is one field, or an item of one: JSON, text, or a file's content.
@@ -29,6 +30,12 @@ func (v value) given() bool {
 // A form may write any list or object as JSON.
 func (v value) opens(bracket byte) bool {
 	return len(v.data) > 0 && v.data[0] == bracket && (v.json || jsontext.Value(v.data).IsValid())
+}
+
+// id returns a form's text or file if that is the id of a graph or a history.
+func (v value) id() (string, bool) {
+	id := head(bytes.TrimSpace(v.data))
+	return id, !v.json && graph.IsID(id)
 }
 
 // wrong refuses a value that is not what the field wants.

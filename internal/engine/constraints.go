@@ -64,13 +64,7 @@ func distances(g *graph.Graph, exclude []int) (func(i, j int) float64, error) {
 	for _, node := range exclude {
 		positions[node] = positions[known] // any will do, since it is never picked
 	}
-	var unplaced []string
-	for node, position := range positions {
-		if len(position) == 0 {
-			unplaced = append(unplaced, g.Name(node))
-		}
-	}
-	if unplaced != nil {
+	if unplaced := unplacedNodes(g, positions); unplaced != nil {
 		return nil, fault.Invalid("min_distance", "needs the position of every node that may be picked, and the "+
 			"graph has none for %s; give their coordinates, or exclude them", fault.List(unplaced))
 	}

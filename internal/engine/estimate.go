@@ -8,6 +8,7 @@ import (
 	"graphpsd/internal/fault"
 	"graphpsd/internal/psd"
 	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
 )
 
 // EstimateRequest asks for the power spectrum. Zero values are fields left out.
@@ -41,37 +42,25 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 	if err != nil {
 		return nil, err
 	}
+	text, err := e.checkFrequencies(ctx, p, r)
+	if err != nil {
+		return nil, err
+	}
 	if r.History != nil {
-		return e.planLearnedEstimate(ctx, p, r, data)
+		return e.planLearnedEstimate(ctx, p, r, data, text)
 	}
 	options := psd.Options{Method: r.Method, Penalty: r.Penalty, Frequencies: r.Frequencies}
 	cost, err := psd.Plan(ctx, p.spec, data, options)
 	if err != nil {
 		return nil, err
 	}
-	// The vertex model has no eigenvalues of its own.
-	decompose := r.AtEigenvalues && p.Domain == Vertex
-	points := len(r.Frequencies)
-	if decompose || p.Domain == Spectral {
-		points = max(points, r.Graph.NumNodes())
-	}
-	if decompose {
-		if err := e.Limiter.Check(e.eigenCost(ctx, p),
-			`"eigenvalues" needs an eigendecomposition; leave frequencies out, or list some`); err != nil {
-			return nil, fault.Within(err, "frequencies")
-		}
-	}
-	cost = cost.Plus(TextCost(4 * float64(points)))
+	cost = cost.Plus(text)
 	if err := e.check(ctx, p, cost, "use fewer nodes or snapshots"); err != nil {
 		return nil, err
 	}
-	return func(ctx context.Context) (*Estimate, error) {
-		if decompose {
-			values, err := e.eigenvalues(ctx, p)
-			if err != nil {
-				return nil, err
-			}
-			options.Frequencies = values
+	return func(ctx context.Context) (_ *Estimate, err error) {
+		if options.Frequencies, err = e.frequencies(ctx, p, r); err != nil {
+			return nil, err
 		}
 		m, err := e.prepare(ctx, p, cost)
 		if err != nil {
@@ -89,6 +78,31 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 		p.warn(spectrum.Warnings)
 		return &Estimate{Outcome: p.Outcome, Nodes: data.Nodes, Spectrum: spectrum}, nil
 	}, nil
+}
+
+// decomposes reports whether the eigenvalues are asked for in the vertex domain, whose model has none.
+func (r EstimateRequest) decomposes(p *plan) bool { return r.AtEigenvalues && p.Domain == Vertex }
+
+// checkFrequencies refuses eigenvalues that could never be computed, and returns the cost of the reply's text.
+func (e *Engine) checkFrequencies(ctx context.Context, p *plan, r EstimateRequest) (text work.Cost, err error) {
+	const columns = 4 // frequency, psd, lower and upper
+	points := len(r.Frequencies)
+	if r.decomposes(p) || p.Domain == Spectral {
+		points = max(points, r.Graph.NumNodes())
+	}
+	if r.decomposes(p) {
+		err = e.Limiter.Check(e.eigenCost(ctx, p),
+			`"eigenvalues" needs an eigendecomposition; leave frequencies out, or list some`)
+	}
+	return TextCost(columns * float64(points)), fault.Within(err, "frequencies")
+}
+
+// frequencies returns where to report the spectrum; nil leaves that to the model.
+func (e *Engine) frequencies(ctx context.Context, p *plan, r EstimateRequest) ([]float64, error) {
+	if r.decomposes(p) {
+		return e.eigenvalues(ctx, p)
+	}
+	return r.Frequencies, nil
 }
 
 func (r EstimateRequest) checkedData(p *plan) (sample.Data, error) {

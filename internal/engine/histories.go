@@ -75,30 +75,3 @@ func (e *Engine) History(ctx context.Context, id string, g *graph.Graph) (*histo
 	r, err = e.Histories.HistoryOn(ctx, r, g)
 	return r, warnings, err
 }
-
-// learningCost is what learn will take at most. Of it, the recipe's Bytes stay reserved.
-func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, recipe history.Recipe[T]) work.Cost {
-	if e.Learned == nil {
-		return recipe.Cost
-	}
-	encoding := work.Cost{Bytes: float64(recipe.Bytes)}
-	if e.Learned.HasLearned(ctx, r.ID(), recipe.Variant) {
-		return encoding.Plus(encoding)
-	}
-	return recipe.Cost.Plus(encoding)
-}
-
-// learn fetches a recipe's value from the cache, or computes it if there is no cache. The caller must not change it.
-func learn[T any](ctx context.Context, e *Engine, p *plan, r *history.Record, recipe history.Recipe[T]) (T, error) {
-	if e.Learned != nil {
-		shared, warnings, err := e.Learned.Learned(ctx, r.ID(), recipe.Untyped())
-		p.warn(warnings)
-		value, _ := shared.(T) // zero after an error
-		return value, err
-	}
-	if err := work.Reserve(ctx, recipe.Cost); err != nil {
-		return *new(T), err
-	}
-	defer work.Free(ctx, work.Cost{Bytes: recipe.Cost.Bytes - float64(recipe.Bytes), Flops: recipe.Cost.Flops})
-	return recipe.Learn(work.WithAccount(ctx, nil))
-}

@@ -20,9 +20,8 @@ func learnedTask[R any](ctx context.Context, e *Engine, p *plan, record *history
 		return nil, fault.Invalid("bands", "a history gives the power at every frequency; leave out bands, or history")
 	}
 	const less = "send a history with fewer snapshots or nodes"
-	total, hasEdges := own.Plus(
-		learningCost(ctx, e, record, history.NewRecipe(p.spec, record, nil)),
-	), p.Graph.NumEdges() > 0
+	total := own.Plus(learningCost(ctx, e, record, history.NewRecipe(p.spec, record, nil)))
+	hasEdges := p.Graph.NumEdges() > 0
 	if hasEdges {
 		err = e.check(ctx, p, total, less)
 	} else {
@@ -55,4 +54,31 @@ func replacedByHistory(field string, given bool) error {
 		return nil
 	}
 	return fault.Invalid(field, "cannot be used with history, which takes its place; leave out one of them")
+}
+
+// learningCost is what learn will take at most. Of it, the recipe's Bytes stay reserved.
+func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, recipe history.Recipe[T]) work.Cost {
+	if e.Learned == nil {
+		return recipe.Cost
+	}
+	encoding := work.Cost{Bytes: float64(recipe.Bytes)}
+	if e.Learned.HasLearned(ctx, r.ID(), recipe.Variant) {
+		return encoding.Plus(encoding)
+	}
+	return recipe.Cost.Plus(encoding)
+}
+
+// learn fetches a recipe's value from the cache, or computes it if there is no cache. The caller must not change it.
+func learn[T any](ctx context.Context, e *Engine, p *plan, r *history.Record, recipe history.Recipe[T]) (T, error) {
+	if e.Learned != nil {
+		shared, warnings, err := e.Learned.Learned(ctx, r.ID(), recipe.Untyped())
+		p.warn(warnings)
+		value, _ := shared.(T) // zero after an error
+		return value, err
+	}
+	if err := work.Reserve(ctx, recipe.Cost); err != nil {
+		return *new(T), err
+	}
+	defer work.Free(ctx, work.Cost{Bytes: recipe.Cost.Bytes - float64(recipe.Bytes), Flops: recipe.Cost.Flops})
+	return recipe.Learn(work.WithAccount(ctx, nil))
 }

@@ -86,13 +86,8 @@ func (e *Engine) planScoredDesign(ctx context.Context, p *plan, r DesignRequest)
 	}
 	options, _ := r.options(p)          // PlanDesign has checked them,
 	p.Warnings, p.spec.Bands = nil, nil // and warned; the bands are for its criterion alone
-	return learnedTask(
-		ctx,
-		e,
-		p,
-		record,
-		history.DesignCost(p.spec, record, history.DesignOptions{Options: options}),
-		"score",
+	cost := history.DesignCost(p.spec, record, history.DesignOptions{Options: options})
+	return learnedTask(ctx, e, p, record, cost, "score",
 		func(ctx context.Context, m model.Model, l *history.Learned) (*Design, error) {
 			d, err := pick(ctx)
 			if err != nil {
@@ -101,6 +96,5 @@ func (e *Engine) planScoredDesign(ctx context.Context, p *plan, r DesignRequest)
 			d.Warnings = append(d.Warnings, p.Warnings...)
 			d.Errors, err = l.Score(ctx, m, d.Nodes, r.Seed)
 			return d, err
-		},
-	)
+		})
 }

@@ -8,13 +8,11 @@ import (
 	"graphpsd/internal/history"
 	"graphpsd/internal/model"
 	"graphpsd/internal/sample"
+	"graphpsd/internal/work"
 )
 
 func (e *Engine) planLearnedEstimate(
-	ctx context.Context,
-	p *plan,
-	r EstimateRequest,
-	d sample.Data,
+	ctx context.Context, p *plan, r EstimateRequest, d sample.Data, text work.Cost,
 ) (Task[Estimate], error) {
 	if err := cmp.Or(replacedByHistory("method", r.Method != "" && r.Method != history.Method),
 		replacedByHistory("penalty", r.Penalty != nil)); err != nil {
@@ -27,18 +25,13 @@ func (e *Engine) planLearnedEstimate(
 	if err != nil {
 		return nil, err
 	}
-	if r.AtEigenvalues && p.Domain == Vertex {
-		cost = cost.Plus(e.eigenCost(ctx, p))
-	}
-	cost = cost.Plus(TextCost(4 * float64(max(len(r.Frequencies), r.Graph.NumNodes()))))
-	return learnedTask(ctx, e, p, r.History, cost, "estimate",
-		func(ctx context.Context, m model.Model, l *history.Learned) (_ *Estimate, err error) {
-			if r.AtEigenvalues && p.Domain == Vertex {
-				if r.Frequencies, err = e.eigenvalues(ctx, p); err != nil {
-					return nil, err
-				}
+	return learnedTask(ctx, e, p, r.History, cost.Plus(text), "estimate",
+		func(ctx context.Context, m model.Model, l *history.Learned) (*Estimate, error) {
+			frequencies, err := e.frequencies(ctx, p, r)
+			if err != nil {
+				return nil, err
 			}
-			spectrum, err := l.Spectrum(ctx, m, d, r.Frequencies)
+			spectrum, err := l.Spectrum(ctx, m, d, frequencies)
 			if err != nil {
 				return nil, err
 			}

@@ -49,3 +49,13 @@ func orAll(g *graph.Graph, nodes []int) []int {
 	}
 	return nodes
 }
+
+// unplacedNodes names the nodes that have no position.
+func unplacedNodes(g *graph.Graph, positions [][]float64) (names []string) {
+	for node, position := range positions {
+		if len(position) == 0 {
+			names = append(names, g.Name(node))
+		}
+	}
+	return names
+}

@@ -64,13 +64,7 @@ func checkPlaced(g *graph.Graph, coordinates [][]float64) error {
 		return fault.Invalid("points", "the graph has no positions to place them among; "+
 			"send a table of stations as the graph, or beside it as positions")
 	}
-	var unplaced []string
-	for node, position := range coordinates {
-		if position == nil {
-			unplaced = append(unplaced, g.Name(node))
-		}
-	}
-	if unplaced != nil {
+	if unplaced := unplacedNodes(g, coordinates); unplaced != nil {
 		return fault.Invalid("points", "they need a position for every node of the graph, and these have none: %s. "+
 			"Give theirs in positions, or leave them out of the graph", fault.QuotedList(unplaced))
 	}

@@ -32,9 +32,9 @@ func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 		return sample.Data{}, err
 	}
 	if r.Snapshots != nil && len(r.MissingValues) > 0 {
-		markers := slices.Sorted(slices.Values(r.MissingValues))
+		isMarker := r.isMarker()
 		r.Snapshots.Apply(func(_, _ int, reading float64) float64 {
-			if _, missing := slices.BinarySearch(markers, reading); missing {
+			if isMarker(reading) {
 				return math.NaN()
 			}
 			return reading
@@ -42,4 +42,13 @@ func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 	}
 	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Times: r.Times, Name: g.Name,
 		Unscreened: r.Screen != nil && !*r.Screen}, nil
+}
+
+// isMarker returns a test for the numbers that mean "missing".
+func (r Readings) isMarker() func(reading float64) bool {
+	markers := slices.Sorted(slices.Values(r.MissingValues))
+	return func(reading float64) bool {
+		_, found := slices.BinarySearch(markers, reading)
+		return found
+	}
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -35,13 +34,12 @@ func validate(s *kriging.Reconstruction, valueStd *mat.Dense, g *graph.Graph, ta
 		}
 	}
 	var v Validation
-	markers := slices.Sorted(slices.Values(r.MissingValues))
+	isMarker := r.isMarker()
 	for at, node := range targets {
 		column, withheld := columnOf[node]
 		for t := 0; withheld && t < dense.NumRows(s.Values); t++ {
 			reading := r.Withheld.Values.At(t, column)
-			_, marked := slices.BinarySearch(markers, reading)
-			if marked || !dense.Within(reading, -sample.MaxReading, sample.MaxReading) {
+			if isMarker(reading) || !dense.Within(reading, -sample.MaxReading, sample.MaxReading) {
 				continue
 			}
 			miss := math.Abs(s.Values.At(t, at) - reading)

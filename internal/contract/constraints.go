@@ -1,8 +1,11 @@
 package contract
 
 import (
+	"strings"
+
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
+	"graphpsd/internal/formats/text"
 )
 
 // groups reads [{"nodes": […], "min": 1, "max": 3}, …], which a form too writes as JSON.
@@ -36,10 +39,7 @@ func group(v value) (g engine.NodeGroup, err error) {
 			return fault.Invalid("", "has the unknown member %s; a group has nodes, min, max and name",
 				fault.Quote(name))
 		}
-		if e := fault.As(err); e != nil {
-			return fault.New(e.Kind, e.Code, "", "has a bad %q, which %s", name, e.Detail)
-		}
-		return err
+		return prefaced(err, "has a bad %q, which", name)
 	})
 	switch {
 	case err != nil:
@@ -50,4 +50,32 @@ func group(v value) (g engine.NodeGroup, err error) {
 		return g, fault.Invalid("", "has no quota; give min, max or both")
 	}
 	return g, nil
+}
+
+// costs reads {"name": cost}, or a form's name:cost,name:cost.
+func costs(v value) (all []engine.NodeCost, err error) {
+	if v.opens('{') {
+		err = v.eachMember(func(name string, price value) error {
+			cost, err := nodeCost(name, price)
+			all = append(all, cost)
+			return err
+		})
+		return all, err
+	}
+	if v.json {
+		return nil, v.wrong(`costs by node name, such as {"a": 2.5}`)
+	}
+	return list(v, "", func(item value) (engine.NodeCost, error) {
+		pair := string(item.data)
+		colon := strings.LastIndexByte(pair, ':')
+		if colon < 0 {
+			return engine.NodeCost{}, item.wrong("name:cost")
+		}
+		return nodeCost(strings.TrimSpace(pair[:colon]), value{data: []byte(strings.TrimSpace(pair[colon+1:]))})
+	})
+}
+
+func nodeCost(name string, price value) (engine.NodeCost, error) {
+	cost, err := number(price)
+	return engine.NodeCost{Name: text.NodeName(name), Cost: cost}, prefaced(err, "gives %.60q a cost that", name)
 }

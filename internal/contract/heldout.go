@@ -1,21 +1,9 @@
 package contract
 
 import (
-	"github.com/go-json-experiment/json/jsontext"
-
 	"graphpsd/internal/graph"
 	"graphpsd/internal/history"
 )
-
-// This file has the parts of replies that only a history gives.
-
-// nodeName is written as one node's name.
-type nodeName struct {
-	graph *graph.Graph
-	node  int
-}
-
-func (n nodeName) MarshalJSONTo(out *jsontext.Encoder) error { return writeName(out, n.graph, n.node) }
 
 // heldOutErrors is what to expect of a set of sensors.
 type heldOutErrors struct {
@@ -50,6 +38,7 @@ func newHeldOutErrors(g *graph.Graph, e *history.Errors) heldOutErrors {
 	return out
 }
 
+// sensorCheck is how well the other sensors predict one.
 type sensorCheck struct {
 	Node         nodeName `json:"node"`
 	Bias         float64  `json:"bias"`
