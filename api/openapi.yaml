@@ -797,7 +797,7 @@ components:
         sheet: *sheet
 
     SamplerRequest:
-      description: Needs `graph` or `history`, and one of `k`, `budget` and `max_rmse`.
+      description: Needs `graph` or `history`, and one of `k`, `budget`, `max_rmse` and `include`.
       type: object
       additionalProperties: false
       properties: &samplerFields
@@ -809,7 +809,9 @@ components:
         order: {$ref: "#/components/schemas/Order"}
         bands: {$ref: "#/components/schemas/Bands"}
         k:
-          description: How many nodes to choose, counting `include`. Required unless `budget` or `max_rmse` is given.
+          description: >-
+            How many nodes to choose, counting `include`. Left out, `budget` or `max_rmse` settles it, or else `include`
+            is the whole set.
           type: integer
           minimum: 1
         criterion:
@@ -825,7 +827,7 @@ components:
           exclusiveMinimum: true
         refine: {description: "Improve the set by swapping nodes, which takes longer.", type: boolean}
         include:
-          description: Nodes that must be chosen. To score a set of your own, include all `k` of it.
+          description: Nodes that must be chosen. To score a set of your own, list it here and leave out `k`.
           type: array
           items: {$ref: "#/components/schemas/Name"}
         exclude: {description: Nodes that must not be chosen., type: array, items: {$ref: "#/components/schemas/Name"}}
@@ -1166,7 +1168,7 @@ components:
         spectrum: *spectrumFile
         targets: {$ref: "#/components/schemas/FormList"}
         points:
-          description: A file of places with no station, written as one of stations.
+          description: A file of places with no station, or their coordinates as in 48.1,-2.9;48.3,-3.
           type: string
           format: binary
         points.format: *format

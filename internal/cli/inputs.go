@@ -6,28 +6,25 @@ import (
 	"encoding/csv"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"graphpsd/internal/contract"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats"
 	"graphpsd/internal/formats/text"
 	"graphpsd/internal/work"
 )
 
-// coordinates matches places such as 48.1,-2.9;48.3,-3.
-var coordinates = regexp.MustCompile(`^-?[\d.]+(, ?-?[\d.]+)+(; ?-?[\d.]+(, ?-?[\d.]+)+)*$`)
-
 // path returns the file that a flag names, if it names one. JSON may stand in place of a file.
 func (in *input) path() (string, bool) {
 	if !in.isFile {
 		return strings.CutPrefix(in.value, "@")
 	}
-	inline := strings.HasPrefix(in.value, "{") || in.field == "points" && coordinates.MatchString(in.value)
+	inline := strings.HasPrefix(in.value, "{") || in.field == "points" && contract.IsPositionList([]byte(in.value))
 	return in.value, in.given && !inline
 }
 
@@ -59,8 +56,6 @@ func (c *command) content(ctx context.Context, in *input) ([]byte, error) {
 	switch {
 	case strings.TrimSpace(in.value) == "": // most often a shell variable that is not set
 		return nil, fault.Invalid("", "is empty; give a value, or leave the flag out")
-	case !fromFile && in.isFile && coordinates.MatchString(in.value):
-		return placesJSON(in.value)
 	case !fromFile:
 		return []byte(in.value), nil
 	}
@@ -113,22 +108,6 @@ func (c *command) read(ctx context.Context, path string) ([]byte, error) {
 			return nil, unreadable(err)
 		}
 	}
-}
-
-// placesJSON writes coordinates as stations, each named by its coordinates.
-func placesJSON(value string) ([]byte, error) {
-	var places struct {
-		Nodes       []string    `json:"nodes"`
-		Coordinates [][]float64 `json:"coordinates"`
-	}
-	for place := range strings.SplitSeq(strings.ReplaceAll(value, " ", ""), ";") {
-		var position []float64
-		if json.Unmarshal([]byte("["+place+"]"), &position) != nil {
-			return nil, fault.Invalid("", "%s is no position; write it as 48.1,-2.9", fault.Quote(place))
-		}
-		places.Nodes, places.Coordinates = append(places.Nodes, place), append(places.Coordinates, position)
-	}
-	return json.Marshal(places)
 }
 
 // nodeList returns, as a JSON list, the nodes in a reply of samplers, in a table's column "node",

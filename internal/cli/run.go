@@ -132,7 +132,8 @@ func (c *command) request(ctx context.Context, m *memory, without string) (*cont
 	form := contract.NewForm(&engine.Engine{Limiter: m.check}, m.limits())
 	for _, in := range c.inputs {
 		if in.given && in.field != without {
-			if err := form.Add(in.field, in.data, in.isFile); err != nil {
+			_, fromFile := in.path()
+			if err := form.Add(in.field, in.data, in.isFile && fromFile); err != nil {
 				return nil, err
 			}
 		}

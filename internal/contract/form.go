@@ -116,18 +116,23 @@ func (f *Form) bind(ctx context.Context, fields []Field) error {
 	return nil
 }
 
-// unknown refuses a field. It recognises a file's option that lacks the file's name.
+// unknown refuses a field. It recognises a file's option that lacks the file's name, and readings under the
+// name that another operation has for them.
 func (f *Form) unknown(name string, fields []Field) error {
 	var known, meant []string
 	for _, field := range fields {
 		known = append(known, field.Name)
-		if v := f.values[field.Name]; v.given() && !v.json && slices.Contains(field.Options, name) {
+		v := f.values[field.Name]
+		if _, isID := v.id(); v.given() && !v.json && !isID && slices.Contains(field.Options, name) {
 			meant = append(meant, field.Name+"."+name)
 		}
 	}
 	if meant != nil {
 		return fault.Invalid(name, "unknown field %q; a file's option follows its field and a dot, so write %s",
 			name, strings.Join(meant, " or "))
+	}
+	if other := map[string]string{"history": "snapshots", "snapshots": "history"}[name]; slices.Contains(known, other) {
+		return fault.Invalid(name, "unknown field %q; here, give the past readings as %s", name, other)
 	}
 	slices.Sort(known)
 	return fault.Unknown("field", name, known)

@@ -47,7 +47,7 @@ func (f *Form) readGraphField(ctx context.Context) (g *graph.Graph, inline bool,
 	if !v.given() {
 		return nil, false, fault.WithHint(fault.Invalid("graph", "is missing"), fault.HintMissingGraph)
 	}
-	positions, err := f.readStations(ctx, "positions")
+	positions, err := f.stations(ctx, "positions")
 	if err != nil {
 		return nil, false, err
 	}

@@ -62,12 +62,8 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if err != nil {
 		return nil, err
 	}
-	points, err := f.stations(ctx, "points")
-	if err != nil {
+	if r.Points, err = f.points(ctx); err != nil {
 		return nil, err
-	}
-	if points != nil {
-		r.Points = &points.Stations
 	}
 	run, err := f.engine.PlanReconstruction(ctx, r.ReconstructionRequest)
 	return newTask(run, f.Notes, func(rec *engine.Reconstruction, input Notes) *Reply {

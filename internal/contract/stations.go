@@ -1,7 +1,10 @@
 package contract
 
 import (
+	"cmp"
 	"context"
+	"regexp"
+	"strings"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/graphfile"
@@ -15,16 +18,45 @@ func stationsField(name string) Field {
 	return Field{Name: name, File: true, Options: graphfile.StationOptionNames()}
 }
 
-// stations reads a field that is a file of stations, or {"nodes": …, "coordinates": …}. It is nil if left out.
-func (f *Form) stations(ctx context.Context, field string) (*graphfile.Stations, error) {
-	s, err := f.readStations(ctx, field)
-	if s != nil && err == nil {
-		f.Notes.add(field, s.Report, s.Warnings)
+// positionList matches places such as 48.1,-2.9;48.3,-3.
+var positionList = regexp.MustCompile(`^-?[\d.]+(, ?-?[\d.]+)+(; ?-?[\d.]+(, ?-?[\d.]+)+)*$`)
+
+// IsPositionList reports whether text gives points by their coordinates, in place of a file.
+func IsPositionList(text []byte) bool { return positionList.Match(text) }
+
+// points reads the field of that name: stations, or a form's list of positions. It is nil if left out.
+func (f *Form) points(ctx context.Context) (places *graph.Stations, _ error) {
+	const field = "points"
+	if v := f.values[field]; !v.json && !v.file && IsPositionList(v.data) {
+		err := fault.Within(f.decode(ctx, plain(field, &places, listedPositions)), field)
+		return places, cmp.Or(err, f.refuseOptions(field))
 	}
-	return s, err
+	s, err := f.stations(ctx, field)
+	if s == nil || err != nil {
+		return nil, err
+	}
+	f.Notes.add(field, s.Report, s.Warnings)
+	return &s.Stations, nil
 }
 
-func (f *Form) readStations(ctx context.Context, field string) (s *graphfile.Stations, err error) {
+// listedPositions reads a positionList, and names each place by its coordinates.
+func listedPositions(v value) (*graph.Stations, error) {
+	var places graph.Stations
+	for place := range strings.SplitSeq(strings.ReplaceAll(string(v.data), " ", ""), ";") {
+		if len(places.Names) >= v.form.limits.Nodes {
+			return nil, fault.TooLarge("", "has more than %d places; list fewer, or raise --max-nodes", len(places.Names))
+		}
+		position, err := numbers(value{data: []byte(place), form: v.form})
+		if err != nil {
+			return nil, fault.Invalid("", "%s is no position; write it as 48.1,-2.9", fault.Quote(place))
+		}
+		places.Names, places.Coordinates = append(places.Names, place), append(places.Coordinates, position)
+	}
+	return &places, nil
+}
+
+// stations reads a field that is a file of stations, or {"nodes": …, "coordinates": …}. It is nil if left out.
+func (f *Form) stations(ctx context.Context, field string) (s *graphfile.Stations, err error) {
 	const perStation = 200 // bytes that are kept or that joining takes, beside the names
 	v := f.values[field]
 	if !v.given() {

@@ -45,6 +45,9 @@ type Design struct {
 
 // PlanDesign checks a design request.
 func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design], error) {
+	if r.K == nil && r.Budget == nil && r.MaxRMSE == nil && r.MaxCondition == nil && len(r.Include) > 0 {
+		r.K = new(len(r.Include)) // the set is given, to be scored
+	}
 	if r.History != nil {
 		return e.planLearnedDesign(ctx, r)
 	}

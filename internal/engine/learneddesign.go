@@ -16,13 +16,15 @@ const learnedCriterion = "reconstruction"
 
 // checkHistoryFields refuses the fields that need the history to choose the nodes.
 func (r DesignRequest) checkHistoryFields() error {
-	const needs = `needs a history, and the criterion "reconstruction" that is then the default; give past readings as ` +
-		"history, or leave this out"
+	needs := "needs a history; give past readings as history, or leave this out"
+	if r.History != nil {
+		needs = `works only with the criterion "reconstruction", the default with a history; leave out criterion, or this`
+	}
 	switch {
 	case r.MaxRMSE != nil:
-		return fault.Invalid("max_rmse", needs)
+		return fault.Invalid("max_rmse", "%s", needs)
 	case r.Relative:
-		return fault.Invalid("relative", needs)
+		return fault.Invalid("relative", "%s", needs)
 	}
 	return nil
 }
@@ -44,6 +46,9 @@ func (e *Engine) planLearnedDesign(ctx context.Context, r DesignRequest) (Task[D
 		return nil, fault.Invalid("max_rmse", "and max_condition each settle the number of nodes; keep one of them")
 	case r.MaxCondition != nil && r.Graph.NumEdges() == 0:
 		return nil, fault.Invalid("max_condition", "concerns the spectrum of a graph; give a graph, or leave this out")
+	case r.K == nil && r.Budget == nil && r.MaxRMSE == nil:
+		return nil, fault.Invalid("k", "is missing; ask for 1 to %d nodes, or give the error that you can accept as "+
+			"max_rmse, a budget, or a set to score as include", r.Graph.NumNodes())
 	case r.Epsilon != nil:
 		p.warnUnused("epsilon", "a history chose the nodes; noise_variance plays its part there")
 	}
@@ -74,6 +79,9 @@ func (e *Engine) planLearnedDesign(ctx context.Context, r DesignRequest) (Task[D
 
 // planScoredDesign picks the nodes from the graph alone, and tells their errors from the history.
 func (e *Engine) planScoredDesign(ctx context.Context, p *plan, r DesignRequest) (Task[Design], error) {
+	if err := r.checkHistoryFields(); err != nil {
+		return nil, err
+	}
 	record := r.History
 	r.History = nil
 	pick, err := e.PlanDesign(ctx, r)

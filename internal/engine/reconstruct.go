@@ -67,6 +67,9 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if options.Spectrum, err = p.curve(r.Spectrum); err != nil {
 		return nil, err
 	}
+	if r.Spectrum != nil && valueOf(r.UseTime) {
+		p.warnUnused("use_time", "a given spectrum treats each snapshot alone; leave spectrum out to fill gaps over time")
+	}
 	whole := reconstructionPlan{plan: p, request: r, data: data, targets: orAll(r.Graph, options.Targets)}
 	if whole.points, err = newPoints(r.Graph, r.Points); err != nil {
 		return nil, err

@@ -57,6 +57,11 @@ func TestAHistoryAnswersEveryQuestion(t *testing.T) {
 	paper := ask("samplers", object{"history": id, "k": 6, "criterion": "logdet"})
 	sameJSON(t, "logdet's nodes", paper.Nodes, ask("samplers", object{"graph": graph, "k": 6}).Nodes)
 	sameJSON(t, "their score", paper.Curve, ask("samplers", object{"history": id, "k": 6, "include": paper.Nodes}).Curve)
+	sameJSON(t, "without k", paper.Curve, ask("samplers", object{"history": id, "include": paper.Nodes}).Curve)
+	if all := s.post("/v1/samplers", object{"history": id, "max_rmse": 1e-9}).ok(); len(all.Nodes) != 20 ||
+		!all.warns("max_rmse_not_reached") {
+		t.Errorf("an error that only all nodes reach gave %v and %v", all.Nodes, all.Warnings)
+	}
 
 	today := s.simulated(graph, 50, 2, design.Nodes)
 	for _, history := range []object{id, past} { // the second has no graph
@@ -77,6 +82,10 @@ func TestAHistoryAnswersEveryQuestion(t *testing.T) {
 	}{
 		{"samplers", object{"graph": graph, "max_rmse": 1}, "max_rmse", "needs a history"},
 		{"samplers", object{"history": id, "k": 3, "criterion": "logdet", "relative": true}, "relative", "reconstruction"},
+		{"samplers", object{"history": id, "criterion": "smooth", "max_rmse": 1}, "max_rmse", "leave out criterion"},
+		{"samplers", object{"history": id}, "k", "max_rmse"},
+		{"samplers", object{"graph": graph, "k": 3, "snapshots": past}, "snapshots", "past readings as history"},
+		{"histories", object{"history": past}, "history", "past readings as snapshots"},
 		{"samplers", object{"history": id, "max_rmse": 0}, "max_rmse", "positive"},
 		{"samplers", object{"history": id, "k": 3, "spectrum": flat}, "spectrum", "history"},
 		{"samplers", object{"history": id, "k": 3, "bands": [][]int{{0, 1}}}, "bands", "history"},
@@ -86,5 +95,12 @@ func TestAHistoryAnswersEveryQuestion(t *testing.T) {
 		{"psd", plus(today, object{"history": id, "method": "ls"}), "method", "history"},
 	} {
 		s.post("/v1/"+c.route, c.fields).refused(400, c.field, c.says)
+	}
+	s.upload("/v1/samplers", map[string]string{"@history": "a,b\n1,2\n", "history.node": "a"}).
+		refused(400, "history.node", `did you mean "nodes"`)
+	given := plus(today, object{"graph": graph, "spectrum": flat})
+	if s.post("/v1/reconstructions", given).ok().warns("unused_option") ||
+		!s.post("/v1/reconstructions", plus(given, object{"use_time": true})).ok().warns("unused_option") {
+		t.Error("use_time beside a spectrum is reported only if it is given")
 	}
 }

@@ -117,3 +117,18 @@ func TestBadPointsAreRefused(t *testing.T) {
 			"points": c.points}).refused(400, c.field, c.says)
 	}
 }
+
+func TestAFormMayGivePointsByTheirCoordinates(t *testing.T) {
+	s := start(t)
+	at := func(field, points string) response {
+		return s.upload("/v1/reconstructions", map[string]string{
+			"@graph": "id,x,y\na,0,0\nb,1,0\nc,0,1\nd,1,1\n", "@snapshots": "a,b,c\n1,2,4\n3,5,4\n0,1,2\n2,2,5\n",
+			"targets": "[]", field: points,
+		})
+	}
+	got := at("points", "-0.2, 0.7;1,0.5").ok()
+	sameJSON(t, "names", got.Nodes, []string{"-0.2,0.7", "1,0.5"})
+	sameJSON(t, "values", got.Values, at("@points", "x,y\n-0.2,0.7\n1,0.5\n").ok().Values)
+	at("points", "1,2,3").refused(400, "points", "has 3 coordinates")
+	at("points", "1.2.3,4").refused(400, "points", "is no position")
+}

@@ -45,6 +45,9 @@ func (l *Learned) Design(ctx context.Context, m model.Model, o DesignOptions) (*
 		r.Warnings.Add("max_rmse_not_reached", "With %d nodes, which is all that k and the constraints allow, the "+
 			"expected error is still %.3g, above max_rmse = %g. Allow more nodes, or accept a larger error.",
 			len(r.Nodes), errors.RMSE, o.MaxRMSE)
+	} else if err == nil && o.MaxRMSE > 0 && len(errors.Nodes) == 0 {
+		r.Warnings.Add("max_rmse_not_reached", "No node can be left out with an expected error as low as max_rmse = %g, "+
+			"so all %d were chosen. Accept a larger error; curve has that of each smaller set.", o.MaxRMSE, len(r.Nodes))
 	}
 	return r, errors, err
 }
