@@ -6,7 +6,7 @@ PYTHON  ?= /usr/bin/python3
 BUILD   := CGO_ENABLED=0 go build -ldflags '-s -w -X main.version=$(VERSION)'
 
 .PHONY: help build run test demo install dist clean
-.PHONY: test-race test-faults test-compat record-compat test-docs test-client test-package
+.PHONY: test-race test-arm64 test-faults test-compat record-compat test-docs test-client test-package
 .PHONY: lint lint-python test-bench bench accuracy paper test-browser screenshot lint-js
 
 help: ## List the targets
@@ -38,6 +38,14 @@ clean: ## Remove what was built
 
 test-race: ## Run the concurrent packages under the race detector (needs a C compiler)
 	go test -race ./cmd/... ./internal/admission ./internal/handlers ./internal/jobs ./internal/store/... ./internal/work
+
+ARM64_TEST := GOARCH=arm64 CGO_ENABLED=0 go test -exec qemu-aarch64
+
+# Emulated arithmetic is slow, so this leaves out the portable level and the largest products.
+test-arm64: ## Run the NEON kernels' tests and the golden requests under emulation (needs qemu-user)
+	$(ARM64_TEST) -short -run /neon -skip SameBits ./internal/linalg/backend
+	$(ARM64_TEST) -run 'Golden|MoleneEndToEnd|IDIsPinned|EigenAgreesWithGonum' \
+		./internal/linalg ./internal/graph ./internal/handlers
 
 OLDEST_NATS := $(shell sed -n 's/^const MinNATSVersion = "\(.*\)"/\1/p' internal/store/blob/natsversion.go)
 
