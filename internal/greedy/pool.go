@@ -28,9 +28,7 @@ func (s *Search) Pool(size int, priority func() []float64) {
 		free = s.forGroups(free, size/4)
 		size = min(size, len(free))
 	}
-	ranked := slices.Clone(free)
-	slices.SortStableFunc(ranked, func(a, b int) int { return cmp.Compare(rank[b], rank[a]) })
-	top := ranked[:size/4]
+	top := highest(free, rank, size/4)
 	pool := slices.Concat(c.Include, top, except(free, s.numNodes, top)[:size-len(top)])
 	// The pool must be able to meet any constraints that the whole graph can.
 	if c.coupled() {
@@ -42,6 +40,29 @@ func (s *Search) Pool(size int, priority func() []float64) {
 	s.Warnings.Add("candidate_pool", "Scoring all %d nodes would take too long on this graph, so the choice was "+
 		"among %d: the best connected, and others drawn with the seed. Another seed may give other nodes; "+
 		"exclude can name the nodes to leave out instead.", numFree, size)
+}
+
+// highest returns the count nodes of the highest rank, in order, with ties in the order given. It keeps only those,
+// since a stable sort of a million nodes takes a second that cannot be cancelled.
+func highest(nodes []int, rank []float64, count int) []int {
+	descending := func(a, b int) int { return cmp.Compare(rank[b], rank[a]) }
+	var top []int
+	trim := func() {
+		slices.SortStableFunc(top, descending)
+		top = top[:min(count, len(top))]
+	}
+	last := -1 // the lowest of count nodes seen so far; a later node must beat it
+	for _, node := range nodes {
+		if count == 0 || last >= 0 && descending(node, last) >= 0 {
+			continue
+		}
+		if top = append(top, node); len(top) == 2*count {
+			trim()
+			last = top[count-1]
+		}
+	}
+	trim()
+	return top
 }
 
 // forGroups drops the nodes that Include or a Max of 0 rules out. It moves about count nodes to the front, shared

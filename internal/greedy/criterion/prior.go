@@ -1,6 +1,7 @@
 package criterion
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -57,8 +58,11 @@ func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit flo
 		poolSize = int(min(max(filterWork/(2*filtered.ColumnWork()), minPriorPool), maxPriorPool))
 	}
 	p.search.Warnings = warnings
+	if err = ctx.Err(); err != nil {
+		return c, 0, err
+	}
 	p.pool(poolSize)
-	if err = p.limitCondition(ctx); err != nil {
+	if err = cmp.Or(ctx.Err(), p.limitCondition(ctx)); err != nil {
 		return c, 0, err
 	}
 	// Among all nodes, the block below gives the trace at no cost, but a blend needs it first.
