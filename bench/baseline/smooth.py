@@ -98,8 +98,9 @@ def _tune(gradient: Array, fisher: Array, rough: Array, theta: Array, weight: fl
     """Fellner and Schall's updates of the penalty's weight. Returns it, and the spline's degrees of freedom."""
     for _ in range(8):
         spread = np.linalg.inv(fisher + weight * rough)
-        end, freedom = theta + spread @ (gradient - weight * rough @ theta), max(SPLINES - weight * np.sum(spread * rough), 0)
-        update = min(max(freedom / max(end @ rough @ end, 1e-12), 1e-2), 1e6)
+        end = theta + spread @ (gradient - weight * rough @ theta)
+        freedom = max(float(SPLINES - weight * np.sum(spread * rough)), 0)
+        update = min(max(freedom / max(float(end @ rough @ end), 1e-12), 1e-2), 1e6)
         if np.log(update / weight) ** 2 * freedom < SPLINE_TOLERANCE:
             break
         weight = update
