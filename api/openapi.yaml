@@ -785,6 +785,12 @@ components:
           description: How to read a date such as 01/02/2025. `none` keeps all times as mere labels.
           type: string
           enum: [dmy, mdy, ymd, none]
+        from: &from
+          description: Keep only the snapshots from this time on, such as 2025-03-01 or 2025-03-01T06:00.
+          type: string
+        before: &before
+          description: Keep only the snapshots before this time, which is itself left out.
+          type: string
         missing_text: &missing_text
           description: Comma-separated texts that mark a missing reading, beside an empty cell, NA, NaN and the like.
           type: string
@@ -1078,6 +1084,8 @@ components:
             snapshots.step: *step
             snapshots.repeats: *repeats
             snapshots.date_order: *date_order
+            snapshots.from: *from
+            snapshots.before: *before
             snapshots.missing_text: *missing_text
             snapshots.encoding: *encoding
             snapshots.delimiter: *delimiter
@@ -1109,6 +1117,8 @@ components:
             history.step: *step
             history.repeats: *repeats
             history.date_order: *date_order
+            history.from: *from
+            history.before: *before
             history.missing_text: *missing_text
             history.encoding: *encoding
             history.delimiter: *delimiter
@@ -1151,6 +1161,8 @@ components:
         covariance.step: *step
         covariance.repeats: *repeats
         covariance.date_order: *date_order
+        covariance.from: *from
+        covariance.before: *before
         covariance.missing_text: *missing_text
         covariance.encoding: *encoding
         covariance.delimiter: *delimiter

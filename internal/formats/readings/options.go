@@ -26,6 +26,7 @@ type Options struct {
 	time, missing      []string
 	where              []condition
 	step               time.Duration
+	from, before       bound
 	repeats, dateOrder string
 }
 
@@ -33,7 +34,7 @@ type Options struct {
 const repeatsMean, repeatsFirst, repeatsLast = "mean", "first", "last"
 
 // timeOptions apply to snapshots in every layout and format.
-var timeOptions = []string{"step", "repeats", "date_order"}
+var timeOptions = []string{"step", "repeats", "date_order", "from", "before"}
 
 func (o *Options) setters() option.Setters {
 	return o.AddSetters(option.Setters{
@@ -42,6 +43,8 @@ func (o *Options) setters() option.Setters {
 		"missing_text": option.ShortList(&o.missing),
 		"where":        o.setWhere,
 		"step":         o.setStep,
+		"from":         o.from.set,
+		"before":       o.before.set,
 		"repeats":      option.Choice(&o.repeats, repeatsMean, repeatsFirst, repeatsLast),
 		"date_order": option.Choice(&o.dateOrder, string(timeline.DayFirst), string(timeline.MonthFirst),
 			string(timeline.YearFirst), string(timeline.AsText)),

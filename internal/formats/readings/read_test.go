@@ -37,6 +37,12 @@ var readableReadings = []formatstest.Reads{
 	{"a b\n1,5 2,5\n3,5 4,5", "", "[a b] [[1.5 2.5] [3.5 4.5]]", ""},
 	{"TOA5,mast,CR1000\nTIMESTAMP,RECORD,a,b\nTS,RN,C,C\n,,Avg,Avg\n2020-01-01,0,1.5,2\n2020-01-02,1,3,4",
 		"", "[a b] [[1.5 2] [3 4]]", "unmatched_columns skipped_rows"},
+	// A span of time.
+	{"time,a\n2020-01-03,3\n2020-01-01,1\n2020-01-02,2", "from=2020-01-02", "[a] [[3] [2]]", ""},
+	{"time,a\n2020-01-03,3\n2020-01-01,1\n2020-01-02,2", "before=2020-01-02", "[a] [[1]]", ""},
+	{"time,id,v\n2020-01-01,a,1\n2020-01-02,a,2\n2020-01-03,a,3", "from=2020-01-02&before=2020-01-03", "[a] [[2]]", ""},
+	{"time,a\n2020-01-01T23:00-05:00,1\n2020-01-02T00:00-05:00,2", "from=2020-01-02", "[a] [[2]]", ""},
+	{"time,a\n2020-01-01T23:00-05:00,1\n2020-01-02T00:00-05:00,2", "from=2020-01-02T00:00Z", "[a] [[1] [2]]", ""},
 	// Integer names.
 	{",value,value\nnode,1,2\ntime,,\n0,1.5,2.5\n1,3,4", "", "[1 2] [[1.5 2.5] [3 4]]", ""},
 	{"716328,716329\n1.5,2\n716328,716329\n3,4", "", "[716328 716329] [[1.5 2] [3 4]]", ""},
@@ -103,6 +109,10 @@ func TestReadTables(t *testing.T) {
 }
 
 var refusedReadings = []formatstest.Refusal{
+	{"a\n1.5", "from=2020-01-01", "from", "needs times"},
+	{"time,a\n2020-01-01,1.5", "before=2020-01-01", "before", "run from 2020-01-01"},
+	{"time,a\n2020-01-01,1.5", "from=1/2/2020", "from", "no certain time"},
+	{"time,a\n2020-01-01,1.5", "from=500", "from", "no certain time"},
 	{"1.5,2\n3,4.5", "", "line 1", "list them in nodes"},
 	{"1.5,2\n3,4.5", "nodes=a,b,c", "line 1", "nodes lists 3"},
 	{"p,q\n1.5,2", "", "line 1", `"p", "q"`},

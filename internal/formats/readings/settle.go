@@ -63,14 +63,18 @@ func (j *joiner) settle(s snapshots, names []string, rows *mat.Dense) (*Result, 
 		return nil, err
 	}
 	result := &Result{Nodes: names, Values: rows}
-	if s.labels == nil {
-		return result, nil
-	}
 	slots := j.slots(s, column)
 	if column.Times != nil && j.o.step == 0 {
 		if err := refuseOffsetClocks(s, column, slots, len(names)); err != nil {
 			return nil, err
 		}
+	}
+	merged := len(slots)
+	if slots, err = j.keepSpan(slots, column); err != nil {
+		return nil, err
+	}
+	if s.labels == nil {
+		return result, nil
 	}
 	if !s.long {
 		slices.SortFunc(slots, func(a, b slot) int { return a.first - b.first })
@@ -79,8 +83,8 @@ func (j *joiner) settle(s snapshots, names []string, rows *mat.Dense) (*Result, 
 	if rows != nil && len(slots) == len(s.labels) {
 		return result, nil
 	}
-	if rows != nil {
-		j.Note("%s merged into %d", fault.Counted(len(s.labels), "time"), len(slots))
+	if rows != nil && merged < len(s.labels) {
+		j.Note("%s merged into %d", fault.Counted(len(s.labels), "time"), merged)
 	}
 	result.Values, err = j.merge(s, slots, names)
 	return result, err
