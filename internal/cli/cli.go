@@ -43,8 +43,7 @@ graphpsd samplers --graph stations.csv --history year.csv --k 12 -o keep.csv
 # The fewest sensors for an error of 0.5
 graphpsd samplers --graph stations.csv --history year.csv --max-rmse 0.5
 # The score of your own choice
-graphpsd samplers --graph stations.csv --history year.csv --k 3 \
-    --include a,b,c`},
+graphpsd samplers --graph stations.csv --history year.csv --include a,b,c`},
 	{"reconstructions", "The values at other nodes and in gaps, and faulty sensors",
 		`Infers the signal at the nodes without a sensor, and fills the sensors' gaps.
 With --history it is more accurate, and checks each sensor against the others.`,
@@ -54,6 +53,10 @@ graphpsd reconstructions --graph stations.csv --history year.csv \
 # From the sensors that samplers chose; the file's other columns test the result
 graphpsd reconstructions --graph stations.csv --history year.csv \
     --snapshots week.csv --nodes @keep.csv
+# A trial on one file, whose earlier part is the history
+graphpsd reconstructions --graph stations.csv --nodes @keep.csv \
+    --history year.csv --history.before 2025-10-01 \
+    --snapshots year.csv --snapshots.from 2025-10-01
 # At a place with no station
 graphpsd reconstructions --graph stations.csv --snapshots week.csv \
     --points 48.1,-2.9`},

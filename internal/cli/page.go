@@ -100,7 +100,10 @@ func rounded(x, scale float64, digits int) string {
 	if decimals > maxDecimals || math.Abs(x) >= maxPlain {
 		return strconv.FormatFloat(x, 'e', digits-1, 64)
 	}
-	return strconv.FormatFloat(x, 'f', max(0, decimals), 64)
+	if decimals = max(0, decimals); math.Abs(x) <= math.Pow10(-decimals)/2 {
+		x = 0 // and not -0.0
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
 }
 
 // evenly returns at most count indices below n, evenly spaced, with the first and the last among them.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
@@ -14,11 +15,14 @@ import (
 
 func (c *command) summariseReconstruction(r *engine.Reconstruction, times []string) *page {
 	p, snapshots := newPage(r.Graph), dense.NumRows(r.Signal.Values)
-	places := fault.Counted(len(r.Targets), "node")
-	if len(r.Points) > 0 {
-		places += " and " + fault.Counted(len(r.Points), "point")
+	var places []string
+	if len(r.Targets) > 0 {
+		places = append(places, fault.Counted(len(r.Targets), "node"))
 	}
-	p.say("Values at %s for %s, from %s.", places, fault.Counted(snapshots, "snapshot"),
+	if len(r.Points) > 0 {
+		places = append(places, fault.Counted(len(r.Points), "point"))
+	}
+	p.say("Values at %s for %s, from %s.", strings.Join(places, " and "), fault.Counted(snapshots, "snapshot"),
 		fault.Counted(len(r.Data.Nodes), "sensor"))
 	p.reconstructionErrors(r)
 	p.gaps(r, times)

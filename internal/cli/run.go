@@ -104,15 +104,13 @@ func (c *command) compute(ctx context.Context) (a answer, err error) {
 		return a, err
 	}
 	files := memory.held
-	if a.Reply, err = c.request(ctx, memory, ""); err != nil {
+	if a.Reply, err = c.request(ctx, memory, nil); err != nil {
 		return a, err
 	}
 	if c.format == "summary" || c.output != "" {
-		if c.scoresOwnSet(a.Reply) {
+		if d, ok := a.Result.(*engine.Design); ok && d.Included == len(d.Nodes) {
 			memory.held = files
-			if best, err := c.request(ctx, memory, "include"); err == nil { // the user's answer stands without it
-				a.rival, _ = best.Result.(*engine.Design)
-			}
+			a.rival = c.rivalOf(ctx, memory, d)
 		}
 		a.summary = c.summarise(a)
 	}
@@ -127,13 +125,18 @@ func (c *command) compute(ctx context.Context) (a answer, err error) {
 	return a, err
 }
 
-// request runs the operation with the given flags, less the one of the field without.
-func (c *command) request(ctx context.Context, m *memory, without string) (*contract.Reply, error) {
+// request runs the operation with the given flags, and changes to some fields. A blank one is left out.
+func (c *command) request(ctx context.Context, m *memory, changes map[string]string) (*contract.Reply, error) {
 	form := contract.NewForm(&engine.Engine{Limiter: m.check}, m.limits())
 	for _, in := range c.inputs {
-		if in.given && in.field != without {
+		data := in.data
+		change, changed := changes[in.field]
+		if changed {
+			data = []byte(change)
+		}
+		if in.given || changed {
 			_, fromFile := in.path()
-			if err := form.Add(in.field, in.data, in.isFile && fromFile); err != nil {
+			if err := form.Add(in.field, data, in.isFile && fromFile); err != nil {
 				return nil, err
 			}
 		}
@@ -161,6 +164,9 @@ func (c *command) deliver(a answer) (err error) {
 		a.encoded = a.summary
 	}
 	_, err = c.Stdout.Write(a.encoded)
+	if len(a.Notes.Warnings) > 0 && terminalWidth(c.Stderr) > 0 {
+		note("")
+	}
 	for _, w := range a.Notes.Warnings {
 		note(fmt.Sprintf("warning (%s): %s", w.Code, c.reword(w.Message, "")))
 	}

@@ -1,13 +1,12 @@
 package cli
 
 import (
+	"context"
 	"math"
 	"strconv"
 	"strings"
 
-	"graphpsd/internal/contract"
 	"graphpsd/internal/engine"
-	"graphpsd/internal/history"
 )
 
 // purposes says what each criterion's nodes are good for.
@@ -17,10 +16,16 @@ var purposes = map[string]string{
 	"random":         "at random",
 }
 
-// scoresOwnSet reports whether a design is the user's own set, which --include listed whole.
-func (c *command) scoresOwnSet(reply *contract.Reply) bool {
-	d, ok := reply.Result.(*engine.Design)
-	return ok && d.Included == len(d.Nodes) && c.has("k") && !c.has("max_rmse") && !c.has("max_condition")
+// rivalOf returns the set of that size that we would choose in place of the user's own. It is nil if there is none,
+// which leaves the user's own answer standing.
+func (c *command) rivalOf(ctx context.Context, m *memory, own *engine.Design) *engine.Design {
+	changes := map[string]string{"k": strconv.Itoa(len(own.Nodes)), "include": "", "max_rmse": "", "max_condition": ""}
+	if reply, err := c.request(ctx, m, changes); err == nil {
+		if d, ok := reply.Result.(*engine.Design); ok && len(d.Nodes) == len(own.Nodes) {
+			return d
+		}
+	}
+	return nil
 }
 
 // summariseDesign takes as rival the set that we would choose in place of the user's own, or nil.
@@ -56,12 +61,13 @@ func (c *command) summariseDesign(d, rival *engine.Design) *page {
 				"for graphpsd psd's default method, with --criterion smooth.")
 		}
 	case len(d.Errors.Nodes) > 0:
-		p.designErrors(d.Errors, k, rival)
+		p.designErrors(d, rival)
 	}
 	return p
 }
 
-func (p *page) designErrors(e *history.Errors, k int, rival *engine.Design) {
+func (p *page) designErrors(d, rival *engine.Design) {
+	e, k := d.Errors, len(d.Nodes)
 	p.say("Error to expect at the other nodes (RMSE on held-out history, in its unit):")
 	size := strconv.Itoa(k)
 	rows := [][]string{{"these " + size, figure(e.RMSE)}, {"a random " + size, rounded(e.Random, e.RMSE, 3)}}
@@ -85,8 +91,12 @@ func (p *page) designErrors(e *history.Errors, k int, rival *engine.Design) {
 	for _, point := range e.Curve {
 		largest = max(largest, point.RMSE)
 	}
-	p.say("Error with the first K of them (--max-rmse X finds the fewest for an error):")
-	rows = [][]string{{"K", "random", "these"}}
+	heading := "chosen"
+	if d.Included == k {
+		heading = "first K"
+	}
+	p.say("Error with K sensors (--max-rmse X finds the fewest for an error of X):")
+	rows = [][]string{{"K", "random", heading}}
 	for _, i := range evenly(len(e.Curve), curveRows) {
 		point, bar := e.Curve[i], ""
 		if largest > 0 {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"math"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -86,10 +87,16 @@ func (p *page) preview(places []series, times []string, snapshots int) {
 			rows[i] = rows[i][:1]
 		}
 	}
+	// The values are rounded to their error, or to their size if they have none.
+	smallest, largest := math.Inf(1), 0.0
+	for _, s := range places {
+		smallest, largest = min(smallest, s.std), max(largest, math.Abs(s.values.AtVec(0)))
+	}
+	scale := cmp.Or(smallest, largest/10)
 	for t := range snapshots {
 		column := []string{snapshotLabel(times, t)}
 		for _, s := range places {
-			column = append(column, rounded(s.values.AtVec(t), cmp.Or(s.std, s.values.AtVec(0)), 2))
+			column = append(column, rounded(s.values.AtVec(t), scale, 2))
 		}
 		widest := 0
 		for _, cell := range column {
