@@ -62,10 +62,11 @@ def _at_nodes(lab: Lab, network: Network, k: int, domain: str) -> Scores:
 def _at_points(lab: Lab, network: Network, with_history: bool) -> Scores:
     trial, scores = Trial(network), []
     for order in _orders(network):
-        nodes, points = order[: -trial.k], order[-trial.k :]
+        kept = len(order) - trial.k
+        nodes, points = order[:kept], order[kept:]
         setting: Form = {"graph": _stations(network, nodes), "points": _stations(network, points)}
         if with_history:
-            setting["history"] = trial.history.columns(nodes).csv()
+            setting = {**setting, "history": trial.history.columns(nodes).csv()}
         scores.append(_score(lab, network, setting, nodes[: trial.k], points))
     return _summary(scores)
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,7 @@ def _rows(
             growth.append(service.peak_bytes() - before)
             return reply
 
-        ours, theirs = in_turn(request, lambda: timed(lambda: read(file)), repeats)
+        ours, theirs = in_turn(request, lambda: timed(partial(read, file)), repeats)
         reading = service.stage_seconds("read") / repeats
         # The covariance of the numbers that pandas read must give nearly the same spectrum.
         nodes = ours.value["nodes"]

@@ -11,7 +11,7 @@ from bench import agree, inputs
 from bench.baseline import Array, Nodes
 from bench.baseline.placement import pivoted_qr
 from bench.release import RELEASE, released_service
-from bench.service import Form, Json, fresh_service
+from bench.service import Form, Json, Service, fresh_service
 from bench.table import Row, memory
 from bench.timing import Timed, alone, in_turn, median, timed
 
@@ -32,7 +32,8 @@ def _csv(values: Array) -> bytes:
 class Field:
     """Stations that measure 300 waves of random lengths and directions, and each its own noise."""
 
-    form: Form
+    stations: bytes
+    history: bytes
     later: Array
 
     @staticmethod
@@ -43,7 +44,10 @@ class Field:
         values = random.standard_normal((rows + LATER_ROWS, 300)) @ (shapes.T / 4)
         values += random.uniform(40, 60, nodes) + random.standard_normal(values.shape, np.float32) / 2
         stations = pd.DataFrame(positions, [f"s{i}" for i in range(nodes)], ["x", "y"]).to_csv(index_label="id")
-        return Field({"graph": stations.encode(), "history": _csv(values[:rows])}, values[rows:].round(2))
+        return Field(stations.encode(), _csv(values[:rows]), values[rows:].round(2))
+
+    def register(self, service: Service) -> Json:
+        return {"id": service.upload("/v1/histories", {"graph": self.stations, "snapshots": self.history})["id"]}
 
     def readings(self, nodes: list[str], rows: int = LATER_ROWS) -> Json:
         return {"nodes": nodes, "snapshots": self.later[:rows, [int(name[1:]) for name in nodes]].tolist()}
@@ -56,17 +60,12 @@ def _first_design(field: Field, k: int) -> tuple[Timed[Json], int]:
     """On a new service, so that nothing is cached. It also returns the growth of the peak memory."""
     with fresh_service() as service:
         before = service.peak_bytes()
-        return service.timed_upload("/v1/samplers", {**field.form, "k": k}), service.peak_bytes() - before
-
-
-def _register(form: Form) -> Form:
-    return {"graph": form["graph"], "snapshots": form["history"]}
+        form: Form = {"graph": field.stations, "history": field.history, "k": k}
+        return service.timed_upload("/v1/samplers", form), service.peak_bytes() - before
 
 
 def _against_qr(nodes: int, rows: int, k: int, repeats: int) -> tuple[Row, Row, Row]:
     field, peaks = Field.simulate(nodes, rows), []
-    file = field.form["history"]
-    assert isinstance(file, bytes)
 
     def ours() -> Timed[Json]:
         reply, peak = _first_design(field, k)
@@ -74,11 +73,11 @@ def _against_qr(nodes: int, rows: int, k: int, repeats: int) -> tuple[Row, Row, 
         return reply
 
     def theirs() -> tuple[Nodes, Array]:
-        return pivoted_qr(pd.read_csv(io.BytesIO(file)).to_numpy(), k, field.later)
+        return pivoted_qr(pd.read_csv(io.BytesIO(field.history)).to_numpy(), k, field.later)
 
     design, qr = in_turn(ours, lambda: timed(theirs), repeats)
     with fresh_service() as service:
-        history = {"id": service.upload("/v1/histories", _register(field.form))["id"]}
+        history = field.register(service)
         first = service.call("/v1/samplers", {"history": history, "k": k})
         another = alone(lambda: service.call("/v1/samplers", {"history": history, "k": k - 1}), repeats)
         signal = service.call("/v1/reconstructions", {"history": history, **field.readings(design.value["nodes"])})
@@ -115,9 +114,9 @@ def one_snapshot(quick: bool) -> Iterator[Row]:
     nodes, rows, k, repeats = (60, 200, 10, 1) if quick else (1000, 2000, 100, 31)
     field = Field.simulate(nodes, rows)
     with fresh_service() as service, released_service(quick) as release:
-        history = {"id": service.upload("/v1/histories", _register(field.form))["id"]}
+        history = field.register(service)
         sensors = service.call("/v1/samplers", {"history": history, "k": k}).value["nodes"]
-        graph = {"id": release.upload("/v1/graphs", {"graph": field.form["graph"]})["id"]}
+        graph = {"id": release.upload("/v1/graphs", {"graph": field.stations})["id"]}
         fitted = release.call("/v1/reconstructions", {"graph": graph, **field.readings(sensors)}).value
         snapshot = field.readings(sensors, 1)
         given = {"graph": graph, "spectrum": fitted["spectrum"], "mean": fitted["mean"], **snapshot}
