@@ -61,14 +61,14 @@ func inParallel(ctx context.Context, stage string, jobs int, run func(job int)) 
 
 // fill writes the estimates of the real gaps.
 func (f *filler) fill(ctx context.Context, b *blend, s *spread, out *Filled) error {
-	counts := countGaps(out.Values)
+	counts, untested := countGaps(out.Values), newExtrapolation(f.x, f.scale)
 	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g group) bool { return g.total(counts) == 0 })
 	return inParallel(ctx, "filling gaps from time", len(groups), func(job int) {
 		gaps, scores, scratch := make([]gap, 0, batchSize), make([]float64, batchSize), newBatch()
 		flush := func() {
 			for at, z := range b.estimate(scores, gaps, scratch) {
 				g := &gaps[at]
-				std := s.at(g, z, f.scale)
+				std := math.Hypot(s.at(g, z, f.scale), untested.at(g, z))
 				if f.barelyRead(g.column) {
 					z = g.base + g.proposals[toAlone]
 					if std = f.scale.slope(g.column, z); f.prior != nil {

@@ -85,6 +85,18 @@ func TestSpreadGrowsTowardsTheMiddleOfAnOutage(t *testing.T) {
 	}
 }
 
+func TestSensorsInstalledLateHaveWideIntervalsBefore(t *testing.T) {
+	const rows, k, seeds = 500, 8, 4
+	coverage := 0.0
+	for seed := range uint64(seeds) {
+		truth := simulate(rows, k, 0.95, seed)
+		given := blank(truth, func(t, i int) bool { return i%4 == 1 && t < rows-20 })
+		_, covered := score(mustFill(t, Readings{Values: given}, Options{}), given, truth)
+		coverage += covered / seeds
+	}
+	wantCoverage(t, coverage)
+}
+
 func TestRainIsNeverNegative(t *testing.T) {
 	truth := simulate(3000, 10, 0.7, 5)
 	truth.Apply(func(_, _ int, v float64) float64 { return math.Pow(max(v-0.8, 0), 2) }, truth)
