@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -84,7 +85,7 @@ func (l *Learned) Spectrum(
 	// The estimate's only parameters are the entries of R, which it fits exactly.
 	fit := model.Diagnostics{Unknowns: s.Equations(), Equations: s.Equations(), Rank: s.Equations(), Condition: 1}
 	r := &estimator.Result{Method: Method, Diagnostics: fit, Converged: true, Dispersion: 1, Warnings: s.Warnings}
-	now, offset, err := l.sensorMoments(ctx, s, p, r)
+	now, mean, err := l.sensorMoments(ctx, s, p, r)
 	if err != nil {
 		return nil, err
 	}
@@ -95,14 +96,17 @@ func (l *Learned) Spectrum(
 	if err != nil {
 		return nil, err
 	}
-	if offset != nil {
-		still, err := m.Periodogram(ctx, mat.NewDense(1, len(offset), offset))
+	center := sample.CenterNode
+	if mean != nil { // the nodes' means are part of the signal
+		center = d.Center
+		still, err := l.periodogram(ctx, m, l.aboutCenter(dense.Product(mean.T(), p.gains[0]), center))
 		if err != nil {
 			return nil, err
 		}
 		floats.Add(explained.PSD, still.PSD)
+		now.RankOne(now, 1, mean, mean)
 	}
-	trials, err := l.spectrumTrials(ctx, m, p)
+	trials, err := l.spectrumTrials(ctx, m, p, center)
 	if err != nil {
 		return nil, err
 	}
@@ -132,13 +136,13 @@ func (l *Learned) Spectrum(
 }
 
 // sensorMoments returns the sensors' covariance about their own means. If the data ask for another centre,
-// it also returns each node's estimated mean less that centre, in the readings' unit.
+// it also returns those means. Both are in the units of z.
 func (l *Learned) sensorMoments(
 	ctx context.Context,
 	s *sample.Sample,
 	p *predictor,
 	r *estimator.Result,
-) (cov *mat.Dense, offset []float64, err error) {
+) (cov *mat.Dense, mean *mat.VecDense, err error) {
 	d, scales := s.Data, dense.Pick(l.Scale, s.Nodes)
 	if d.Snapshots == nil {
 		cov = dense.Zeros(s.Cov.Dims())
@@ -156,21 +160,30 @@ func (l *Learned) sensorMoments(
 	}
 	r.Warnings = append(r.Warnings, o.warnings...)
 	z, rows := o.trusted(), float64(len(o.rows)-o.Blank)
-	mean := dense.Scaled(float64(len(o.rows))/rows, meanRow(z, linalg.Sequence(len(o.rows)))) // blank rows are 0
+	mean = mat.NewVecDense(len(o.Nodes), meanRow(z, linalg.Sequence(len(o.rows))))
+	mean.ScaleVec(float64(len(o.rows))/rows, mean) // blank rows are 0
 	cov = dense.Gram(ctx, z)
 	cov.Add(cov, o.gapCov)
-	direction := mat.NewVecDense(len(mean), mean)
-	cov.RankOne(cov, -rows, direction, direction)
+	cov.RankOne(cov, -rows, mean, mean)
 	if d.Center == "" || d.Center == sample.CenterNode {
 		cov.Scale(1/(rows-1), cov)
 		return cov, nil, nil
 	}
 	cov.Scale(1/rows, cov)
-	offset = dense.Entries(dense.Product(mat.NewDense(1, len(mean), mean), p.gains[0]))
-	floats.Mul(offset, l.Scale)
-	floats.Add(offset, l.Mean)
-	if d.Center == sample.CenterGlobal {
-		floats.AddConst(-floats.Sum(offset)/float64(len(offset)), offset)
+	return cov, mean, nil
+}
+
+// aboutCenter moves standardised signals, in place, from each node's mean in the history to another centre: the mean
+// of all their values (sample.CenterGlobal), or 0 (sample.CenterNone). They stay in each node's own scale.
+func (l *Learned) aboutCenter(z *mat.Dense, center string) *mat.Dense {
+	offset := slices.Clone(l.Mean)
+	if center == sample.CenterGlobal {
+		total := floats.Sum(l.Mean) + dense.Dot(l.Scale, meanRow(z, linalg.Sequence(dense.NumRows(z))))
+		floats.AddConst(-total/float64(len(offset)), offset)
 	}
-	return cov, offset, nil
+	floats.Div(offset, l.Scale)
+	for t := range dense.NumRows(z) {
+		floats.Add(z.RawRowView(t), offset)
+	}
+	return z
 }

@@ -63,3 +63,19 @@ func TestTheSpectrumFromAnExactCovariance(t *testing.T) {
 	asked := testkit.Must(s.Spectrum(t.Context(), s.m, d, r.Frequencies[3:5]))
 	testkit.Close(t, "at given frequencies", asked.Upper, r.Upper[3:5], 1e-12)
 }
+
+// One snapshot has no spread about its own mean, but kriging leaves as much of it as of any other.
+func TestTheSpectrumOfOneSnapshotHasWhatKrigingLeaves(t *testing.T) {
+	w, sensors := newWorld(40), signals.SomeNodes(40, 6)
+	clear(w.mean)
+	s, later := learnOn(w.Spectral, w.draw(300, 1), nil), w.draw(40, 2)
+	got, want := 0.0, 0.0
+	for row := range 40 {
+		snapshot := dense.RowRange(later, row, row+1)
+		d := at(snapshot, sensors)
+		d.Center = sample.CenterNone
+		got += floats.Sum(testkit.Must(s.Spectrum(t.Context(), s.m, d, nil)).PSD[20:])
+		want += floats.Sum(testkit.Must(s.m.Periodogram(t.Context(), snapshot)).PSD[20:])
+	}
+	between(t, "the power at high frequencies over the true", got/want, 0.8, 1.2)
+}

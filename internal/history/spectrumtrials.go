@@ -11,6 +11,7 @@ import (
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
 )
 
@@ -23,11 +24,15 @@ func level(precision, cov *mat.Dense) float64 {
 type trial struct {
 	truth, explained, left []float64 // the periodograms of the block, of its kriged part, and of the rest
 	level, rows            float64
+	unseen                 float64 // the part of truth and left that is assumed, for readings that the history lacks
 }
 
 type trials []trial
 
-func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predictor) (all trials, _ error) {
+// spectrumTrials estimates each held-out block's periodogram about the given centre, as Spectrum would.
+func (l *Learned) spectrumTrials(
+	ctx context.Context, m model.Model, p *predictor, center string,
+) (all trials, _ error) {
 	const minRows = 30 // a shorter block keeps the fold's means: taking off its own would take too much of it
 	for i, f := range l.Folds {
 		if err := work.Report(ctx, "spectrum of the history", i, len(l.Folds)); err != nil {
@@ -35,7 +40,7 @@ func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predicto
 		}
 		z, mean := dense.PickRows(dense.RowRange(l.z, f.Lo, f.Hi), evenly(f.Hi-f.Lo, l.periodogramRows(m))), f.Mean
 		rows := dense.NumRows(z)
-		if rows >= minRows {
+		if rows >= minRows && center == sample.CenterNode {
 			mean = meanRow(z, linalg.Sequence(rows))
 		}
 		for t := range rows {
@@ -44,6 +49,13 @@ func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predicto
 		sensed := dense.PickColumns(z, p.sensors)
 		explained, left := dense.LongProduct(ctx, sensed, p.gains[i+1]), dense.Zeros(z.Dims())
 		left.Sub(z, explained)
+		if center != sample.CenterNode {
+			for t := range rows {
+				floats.Add(z.RawRowView(t), mean)
+				floats.Add(explained.RawRowView(t), mean)
+			}
+			z, explained = l.aboutCenter(z, center), l.aboutCenter(explained, center)
+		}
 		var spectra [3][]float64
 		for j, signals := range []*mat.Dense{z, explained, left} {
 			curve, err := l.periodogram(ctx, m, signals)
@@ -60,7 +72,10 @@ func (l *Learned) spectrumTrials(ctx context.Context, m model.Model, p *predicto
 		floats.AddConst(white, spectra[2])
 		scatter := dense.Gram(ctx, sensed)
 		scatter.Scale(1/float64(rows), scatter)
-		all = append(all, trial{spectra[0], spectra[1], spectra[2], level(p.precision, scatter), float64(f.Hi - f.Lo)})
+		all = append(all, trial{
+			truth: spectra[0], explained: spectra[1], left: spectra[2],
+			level: level(p.precision, scatter), rows: float64(f.Hi - f.Lo), unseen: white,
+		})
 	}
 	return all, nil
 }
@@ -87,7 +102,8 @@ func (ts trials) level() (mean float64) {
 // below it. Each trial is predicted from the others. Five errors say little, so the variance of log p at a frequency
 // is the mean of their own mean square, and of that of all frequencies in proportion to the unexplained share.
 func (ts trials) estimate(explained []float64, level, count float64) (estimate, factors []float64) {
-	const quantile = 2.23 // Student's 97.5% at 10 degrees of freedom: five of its own, and as many from the others
+	const quantile = 2.23   // Student's 97.5% at 10 degrees of freedom: five of its own, and as many from the others
+	const maxAssumed = 0.99 // of an estimate, which keeps its interval finite
 	own, shares := make([]float64, len(explained)), 0.0
 	for i, t := range ts {
 		p, share := slices.Concat(ts[:i], ts[i+1:]).predict(t.explained, t.level)
@@ -104,6 +120,9 @@ func (ts trials) estimate(explained []float64, level, count float64) (estimate, 
 		// A shorter record adds sampling error: the mean of (a + b)² − a², with b the share s, scatters by up to 2√(s/T).
 		variance += 4 * s * max(1/count-1/rows, 0)
 		variance += math.Pow(s*math.Log(level/ts.level())/2, 2) // the rest may follow the level fully, or not at all
+		// No trial tests the assumed part, which may be anything from absent to whole: two deviations span that.
+		assumed := min(s*ts[0].unseen/ts[0].left[n], maxAssumed)
+		variance += math.Pow(math.Log1p(-assumed)/2, 2)
 		factors = append(factors, math.Exp(quantile*math.Sqrt(variance)))
 	}
 	return estimate, factors
