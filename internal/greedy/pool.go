@@ -38,8 +38,8 @@ func (s *Search) Pool(size int, priority func() []float64) {
 	}
 	s.setCandidates(pool, picks)
 	s.Warnings.Add("candidate_pool", "Scoring all %d nodes would take too long on this graph, so the choice was "+
-		"among %d: the best connected, and others drawn with the seed. Another seed may give other nodes; "+
-		"exclude can name the nodes to leave out instead.", numFree, size)
+		"among %d: the best connected (with a history, those that vary most), and others drawn with the seed. "+
+		"Another seed may give other nodes; exclude can name the nodes to leave out instead.", numFree, size)
 }
 
 // highest returns the count nodes of the highest rank, in order, with ties in the order given. It keeps only those,

@@ -2,10 +2,8 @@ package history
 
 import (
 	"context"
-	"math"
 	"slices"
 
-	"graphpsd/internal/fault"
 	"graphpsd/internal/greedy"
 	"graphpsd/internal/greedy/criterion"
 	"graphpsd/internal/greedy/information"
@@ -48,6 +46,10 @@ func (l *Learned) Design(ctx context.Context, m model.Model, o DesignOptions) (*
 	} else if err == nil && o.MaxRMSE > 0 && len(errors.Nodes) == 0 {
 		r.Warnings.Add("max_rmse_not_reached", "No node can be left out with an expected error as low as max_rmse = %g, "+
 			"so all %d were chosen. Accept a larger error; curve has that of each smaller set.", o.MaxRMSE, len(r.Nodes))
+	}
+	if o.MaxRMSE > 0 && len(r.Nodes) == l.numNodes() {
+		r.Warnings.Add("max_rmse_not_reached", "No node can be left out with an expected error of at most "+
+			"max_rmse = %g, so all were chosen. Accept a larger error: curve has it for each number of nodes.", o.MaxRMSE)
 	}
 	return r, errors, err
 }
@@ -149,18 +151,33 @@ func (l *Learned) fewest(ctx context.Context, m model.Model, o DesignOptions) (i
 			first = largest
 		}
 	}
-	// Under quotas or a budget, the best set of a size is not the start of a larger one, so check the size itself.
 	o.AtMost = false
-	for o.K = max(first, len(o.Include)); ; o.K++ {
-		expected, err := math.Inf(1), o.Constraints.Validate(l.numNodes())
-		if err == nil {
-			var errors *Errors
-			if errors, err = l.validate(work.Silent(ctx), m, o, nil); err == nil {
-				expected = errors.RMSE
-			}
-		}
-		if expected <= o.MaxRMSE || o.K >= largest || err != nil && fault.As(err) == nil {
-			return o.K, err
+	return l.firstSizeThatReaches(work.Silent(ctx), m, o, max(first, len(o.Include)), largest)
+}
+
+// firstSizeThatReaches checks each size from first to largest by itself: under quotas or a budget, the best set of a
+// size is not the start of a larger one. The constraints allow the largest, but quotas may rule out the first few.
+func (l *Learned) firstSizeThatReaches(
+	ctx context.Context, m model.Model, o DesignOptions, first, largest int,
+) (int, error) {
+	allowed := func(k int) bool {
+		o.K = k
+		return ctx.Err() == nil && o.Constraints.Validate(l.numNodes()) == nil
+	}
+	// A refusal may take seconds, where a yes takes none. So come down from the largest, and meet only one more.
+	if !allowed(first) {
+		refused := first
+		for first = largest; first-1 > refused && allowed(first-1); {
+			first--
 		}
 	}
+	for k := first; k < largest; k++ {
+		if !allowed(k) {
+			continue
+		}
+		if errors, err := l.validate(ctx, m, o, nil); err != nil || errors.RMSE <= o.MaxRMSE {
+			return k, err
+		}
+	}
+	return largest, ctx.Err()
 }

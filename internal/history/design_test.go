@@ -79,6 +79,10 @@ func TestMaxRMSEFindsTheFewestNodes(t *testing.T) {
 	if found, _ = s.design(t, o); len(found.Nodes) != 3 || !o.MeetsGroups(found.Nodes) {
 		t.Errorf("under quotas: %v", found.Nodes)
 	}
+
+	o.Groups, o.MaxRMSE = nil, 1e-9
+	found, _ = s.design(t, o)
+	signals.WantWarning(t, found.Warnings, "max_rmse_not_reached", "No node can be left out")
 }
 
 func TestConstraintsHold(t *testing.T) {
