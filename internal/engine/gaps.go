@@ -60,9 +60,6 @@ func (rec *Reconstruction) fillGaps(
 			rec.ValueStd.SetRow(t, s.Std)
 		}
 	}
-	if r.Spectrum == nil {
-		defer keepSign(s.Values, d.Snapshots)
-	}
 	hasGaps := func(x *mat.Dense) bool { return slices.ContainsFunc(dense.Entries(x), math.IsNaN) }
 	if s.Filter == nil || !r.usesTime() && !r.PerValueStd || !hasGaps(d.Snapshots) {
 		return nil
@@ -128,21 +125,6 @@ func (rec *Reconstruction) rewordWarnings() {
 				"Set per_value_std to see how uncertain they are."
 		}
 		rec.Signal.Warnings[i] = w
-	}
-}
-
-// keepSign raises negative values to zero if the readings show that the signal is never negative, as rain is.
-func keepSign(values, readings *mat.Dense) {
-	const convincing = 30 // readings; fewer could all be positive by chance
-	all, isNegative := dense.Entries(readings), func(x float64) bool { return x < 0 }
-	if len(all)-floats.Count(math.IsNaN, all) < convincing || slices.ContainsFunc(all, isNegative) {
-		return
-	}
-	for t := range dense.NumRows(values) {
-		row := values.RawRowView(t)
-		for i, value := range row {
-			row[i] = max(value, 0)
-		}
 	}
 }
 

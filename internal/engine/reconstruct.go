@@ -111,7 +111,7 @@ func (p reconstructionPlan) finishCost() (text, all work.Cost) {
 	points := len(p.points.names)
 	columns := len(p.targets) + points
 	text = TextCost(float64(times+4) * float64(columns))
-	all = text.Plus(p.request.gapCost(p.data, columns)).Plus(kriging.ExpectedRMSECost(columns, k))
+	all = text.Plus(p.request.gapCost(p.data, columns))
 	if points > 0 {
 		all = all.Plus(kriging.CarrierCost(float64(p.Graph.NumNodes()), float64(len(p.targets)), float64(points),
 			float64(k), float64(times)))
@@ -129,8 +129,11 @@ func (p reconstructionPlan) finish(ctx context.Context, predict predictor) (*Rec
 	if err := rec.fillGaps(ctx, p.data, p.request, means); err != nil {
 		return nil, err
 	}
+	if p.request.Spectrum == nil {
+		keepSign(rec.Signal.Values, p.data.Snapshots, p.request.History)
+	}
 	p.warn(rec.Signal.Warnings)
-	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(ctx, p.data, p.targets, &p.Warnings)
+	rec.ExpectedRMSE = rec.Signal.ExpectedRMSE(p.data, p.targets, &p.Warnings)
 	rec.Validation = validate(rec.Signal, rec.ValueStd, p.Graph, p.targets, p.request.Readings)
 	rec.Outcome = p.Outcome
 	return rec, ctx.Err()

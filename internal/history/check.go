@@ -43,6 +43,7 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 	for j, node := range o.Nodes {
 		stuck[j] = l.standsStill(node, mat.Col(nil, j, o.Values))
 	}
+	o.shift = l.shiftBeyondRange(o)
 	for suspects := 0; ; suspects++ {
 		if err := o.leaveOneOut(ctx, p, sums); err != nil {
 			return err
@@ -108,6 +109,35 @@ func (o *observation) leaveOneOut(ctx context.Context, p *predictor, sums []resi
 	return err
 }
 
+// shiftBeyondRange returns how far the median sensor's mean has moved since the history, in the readings' unit, if
+// nearly all the readings lie beyond any that their nodes had there. Otherwise it returns 0. The sensors may then
+// still predict each other, so the leave-one-out errors do not show it. Call it before the gaps are filled.
+func (l *Learned) shiftBeyondRange(o *observation) float64 {
+	const nearlyAll = 0.75
+	var shifts []float64
+	beyond, count := 0, 0
+	for j, node := range o.Nodes {
+		past := mat.Col(nil, node, l.z)
+		// A short history, or a node that hardly moved, has not shown its range.
+		const minDeviations = 2
+		low, high := min(slices.Min(past), -minDeviations), max(slices.Max(past), minDeviations)
+		sum, before := 0.0, count
+		for _, z := range mat.Col(nil, j, o.Values) {
+			if z != 0 { // not a gap
+				sum, count = sum+z, count+1
+			}
+			if z < low || z > high {
+				beyond++
+			}
+		}
+		shifts = append(shifts, l.Scale[node]*sum/float64(max(count-before, 1)))
+	}
+	if float64(beyond) <= nearlyAll*float64(count) {
+		return 0
+	}
+	return dense.Median(shifts)
+}
+
 // standsStill reports whether a node's new readings stay equal for a good part of their length, and for far
 // longer than they ever did in the history, as a gauge's may in a dry spell.
 func (l *Learned) standsStill(node int, readings []float64) bool {
@@ -117,11 +147,17 @@ func (l *Learned) standsStill(node int, readings []float64) bool {
 		run > longer*longestRun(mat.Col(nil, node, l.z))
 }
 
-// longestRun counts the most equal values in a row. Exact zeros are gaps, or a history that never changed.
+// longestRun counts the most equal values in a row. It skips exact zeros, which in standardised readings are
+// gaps, or a history that never changed.
 func longestRun(values []float64) (longest int) {
-	for t, run := 1, 1; t < len(values); t++ {
-		if run++; values[t] != values[t-1] || values[t] == 0 {
-			run = 1
+	last, run := 0.0, 0
+	for _, value := range values {
+		switch value {
+		case 0:
+		case last:
+			run++
+		default:
+			last, run = value, 1
 		}
 		longest = max(longest, run)
 	}
@@ -155,7 +191,11 @@ func (o *observation) judge(sums []residuals, name func(nodes ...int) string) {
 	}
 	// The median, since a sensor that hardly moved in the history has a large ratio for little reason.
 	o.drift = max(math.Sqrt((sound*dense.Median(ratios)+priorCount)/(sound+priorCount)), 1)
-	if o.drift > noticeableDrift*chance(worth) {
+	if o.shift != 0 {
+		o.warnings.Add("unlike_history", "Nearly all the readings lie outside the range of the history, and differ from "+
+			"its means by about %+.3g. Check that both have the same unit. If they do, the estimates are extrapolated, "+
+			"and may be far off. A history that covers such conditions would give better ones.", o.shift)
+	} else if o.drift > noticeableDrift*chance(worth) {
 		o.warnings.Add("unlike_history", "The sensors predict each other %.2g times worse than they did in the history, "+
 			"as happens in another season. The stated errors were widened by that factor, and are less sure. "+
 			"A history that covers such conditions would give better estimates.", o.drift)

@@ -19,6 +19,9 @@ const (
 	minCorrectionRows = 100
 	// minGain is the share of the held-out squared error that a correction must remove.
 	minGain = 0.005
+	// maxUnseen is the share of a sensor's variance that its history may lack, for it to feed the correction. A
+	// history that was mostly filled in is smoother than real readings, which a regression on it would magnify.
+	maxUnseen = 0.2
 	// tunedNodes is how many nodes choose the penalties, and how many are solved for at a time.
 	tunedNodes = 256
 )
@@ -29,13 +32,14 @@ var penalties = []float64{1e4, 1e-1, 1e-2, 1e-3, 1e-4}
 
 // A correction predicts what kriging leaves, by ridge regression on features of the sensors' readings.
 type correction struct {
+	inputs       []int // the sensors that the features are made from, by position
 	features     []feature
 	coefficients *mat.Dense // a row for each regressor, and a column for each node
 }
 
 // regressors returns Φ: a column of ones, then each feature's. It also returns each column's feature, from 1.
 func (c *correction) regressors(ctx context.Context, z *mat.Dense, at clock) (phi *mat.Dense, groups []int) {
-	rows := dense.NumRows(z)
+	z, rows := dense.PickColumns(z, c.inputs), dense.NumRows(z)
 	parts, groups := []*mat.Dense{mat.NewDense(rows, 1, slices.Repeat([]float64{1}, rows))}, []int{0}
 	for g, f := range c.features {
 		parts = append(parts, f(ctx, z, at))
@@ -171,15 +175,19 @@ func (l *Learned) fitCorrection(
 	sums []float64,
 ) (*correction, error) {
 	unobserved := others(sensors, l.numNodes())
-	if l.numRows() < minCorrectionRows || len(unobserved) == 0 {
+	inputs := slices.DeleteFunc(linalg.Sequence(len(sensors)), func(j int) bool {
+		return l.Whole.Nugget[sensors[j]] > maxUnseen
+	})
+	if l.numRows() < minCorrectionRows || len(unobserved) == 0 || len(inputs) == 0 {
 		return nil, nil
 	}
 	z := dense.PickColumns(l.z, sensors)
-	features, err := l.features(ctx, z, use)
+	features, err := l.features(ctx, dense.PickColumns(z, inputs), use)
 	if err != nil {
 		return nil, err
 	}
-	c, r := &correction{features: features}, &regression{Learned: l, ctx: ctx, sensors: sensors, gains: gains}
+	c := &correction{inputs: inputs, features: features}
+	r := &regression{Learned: l, ctx: ctx, sensors: sensors, gains: gains}
 	r.phi, r.groups = c.regressors(ctx, z, l.Clock)
 	r.gram, r.sensed = r.blockSums(r.phi), r.blockSums(z)
 	if ctx.Err() != nil {

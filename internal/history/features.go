@@ -17,10 +17,13 @@ import (
 // A feature turns the sensors' readings, in order of time, into some columns of regressors.
 type feature func(ctx context.Context, z *mat.Dense, c clock) *mat.Dense
 
+// periods are the cycles that a network may follow: a day, a week and a year.
+var periods = [...]time.Duration{24 * time.Hour, 7 * 24 * time.Hour, 8766 * time.Hour}
+
 // timeUse says what a prediction may know beyond its own snapshot.
 type timeUse struct {
-	neighbours bool // the snapshots before and after
-	calendar   bool // the time of day, week and year
+	neighbours bool               // the snapshots before and after
+	cycles     [len(periods)]bool // the time within each of periods
 }
 
 // features returns the groups of regressors that may explain what kriging leaves, for the sensors' history z.
@@ -53,12 +56,9 @@ func (l *Learned) features(ctx context.Context, z *mat.Dense, use timeUse) ([]fe
 		}
 	}
 	groups = append(groups, analogues(ctx, situation, situation(ctx, z, l.Clock)))
-	if use.calendar {
-		const day = 24 * time.Hour
-		for _, period := range []time.Duration{day, 7 * day, 8766 * time.Hour} {
-			if cycle := l.Clock.cycle(period); cycle != nil {
-				groups = append(groups, cycle)
-			}
+	for i, period := range periods {
+		if cycle := l.Clock.cycle(period); use.cycles[i] && cycle != nil {
+			groups = append(groups, cycle)
 		}
 	}
 	for i, group := range groups {

@@ -24,6 +24,7 @@ type observation struct {
 	gapCov         *mat.Dense // the gaps' conditional covariance, summed over the snapshots
 	sensors        []Sensor
 	drift          float64 // the errors now over those in the history; at least 1
+	shift          float64 // in the readings' unit, of readings beyond the history's range; otherwise 0
 	looRMSE        *float64
 }
 

@@ -3,7 +3,6 @@ package history
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -50,11 +49,6 @@ func (l *Learned) Reconstruct(
 		Values: l.estimate(ctx, o, p, targets), Spectrum: p.spectrum, Mean: floats.Sum(l.Mean) / float64(l.numNodes()),
 		NoiseVariance: s.noise, LOORMSE: o.looRMSE, Predictor: "history", Warnings: o.warnings,
 	}
-	if l.NonNegative && !slices.ContainsFunc(dense.Entries(d.Snapshots), func(x float64) bool { return x < 0 }) {
-		for i, flat := 0, dense.Entries(rec.Values); i < len(flat); i++ {
-			flat[i] = max(flat[i], 0)
-		}
-	}
 	l.setErrors(ctx, rec, o, p, targets)
 	rec.Filter.Estimate = func(readings *mat.Dense) *mat.Dense {
 		o.Values.Apply(func(t, j int, _ float64) float64 {
@@ -83,9 +77,13 @@ func errOverflow() error {
 
 // timeUse returns what may be known of time. What the history taught of neighbouring snapshots holds only at its own
 // pace: not for rows that are further apart, or that were picked from here and there, as their roughness shows.
+// A cycle holds only for readings that come often enough to follow it.
 func (l *Learned) timeUse(o *observation) timeUse {
 	const minRows, rougher = 3, 4 // a row needs neighbours on both sides; seasons alone change the roughness less
-	use := timeUse{calendar: o.clock.Seconds != nil && l.Clock.Seconds != nil}
+	var use timeUse
+	for i, period := range periods { // a daily mean bears the time 00:00, but is no reading at midnight
+		use.cycles[i] = o.clock.Seconds != nil && l.Clock.Seconds != nil && o.clock.Step <= period/2
+	}
 	switch {
 	case len(o.rows) < minRows:
 	case o.clock.Step != 0 && l.Clock.Step != 0:
@@ -117,52 +115,4 @@ func (l *Learned) estimate(ctx context.Context, o *observation, p *predictor, ta
 		}
 	}
 	return values
-}
-
-// setErrors sets Std and the Filter. To the held-out error it adds what the suspect sensors and the gaps leave unknown
-// of the sensors' nodes, a covariance U, which reaches a target with the gains g as gᵀUg.
-func (l *Learned) setErrors(
-	ctx context.Context,
-	rec *kriging.Reconstruction,
-	o *observation,
-	p *predictor,
-	targets []int,
-) {
-	variances, filter := dense.Pick(p.errors, targets), &kriging.Filter{Columns: o.Columns}
-	if o.Missing > 0 || floats.Sum(o.excess) > 0 {
-		// With E = diag(excess), the trusted readings are (I − EP) z, and their error has the covariance E − EPE.
-		k, gain := len(o.Nodes), dense.Transposed(dense.PickColumns(p.gains[0], targets))
-		trust, unknown := dense.Identity(k), dense.Zeros(k, k)
-		for i, excess := range o.excess {
-			dense.Axpy(-excess, o.precision.RawRowView(i), trust.RawRowView(i))
-			floats.MulTo(unknown.RawRowView(i), trust.RawRowView(i), o.excess)
-		}
-		floats.Add(variances, dense.RowDots(dense.LongProduct(ctx, gain, unknown), gain))
-		filter.Gain, filter.Cov = dense.LongProduct(ctx, gain, trust), mat.DenseCopyOf(o.cov)
-		for at, j := range kriging.ObservedTargets(o.Readings, targets) {
-			if p.noise == 0 { // a sensor's own node keeps its readings, suspect or not
-				variances[at] = 0
-				clear(filter.Gain.RawRowView(at))
-				filter.Gain.Set(at, j, 1)
-			}
-		}
-		scales := dense.Pick(l.Scale, o.Nodes)
-		filter.Cov.Apply(func(i, j int, c float64) float64 { return o.drift * o.drift * scales[i] * c * scales[j] }, o.cov)
-		filter.Variance = make([]float64, len(targets))
-		for at, node := range targets {
-			filter.Variance[at] = variances[at] * o.drift * o.drift * l.Scale[node] * l.Scale[node]
-		}
-		unknown.Scale(float64(o.Blank), o.cov)
-		unknown.Add(unknown, o.gapCov)
-		floats.AddScaled(
-			variances,
-			1/float64(len(o.rows)),
-			dense.RowDots(dense.LongProduct(ctx, filter.Gain, unknown), filter.Gain),
-		)
-		filter.Gain.Apply(func(at, j int, g float64) float64 { return l.Scale[targets[at]] * g / scales[j] }, filter.Gain)
-	}
-	rec.Std, rec.Filter = dense.SquareRoots(variances), filter
-	for at, node := range targets {
-		rec.Std[at] *= o.drift * l.Scale[node]
-	}
 }

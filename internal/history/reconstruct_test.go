@@ -135,7 +135,7 @@ func TestGapsAndNoiseRaiseTheStatedErrors(t *testing.T) {
 	}
 }
 
-func TestRainIsNeverNegativeAndADryGaugeIsNotStuck(t *testing.T) {
+func TestADryGaugeIsNotStuck(t *testing.T) {
 	w, sensors := newWorld(20), signals.SomeNodes(20, 6)
 	rain := func(x *mat.Dense) *mat.Dense {
 		x.Apply(func(_, i int, value float64) float64 { return max(value-w.mean[i]-2, 0) }, x)
@@ -145,7 +145,95 @@ func TestRainIsNeverNegativeAndADryGaugeIsNotStuck(t *testing.T) {
 	later := rain(w.draw(40, 2))
 	dense.RowRange(later, 10, 40).Zero()
 	rec, _ := s.reconstruct(t, at(later, sensors), true)
-	if mat.Min(rec.Values) < 0 || rec.Warnings.Has("suspect_sensor") {
-		t.Errorf("the least value is %g, with %v", mat.Min(rec.Values), rec.Warnings)
+	if rec.Warnings.Has("suspect_sensor") || rec.Warnings.Has("unlike_history") {
+		t.Errorf("a dry spell: %v", rec.Warnings)
 	}
+}
+
+func TestAStuckSensorIsNamedAcrossItsGaps(t *testing.T) {
+	w, sensors := newWorld(30), signals.SomeNodes(30, 20)
+	s, later := learnOn(w.Spectral, w.draw(90, 1), nil), w.draw(300, 2)
+	faulty := changed(later, sensors[4], func(t int, _ float64) float64 {
+		if t%7 == 0 {
+			return math.NaN()
+		}
+		return later.At(min(t, 151), sensors[4])
+	})
+	if _, checks := s.reconstruct(t, at(faulty, sensors), true); checks[4].Fault != "stuck" {
+		t.Errorf("got %+v", checks[4])
+	}
+}
+
+func TestDailyMeansDoNotGetTheCycleAtMidnight(t *testing.T) {
+	past, times := hourly(6, 240)
+	for t := range times { // the cycle at node 2 now peaks at midnight
+		times[t] = times[t].Add(-6 * time.Hour)
+	}
+	d := at(dense.Zeros(5, 4), []int{0})
+	for day := range 5 {
+		d.Times = append(d.Times, time.Unix(86400*int64(20+day), 0).UTC())
+	}
+	rec, _ := learnOn(nil, past, times).reconstruct(t, d, true)
+	between(t, "the daily mean", rec.Values.At(2, 2), -0.2, 0.2)
+}
+
+func TestReadingsInAnotherUnitAreReported(t *testing.T) {
+	w, sensors := newWorld(30), signals.SomeNodes(30, 8)
+	s := learnOn(w.Spectral, w.draw(90, 1), nil)
+	for _, rows := range []int{1, 50} {
+		kelvin := w.draw(rows, 2)
+		floats.AddConst(273, dense.Entries(kelvin))
+		rec, _ := s.reconstruct(t, at(kelvin, sensors), true)
+		signals.WantWarning(t, rec.Warnings, "unlike_history", "same unit")
+		rmse, _ := errorAt(rec, kelvin, others(sensors, 30))
+		expected := rec.ExpectedRMSE(at(kelvin, sensors), linalg.Sequence(30), &rec.Warnings)
+		between(t, "the expected error over the true", *expected/rmse, 0.8, 1.6)
+	}
+}
+
+func TestSensorsThatSayNothingAreReported(t *testing.T) {
+	w, sensors := newWorld(30), signals.SomeNodes(30, 8)
+	for want, x := range map[bool]*mat.Dense{false: w.draw(90, 1), true: mat.NewDense(90, 30, signals.Normals(1, 2700))} {
+		d := at(dense.RowRange(x, 80, 90), sensors)
+		rec, _ := learnOn(w.Spectral, dense.RowRange(x, 0, 80), nil).reconstruct(t, d, true)
+		rec.ExpectedRMSE(d, linalg.Sequence(30), &rec.Warnings)
+		if rec.Warnings.Has("uninformative_sensors") != want {
+			t.Errorf("a warning: want %v, got %v", want, rec.Warnings)
+		}
+	}
+}
+
+// slow returns rows with the autocorrelation 0.9.
+func (w world) slow(rows int, seed uint64) *mat.Dense {
+	x := w.draw(rows, seed)
+	for t := 1; t < rows; t++ {
+		for i, mean := range w.mean {
+			x.Set(t, i, mean+0.9*(x.At(t-1, i)-mean)+math.Sqrt(1-0.9*0.9)*(x.At(t, i)-mean))
+		}
+	}
+	return x
+}
+
+func TestASensorInstalledLateDoesNoHarm(t *testing.T) {
+	w, sensors := newWorld(20), signals.SomeNodes(20, 5)
+	past, later := w.slow(600, 1), w.slow(600, 2)
+	for t := range 600 { // a lag, so that the correction has something to learn
+		for _, x := range []*mat.Dense{past, later} {
+			x.Set(t, others(sensors, 20)[0], x.At(max(t-1, 0), sensors[1]))
+		}
+	}
+	s := learnOn(w.Spectral, changed(past, sensors[0], func(t int, x float64) float64 {
+		if t < 594 {
+			return math.NaN()
+		}
+		return x
+	}), nil)
+	with, _ := s.reconstruct(t, at(later, sensors), true)
+	without, _ := s.reconstruct(t, at(later, sensors[1:]), true)
+	rmse, coverage := errorAt(with, later, others(sensors, 20))
+	limit, _ := errorAt(without, later, others(sensors, 20))
+	between(t, "the error over that without the sensor", rmse/limit, 0.7, 1.1)
+	between(t, "the coverage", coverage, 0.88, 0.98)
+	_, coverage = errorAt(without, later, sensors[:1])
+	between(t, "the coverage at its node", coverage, 0.85, 1.001)
 }

@@ -26,9 +26,10 @@ type Record struct {
 	Snapshots *mat.Dense     // NaN is a missing reading
 	Times     timeline.Times // in UTC
 
-	gaps   int
-	digest []byte // of all but the graph
-	id     string
+	gaps     int
+	negative bool   // some reading is
+	digest   []byte // of all but the graph
+	id       string
 }
 
 // NewRecord checks readings, and takes over snapshots and times. Nodes must be distinct nodes of g.
@@ -88,6 +89,8 @@ func (r *Record) normalize() {
 		for j, x := range dense.Gather(sorted, row, order) {
 			if row[j] = canonical(x); !isReading(x) {
 				r.gaps++
+			} else if x < 0 {
+				r.negative = true
 			}
 		}
 	}
@@ -118,6 +121,9 @@ func (r *Record) Names() []string {
 	}
 	return names
 }
+
+// NonNegative reports whether no reading is below 0.
+func (r *Record) NonNegative() bool { return !r.negative }
 
 // Unread returns the names of the graph's nodes of which the record has no reading.
 func (r *Record) Unread() (names []string) {
@@ -177,7 +183,7 @@ func (r *Record) On(g *graph.Graph) (*Record, error) {
 	columns, nodes, unmatched := r.Match(g)
 	switch {
 	case unmatched == nil:
-		return &Record{g, nodes, r.Snapshots, r.Times, r.gaps, r.digest, r.IDOn(g)}, nil
+		return &Record{g, nodes, r.Snapshots, r.Times, r.gaps, r.negative, r.digest, r.IDOn(g)}, nil
 	case nodes == nil:
 		return nil, fault.Invalid("", "none of its nodes (%s) is in the graph; give a graph with these names, "+
 			"or leave graph out to use the history's own", fault.QuotedList(unmatched))

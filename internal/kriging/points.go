@@ -115,7 +115,7 @@ func (c *Carrier) Carry(ctx context.Context, rec *Reconstruction, d sample.Data)
 	hasGain := old.Filter != nil && old.Filter.Gain != nil
 	rec.Std = c.extended(old.Std)
 	if old.Filter != nil {
-		rec.Filter = new(*old.Filter)
+		rec.Filter, rec.Explained = new(*old.Filter), c.extended(old.Explained)
 	}
 	if hasGain {
 		rec.Filter.Variance = c.extended(old.Filter.Variance)
@@ -132,6 +132,9 @@ func (c *Carrier) Carry(ctx context.Context, rec *Reconstruction, d sample.Data)
 		}
 		local.own *= unit
 		weights[point], rec.Std[at] = local.weights, math.Sqrt(local.variance(dense.Pick(old.Std, columns)))
+		if old.Filter != nil { // the estimates at near nodes move together, so their standard deviations add
+			rec.Explained[at] = math.Pow(dense.Dot(local.weights, dense.SquareRoots(dense.Pick(old.Explained, columns))), 2)
+		}
 		if hasGain {
 			rec.Filter.Variance[at] = local.variance(dense.SquareRoots(dense.Pick(old.Filter.Variance, columns)))
 		}

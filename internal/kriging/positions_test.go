@@ -101,7 +101,7 @@ func ordinaryKriging(sites *spatial.Sites, d sample.Data, rest []int) *mat.Dense
 }
 
 func expectedRMSE(t *testing.T, rec *Reconstruction, d sample.Data, targets []int) float64 {
-	return *rec.ExpectedRMSE(t.Context(), d, targets, &rec.Warnings)
+	return *rec.ExpectedRMSE(d, targets, &rec.Warnings)
 }
 
 func TestRealPositionsBeatOrdinaryKriging(t *testing.T) {
@@ -216,7 +216,7 @@ func TestSensorsThatSayNothingAreReported(t *testing.T) {
 		}
 	}
 	rec := reconstruct(t, n.Spectral, d, Options{Targets: sensors})
-	if got := rec.ExpectedRMSE(t.Context(), d, sensors, nil); got != nil {
+	if got := rec.ExpectedRMSE(d, sensors, nil); got != nil {
 		t.Errorf("expected an RMSE of %g with no unobserved target", *got)
 	}
 }

@@ -30,7 +30,10 @@ type Reconstruction struct {
 	Values *mat.Dense // T × targets
 	// Std is each target's standard deviation. Where snapshots have different
 	// gaps, it is the root mean square over them.
-	Std                 []float64
+	Std []float64
+	// Explained is the variance that each target's estimate takes off the error of guessing its mean.
+	// It is nil for constant readings.
+	Explained           []float64
 	Spectrum            model.Curve
 	Mean, NoiseVariance float64
 	LOORMSE             *float64 // the error in predicting each reading from the others; nil for one sensor

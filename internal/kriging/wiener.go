@@ -117,6 +117,7 @@ func (rec *Reconstruction) filter(
 		floats.AddScaled(variances, float64(r.Blank)/snapshots, explained)
 	}
 	rec.Std = dense.Scaled(math.Sqrt(unit), dense.SquareRoots(variances))
+	rec.Explained = dense.ClipNegative(dense.Scaled(unit, explained))
 	rec.judge(loo, r, unit)
 	return ctx.Err()
 }
