@@ -94,7 +94,9 @@ func TestSensorsInstalledLateHaveWideIntervalsBefore(t *testing.T) {
 		_, covered := score(mustFill(t, Readings{Values: given}, Options{}), given, truth)
 		coverage += covered / seeds
 	}
-	wantCoverage(t, coverage)
+	if !dense.Within(coverage, 0.92, 0.995) { // eight outages are few; the trials alone would give 0.87
+		t.Errorf("the 95%% intervals cover %.3f", coverage)
+	}
 }
 
 func TestRainIsNeverNegative(t *testing.T) {

@@ -20,16 +20,13 @@ const shortRows = 20
 // complete sets z to a value for every node at every time that has a reading, in order of time. It returns
 // each node's mean squared error from the values that it had to fill in.
 func (l *Learned) complete(ctx context.Context, r *Record) (unseen []float64, err error) {
-	grid, counts, lowest := timeline.Grid{}, make([]int, len(r.Nodes)), math.Inf(1)
+	grid, counts := timeline.Grid{}, make([]int, len(r.Nodes))
 	whole := r.Times.Grid(dense.NumRows(r.Snapshots))
 	for at, t := range whole.Rows {
 		blank := true
 		for i, x := range r.Snapshots.RawRowView(t) {
 			if !math.IsNaN(x) {
-				counts[i]++
-				if blank = false; x < lowest {
-					lowest = x
-				}
+				counts[i], blank = counts[i]+1, false
 			}
 		}
 		if !blank {
@@ -55,7 +52,7 @@ func (l *Learned) complete(ctx context.Context, r *Record) (unseen []float64, er
 		l.Warnings.Add("short_history", "The history has only %d snapshots, so the expected errors and intervals are "+
 			"rough. Send more, spread over the conditions that you expect.", rows)
 	}
-	l.NonNegative, l.Clock = lowest >= 0, newClock(r.Times, grid)
+	l.Clock = newClock(r.Times, grid)
 
 	known := dense.Pick(r.Nodes, columns)
 	l.z, unseen = dense.Zeros(rows, n), make([]float64, n)

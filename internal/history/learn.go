@@ -41,7 +41,6 @@ type Learned struct {
 // state is the small part of Learned. Its fields are exported for encoding/gob.
 type state struct {
 	Mean, Scale []float64 // a reading is Mean + Scale · z
-	NonNegative bool      // no reading is below 0
 	Clock       clock
 	Whole       fold // learned from all rows
 	Folds       []fold
@@ -71,6 +70,7 @@ func Learn(ctx context.Context, m model.Model, r *Record) (*Learned, error) {
 	if err := l.standardise(unseen); err != nil {
 		return nil, err
 	}
+	l.warnOfConstantNodes(r.Graph.Name)
 	if l.numNodes() <= maxGramNodes {
 		l.gram = dense.Gram(ctx, l.z)
 	}
@@ -78,6 +78,20 @@ func Learn(ctx context.Context, m model.Model, r *Record) (*Learned, error) {
 		return nil, err
 	}
 	return l, l.chooseShrinkage(ctx, m)
+}
+
+func (l *Learned) warnOfConstantNodes(name func(node int) string) {
+	var names []string
+	for node, deviation := range l.Whole.Deviation {
+		if deviation == 0 {
+			names = append(names, name(node))
+		}
+	}
+	if names != nil {
+		l.Warnings.Add("constant_history", "These nodes never change in the history: %s. They are taken to stay at that "+
+			"value, with hardly any error. If their sensors were stuck or off, leave them out of the history.",
+			fault.List(names))
+	}
 }
 
 func (l *Learned) numNodes() int { return dense.NumCols(l.z) }

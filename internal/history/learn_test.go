@@ -221,3 +221,8 @@ func requests(_ signals.Network, m model.Model, d sample.Data) map[string]signal
 func TestCancellation(t *testing.T) { signals.Requests(requests).Cancel(t) }
 
 func TestCostsBoundTheMemory(t *testing.T) { signals.Requests(requests).StayWithinCost(t) }
+
+func TestConstantNodesAreNamed(t *testing.T) {
+	s := learnOn(nil, signals.Pair(1, 7, 3, 7, 0, 7, 5, 7), nil)
+	signals.WantWarning(t, s.Warnings, "constant_history", "history: 1.")
+}
