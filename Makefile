@@ -75,7 +75,7 @@ bin/graphpsd-%:
 
 test-docs: build ## Check the manual's links, and run its examples (needs curl and pandas)
 	scripts/with-service $(PYTHON) scripts/check_docs.py README.md docs/tutorial.md docs/api.md \
-		docs/samplers.md docs/graphs.md
+		docs/commands.md docs/samplers.md docs/graphs.md
 
 test-client: build test/client/node_modules ## Lint the contract, and run a client generated from it (needs Node.js)
 	cd test/client && npm run --silent lint && npm run --silent build && ../../scripts/with-service npm test --silent
