@@ -250,6 +250,8 @@ func FuzzParquet(f *testing.F) {
 	for _, data := range slices.Concat(binaryForms(someReadings)[2:], binaryForms(someStations)[2:]) {
 		f.Add(data)
 	}
+	_, delta := deltaParquet("station", 40)
+	f.Add(delta)
 	f.Fuzz(func(t *testing.T, data []byte) { _, _ = checkDamaged(t, data) })
 }
 
@@ -279,4 +281,41 @@ func TestBinaryFilesReserveTheMemoryThatTheyKeep(t *testing.T) {
 			t.Errorf("%q keeps %.0f bytes, and reserved %.0f, with a peak of %.0f", data[:4], kept, account.used, account.peak)
 		}
 	}
+}
+
+// deltaParquet returns an edge list as CSV, and as Parquet in the encoding DELTA_BYTE_ARRAY.
+func deltaParquet(stem string, n int) (content string, data []byte) {
+	type edge struct {
+		Source string `parquet:"source,delta"`
+		Target string `parquet:"target,delta"`
+	}
+	edges, rows := make([]edge, n), []string{"source,target"}
+	for i := range edges {
+		edges[i] = edge{fmt.Sprint(stem, i), fmt.Sprint(stem, i*i%997)}
+		rows = append(rows, edges[i].Source+","+edges[i].Target)
+	}
+	var out bytes.Buffer
+	testkit.Must(0, parquet.Write(&out, edges))
+	return strings.Join(rows, "\n"), out.Bytes()
+}
+
+func TestParquetTextsThatSharePrefixes(t *testing.T) {
+	for _, n := range []int{2, 33, 129, 700} { // one value past a miniblock, and past a block
+		content, data := deltaParquet("station", n)
+		want, _ := formatstest.MustLoad(t, []byte(content), "")
+		if g, _ := formatstest.MustLoad(t, data, ""); g.ID() != want.ID() {
+			t.Errorf("%d edges give another graph", n)
+		}
+	}
+	_, data := deltaParquet(strings.Repeat("x", 2000), 500)
+	limits := text.Limits{Bytes: 200_000}
+	if int64(len(data)) > limits.Bytes {
+		t.Fatalf("the file itself has %d bytes", len(data))
+	}
+	f := testkit.Must(table.Open(t.Context(), data, table.Options{}, limits))
+	var err error
+	if used := testkit.Allocated(func() { _, err = table.New(f, table.Options{}) }); used > 1e6 {
+		t.Errorf("refusing it took %.0f bytes", used)
+	}
+	formatstest.WantFault(t, err, fault.KindTooLarge)
 }

@@ -180,7 +180,7 @@ func (c *pageChecker) chunk(chunk *format.ColumnMetaData, column *parquet.Column
 func (c *pageChecker) page(
 	h *format.PageHeader, page []byte, count int, codec format.CompressionCodec, column *parquet.Column,
 ) error {
-	const copies, perValue = 6, 16 // of a page and its dictionary; bytes
+	const perValue = 16 // bytes
 	size, length := int(h.UncompressedPageSize), max(1, column.Type().Length())
 	if kind := column.Type().Kind(); kind != parquet.FixedLenByteArray {
 		length = 1 // it is in bits
@@ -189,17 +189,9 @@ func (c *pageChecker) page(
 	if size < 0 || entries*length > max(size, len(page)) && column.Type().Kind() != parquet.Boolean || entries > 8*size {
 		return errCounts
 	}
-	c.size += int64(max(size, len(page)))
-	needed := copies*max(size, len(page)) + (perValue+length)*(count+entries)
-	more := work.Cost{Bytes: float64(needed) - c.reserved.Bytes}
-	if err := c.file.Limits.CheckBytes(c.size); err != nil {
+	needed, err := c.grow(0, int64(max(size, len(page))), (perValue+length)*(count+entries))
+	if err != nil {
 		return err
-	}
-	if more.Bytes > 0 {
-		if err := work.Reserve(c.file.Ctx, more); err != nil {
-			return err
-		}
-		c.reserved = c.reserved.Plus(more)
 	}
 	var levels []byte // which values are null
 	encoding := h.DataPageHeader.V.Encoding
@@ -213,7 +205,7 @@ func (c *pageChecker) page(
 			codec = format.Uncompressed
 		}
 	}
-	page, err := c.unpack(page, size, codec)
+	page, err = c.unpack(page, size, codec)
 	if err != nil || h.Type == format.DictionaryPage {
 		return cmp.Or(err, checkDictionary(h.DictionaryPageHeader.V.Encoding))
 	}
@@ -225,7 +217,31 @@ func (c *pageChecker) page(
 		levels, page = page[4:][:n], page[4:][n:]
 	}
 	width := bits.Len(uint(column.MaxDefinitionLevel()))
-	return cmp.Or(checkRuns(levels, width, count), checkValues(page, encoding, count))
+	if encoding != format.DeltaByteArray || len(page) == 0 {
+		return cmp.Or(checkRuns(levels, width, count), checkValues(page, encoding, count))
+	}
+	shared, err := sharedPrefixes(page, count)
+	if err = cmp.Or(err, checkRuns(levels, width, count)); err == nil {
+		_, err = c.grow(needed, shared, 0)
+	}
+	return err
+}
+
+// grow adds unpacked bytes, and others that reading them takes, to what a page needs. It reserves the sum.
+func (c *pageChecker) grow(needed float64, unpacked int64, others int) (float64, error) {
+	const copies = 6 // of a page and its dictionary
+	c.size += unpacked
+	if err := c.file.Limits.CheckBytes(c.size); err != nil {
+		return 0, err
+	}
+	needed += copies*float64(unpacked) + float64(others)
+	if more := (work.Cost{Bytes: needed - c.reserved.Bytes}); more.Bytes > 0 {
+		if err := work.Reserve(c.file.Ctx, more); err != nil {
+			return 0, err
+		}
+		c.reserved = c.reserved.Plus(more)
+	}
+	return needed, nil
 }
 
 func checkDictionary(encoding format.Encoding) error {
@@ -289,14 +305,8 @@ func checkValues(data []byte, encoding format.Encoding, count int) error {
 	case encoding == format.RLE: // of truth values, after their length
 		return checkRuns(data[4:], 1, count)
 	case encoding == format.DeltaBinaryPacked, encoding == format.DeltaLengthByteArray:
-		const maxBlock = 1 << 16
-		r := bytes.NewReader(data)
-		for _, limit := range []int{maxBlock, maxBlock, count} { // the size of a block, its parts, and all values
-			if n, err := binary.ReadUvarint(r); err != nil || n > uint64(limit) {
-				return errCounts
-			}
-		}
-		return nil
+		_, err := readDeltaHeader(bytes.NewBuffer(data), count)
+		return err
 	}
 	return unreadableParquet("encoded as " + encoding.String())
 }
