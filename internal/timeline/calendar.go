@@ -178,14 +178,22 @@ func (c *cursor) weekDate(s *stamp) bool {
 	return week >= 1 && week <= 53 && weekday >= 1 && weekday <= 7
 }
 
-// clock reads 6:30:15.5 PM, 06h30, 6 30 15, 063015, 630 or 6.
+// clockUnits follow the hours, minutes and seconds in Chinese, Japanese and Korean.
+const clockUnits = "時时点分秒시분초"
+
+// clock reads 6:30:15.5 PM, 06h30, 6時30分, 6 30 15, 063015, 630 or 6.
 func (c *cursor) clock(s *stamp) bool {
 	first, parts, ok := c.digits(), 1, false
 	switch hms := [3]int{number(first)}; len(first) {
 	case 1, 2:
 		for marks := ":.h_ "; parts < len(hms); parts++ {
 			ahead := *c
-			if !ahead.skipOne(marks) || !ahead.atDigit() {
+			if ahead.skip(clockUnits) != "" {
+				ahead.skip(" ")
+			} else if !ahead.skipOne(marks) {
+				break
+			}
+			if !ahead.atDigit() {
 				break
 			}
 			marks = c.rest[:1] // the seconds have the mark of the minutes
@@ -195,7 +203,7 @@ func (c *cursor) clock(s *stamp) bool {
 			}
 			hms[parts], *c = number(digits), ahead
 		}
-		if ok = s.setClock(hms); parts == 1 {
+		if ok = s.setClock(hms); c.skip(clockUnits) == "" && parts == 1 {
 			s.bareClock, ok = true, hms[0] < 60
 			c.skipAny("h")
 		}
