@@ -9,6 +9,7 @@ import (
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/readings"
+	"graphpsd/internal/formats/table"
 )
 
 // spectrumField reads {frequencies, psd}, a whole reply that holds a spectrum, or a CSV file.
@@ -22,7 +23,7 @@ func spectrumField(target **engine.Spectrum) Field {
 		if err := v.checkFile("spectrum"); err != nil {
 			return err
 		}
-		s.Frequencies, s.PSD, err = readings.Spectrum(ctx, v.data, v.form.limits)
+		s.Frequencies, s.PSD, err = readings.Spectrum(ctx, v.data, table.Options{}, v.form.limits)
 		return err
 	}}
 }

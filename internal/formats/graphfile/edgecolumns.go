@@ -107,8 +107,14 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 	}
 	weight := columns[2]
 	if weight < 0 && t.o.weight != table.None && t.o.weights != graph.Unweighted {
-		numeric := t.NumericColumns(t.Others(source, target), labelHeadings, table.TimeHeadings)
-		numeric = where(numeric, func(c int) bool { return c > min(source, target) || !t.countsRows(c) })
+		free := table.Where(t.Others(source, target), func(c int) bool {
+			return !t.HasHeading(c, labelHeadings, table.TimeHeadings) && (c > min(source, target) || !t.countsRows(c))
+		})
+		numeric := table.Where(free, t.HoldsNumbers)
+		if late := table.Where(free, func(c int) bool { return len(numeric) == 0 && t.mostly(c, table.IsNumber) }); len(late) > 0 {
+			t.Warn("assumed_weights", "Every weight is 1, since the numbers in %s start only further down. If they are "+
+				"weights, fill in the others; weight_column=none confirms this reading.", t.ColumnNames(late))
+		}
 		if len(numeric) > 1 {
 			return 0, text.Ambiguous(t.TopLine, "weight_column",
 				"%s could each hold the weights; choose with weight_column, or set weight_column=none", t.ColumnNames(numeric))

@@ -44,8 +44,8 @@ func (t *graphTable) endPairs(headings []string, free []int) (pairs []endPair) {
 			stems[stem(c)]++
 		}
 	}
-	timed := t.isTimed()
-	free = where(free[:min(len(free), maxColumns)], func(c int) bool {
+	timed := t.isTimed() && !t.o.namesEnds(headings)
+	free = table.Where(free[:min(len(free), maxColumns)], func(c int) bool {
 		readings := timed || c < min(len(headings), maxColumns) && stems[stem(c)] > 2
 		return !t.hasFractions(c) && !t.holdsTimes(c) && (!readings || !t.mostly(c, table.IsNumber))
 	})
@@ -113,6 +113,26 @@ func (t *graphTable) likelierEnds(assumed, free []int) []int {
 	return assumed
 }
 
+// confirmEnds returns the columns with the usual headings, unless they hold times or measurements, as start and
+// end or u and v may, and two others link up.
+func (t *graphTable) confirmEnds(usual []int) []int {
+	const minWidth = 4
+	if t.o.source+t.o.target != "" || t.Width < minWidth ||
+		slices.ContainsFunc(usual, func(c int) bool { return !t.holdsTimes(c) && !t.hasFractions(c) }) {
+		return usual
+	}
+	if first := distinct(t.column(usual[0])); t.hasFractions(usual[0]) && // names such as 1.1 are at both ends
+		slices.ContainsFunc(t.column(usual[1]), func(cell string) bool { return first[cell] }) {
+		return usual
+	}
+	for _, p := range t.endPairs(t.Headings, t.Others(usual...)) {
+		if p.linksUp() && (p.twins || !t.HoldsNumbers(p.columns[0])) {
+			return p.columns
+		}
+	}
+	return usual
+}
+
 // endColumns goes by the options and the usual headings, and then by the values. It falls back on the first two
 // columns.
 func (t *graphTable) endColumns() (source, target int, err error) {
@@ -121,6 +141,7 @@ func (t *graphTable) endColumns() (source, target int, err error) {
 		return 0, 0, err
 	}
 	if columns[0] >= 0 && columns[1] >= 0 {
+		columns = t.confirmEnds(columns)
 		return columns[0], columns[1], nil
 	}
 	weight, err := t.Column(t.o.weightRole())

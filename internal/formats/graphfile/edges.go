@@ -84,7 +84,7 @@ func (t *graphTable) skipUnitsAboveNumbers(ends ...int) {
 		return cell == "-" || strings.HasPrefix(cell, "(") || strings.HasPrefix(cell, "[")
 	}
 	if t.Headings != nil && table.Every(t.FirstCells(ends...), isUnit) &&
-		len(where(ends, func(c int) bool { return t.mostly(c, text.AllDigits) })) == len(ends) {
+		len(table.Where(ends, func(c int) bool { return t.mostly(c, text.AllDigits) })) == len(ends) {
 		units := t.Below(t.TopLine)[0]
 		t.Body = units.End
 		t.Warn("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", units.Line)
@@ -122,7 +122,8 @@ func (t *graphTable) checkEndNames(list *graph.EdgeList) error {
 			return text.Ambiguous(int(list.Lines[e]), "format",
 				"%s is an odd name for a node; if the rows are positions, name their columns with "+
 					"lat_column and lon_column or x_column and y_column, by heading or by number%s, "+
-					"and if they are edges, set format=edges", fault.Clip(list.Names[node]), t.proposePosition())
+					"and if they are edges, set format=edges. If they are readings, send them as snapshots",
+				fault.Clip(list.Names[node]), t.proposePosition())
 		}
 	}
 	return nil

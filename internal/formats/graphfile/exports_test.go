@@ -228,6 +228,12 @@ func readableExports() []formatstest.Reads {
 		{"a,b,2024-01-01\nb,c,2024-01-02\nc,d,2024-01-02", "", path, ""},
 		{"\"(0.5, 1.5)\",\"(2.5, 1.5)\"\n\"(2.5, 1.5)\",\"(3.5, 0.5)\"", "",
 			"(0.5, 1.5) (2.5, 1.5) (3.5, 0.5) | (0.5, 1.5)-(2.5, 1.5):1 (2.5, 1.5)-(3.5, 0.5):1", ""},
+		// Values outweigh the usual headings.
+		{"start,end,site_a,site_b\n2020-01-01,2021-01-01,a,b\n2020-01-02,2021-01-01,b,c\n2020-01-03,2021-01-02,c,d",
+			"", path, ""},
+		{"u,v,left,right\n1.5,2.5,a,b\n0.5,3.5,b,c\n0.7,0.1,c,d", "weight_column=none", path, ""},
+		{"u,v,left,right\n1.5,2.5,a,b\n2.5,3.5,b,c\n3.5,1.5,c,a", "format=edges", "1.5 2.5 3.5 | 1.5-2.5:1 1.5-3.5:1 2.5-3.5:1", ""},
+		{"source,target,cap\n" + strings.Repeat("a,b,\nb,c,\n", 50) + "c,d,2.5", "", path, "assumed_weights"},
 		// Names that are floats.
 		{`graph [ node [ id 0 label "2.0" ] node [ id 1 label 3.0 ] edge [ source 0 target 1.0 ] ]`, "",
 			"2.0 3 | 2.0-3:1", ""},
@@ -267,6 +273,8 @@ func refusedExports() []formatstest.Refusal {
 		{export("stations.csv") + "(12 rows)", "", "drop_unplaced: line 14", "drop_unplaced=true"},
 		{export("stations.csv") + "60.1,10.2", "", "drop_unplaced: line 14", ""},
 		{"id,geometry", "", "line 1", "no rows"},
+		{"a,b,c,d\n1.5,2.5,3,4.5\n2,3,4.5,5.5", "", "format: line 1", readings},
+		{"station,MESS_DATUM,value\na,2025030100,1.5\nb,2025030100,2.5", "", readings, "snapshots"},
 		{export("stations.csv") + "Moss,-999,-999", "", "line 14", "drop_nodes"},
 		{export("stations.csv"), "drop_nodes=Moss", "drop_nodes: ", `"Moss"`},
 		{export("position_wkt.csv") + `Moss,"LINESTRING (1 2, 3 4)"`, "", "position_column: line 14", "not a point"},
@@ -300,5 +308,22 @@ func refusedExports() []formatstest.Refusal {
 		{"\x89HDF\r\n", "", is + "an HDF5", "CSV"},
 		{"CDF\x01\x00", "", is + "a NetCDF", "xarray"},
 		{"\x00\x00\x27\x0a\x00\x00", "", is + "a shapefile", "GeoJSON"},
+	}
+}
+
+func TestColumnsThatStartInTheLastRowOfALargeFileAreNoticed(t *testing.T) {
+	late := func(header, row, last string) []byte {
+		file := []byte(header)
+		for i := range 40_000 {
+			file = fmt.Appendf(file, row, i)
+		}
+		return append(file, last...)
+	}
+	_, _, err := formatstest.LoadGraph(late("id,x,y,z\n", "s%[1]d,%[1]d,0,\n", "t,0,1,2"), "", text.Limits{})
+	formatstest.CheckRefusal(t, formatstest.Refusal{Start: "z_column: line 2", Part: "z_column=none"}, err)
+
+	points := late("id,geometry\n", "station %d,\n", "a,POINT (1 2)\nb,POINT (2 3)")
+	if g, _ := formatstest.MustLoad(t, points, "drop_unplaced=true&knn=1"); g.NumNodes() != 2 || g.NumEdges() != 1 {
+		t.Errorf("got %s", describe(g))
 	}
 }

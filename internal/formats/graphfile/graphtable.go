@@ -11,6 +11,7 @@ import (
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
 	"graphpsd/internal/graph"
+	"graphpsd/internal/timeline"
 )
 
 var pajekOrDOT = regexp.MustCompile(`^\s*(?i:(\*vertices\s+\d|\*network\s)|((strict\s+)?(di)?graph(\s+\S+)?\s*\{))`)
@@ -77,7 +78,7 @@ func (t *graphTable) read(format *format) (*graph.Spec, *format, error) {
 // names of a fixed-width list.
 func (t *graphTable) splitsOnlyNames() bool {
 	return t.Source.Dialect().Delimiter == ',' && !slices.ContainsFunc(t.LastSampled(), table.IsNumber) &&
-		len(where([]int{0, 1}, func(c int) bool {
+		len(table.Where([]int{0, 1}, func(c int) bool {
 			return t.mostly(c, func(cell string) bool {
 				fractions := slices.DeleteFunc(strings.Fields(cell), func(word string) bool { return !table.IsFraction(word) })
 				return len(fractions) > 1 && !isPoint(cell)
@@ -97,6 +98,16 @@ func (t *graphTable) isRegular() (regular bool) {
 	return regular
 }
 
+// holdsOnlyMeasurements reports whether no column could name nodes, but for a first one that counts the rows.
+func (t *graphTable) holdsOnlyMeasurements() bool {
+	for c := range min(t.Width, maxSurveyed/2) {
+		if !t.hasFractions(c) && !t.isBlank(c) && (c > 0 || !t.mostly(c, table.IsNumber)) {
+			return false
+		}
+	}
+	return true
+}
+
 // holdsReadings reports whether a table has numbers beside a column or a header of times, and no sign of a graph.
 func (t *graphTable) holdsReadings() bool {
 	_, edges := t.FindHeader(t.o.namesEnds)
@@ -106,7 +117,11 @@ func (t *graphTable) holdsReadings() bool {
 		return false
 	}
 	top, columns := t.TopRow().Cells, t.Others()
-	timed := t.isTimed() || len(top) > 2 && table.Every(top[len(top)-2:], isTime)
+	isCompact := func(cell string) bool {
+		return len(cell) >= len("YYYYMMDD") && timeline.FormOf(cell) == timeline.Compact
+	}
+	timed := t.isTimed() || t.mostly(0, isCompact) || t.mostly(1, isCompact) ||
+		len(top) > 2 && table.Every(top[len(top)-2:], isTime)
 	return timed && !t.hasEnds() &&
 		slices.ContainsFunc(columns, func(c int) bool { return c > 0 && t.mostly(c, table.IsNumber) })
 }
@@ -152,7 +167,7 @@ func (t *graphTable) guessFormat() (string, error) {
 	if source, _ := t.o.ends(); edges && stations { // "from" and "to" may say when a station ran
 		edges = !slices.ContainsFunc(source.Candidates(header.Cells), t.holdsTimes)
 	}
-	if !edges && !stations {
+	if !edges && !stations && shape.Size <= maxSurveyed {
 		_, stations = t.unusualHeader()
 	}
 	switch {
@@ -169,6 +184,10 @@ func (t *graphTable) guessFormat() (string, error) {
 		return formatAdjacency, nil
 	case t.hasEnds():
 		return formatEdges, nil
+	case t.holdsOnlyMeasurements():
+		return "", text.Ambiguous(t.TopRow().Line, "format", "the file looks like readings, since it has only columns of "+
+			"measurements and is not square; send it as snapshots. If it is a matrix, give it a row for each column; "+
+			"if it has positions, name them with lat_column and lon_column, or x_column and y_column")
 	}
 	return "", text.Ambiguous(t.TopRow().Line, "format", "the table has %d columns, "+
 		"is not a square matrix with at most one row and one first column of labels, "+

@@ -89,7 +89,7 @@ func (t *graphTable) pointColumns() (columns []int) {
 			continue
 		}
 		var p point
-		for _, cell := range t.column(c) {
+		for _, cell := range t.content(c).Examples {
 			if next, ok := parsePoint(cell); ok {
 				p = next
 			}
@@ -110,7 +110,7 @@ func (t *graphTable) pointColumns() (columns []int) {
 func (t *graphTable) pointOrder(c int) (order string, onGlobe bool, err error) {
 	var first, second float64
 	bracketed := false
-	for _, cell := range t.column(c) {
+	for _, cell := range t.content(c).Examples {
 		if p, ok := parsePoint(cell); ok {
 			first, second = max(first, math.Abs(p.first)), max(second, math.Abs(p.second))
 			order, bracketed = p.order, p.bracketed

@@ -1,60 +1,89 @@
 package graphfile
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
 
 	"graphpsd/internal/formats/table"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/timeline"
 )
 
-// columnSample holds the first rows of a table's body, by column. They are consecutive, so that the two ends of
-// an edge list show the names that they share.
+// maxSurveyed is the most columns that are classified: of a wider table, those at its two ends.
+const maxSurveyed = 256
+
+// columnSample is what is known of the columns of a table's body. Before the header is chosen the body includes it,
+// so callers go by majorities.
 type columnSample struct {
-	from    table.Place
-	columns [][]string
+	from     table.Place
+	width    int
+	contents map[int]table.Content
+	first    [][]string
 }
 
-// column returns a column's cells in the sample. Before the header is chosen they include it, so callers go
-// by majorities.
-func (t *graphTable) column(c int) []string {
+// sampled returns the sample of the present body, and how many cells of each column it may keep.
+func (t *graphTable) sampled() (s *columnSample, cells int) {
 	const maxCells, minRows = 1 << 13, 4
-	if s := &t.sample; s.columns == nil || s.from != t.Body || len(s.columns) != t.Width {
-		s.from, s.columns = t.Body, make([][]string, t.Width)
+	if t.sample.from != t.Body || t.sample.width != t.Width {
+		t.sample = columnSample{from: t.Body, width: t.Width}
+	}
+	return &t.sample, max(minRows, maxCells/max(1, t.Width))
+}
+
+// content classifies a column by its values all over the file. It is blank only if it is so in every row.
+func (t *graphTable) content(c int) table.Content {
+	s, examples := t.sampled()
+	if s.contents == nil {
+		survey := table.Survey{From: t.Body, Examples: examples, Columns: table.Where(linalg.Sequence(t.Width),
+			func(c int) bool { return min(c, t.Width-1-c) < maxSurveyed/2 })}
+		var complete bool
+		s.contents, complete = t.Survey(survey)
+		// A column that starts late may have shown only its heading.
+		survey.Columns = table.Where(survey.Columns, func(c int) bool { return s.contents[c].Filled <= 1 })
+		if survey.Every = true; !complete && len(survey.Columns) > 0 {
+			late, _ := t.Survey(survey)
+			maps.Copy(s.contents, late)
+		}
+	}
+	return s.contents[c]
+}
+
+// column returns a column's cells in the first rows, for comparing it with another. They are consecutive, so that
+// the two ends of an edge list show the names that they share.
+func (t *graphTable) column(c int) []string {
+	s, rows := t.sampled()
+	if s.first == nil {
+		s.first = make([][]string, t.Width)
 		t.Walk(t.Body, func(cells []string) bool {
 			for c := 0; c < t.Width && len(cells) >= t.Width; c++ {
-				s.columns[c] = append(s.columns[c], cells[c])
+				s.first[c] = append(s.first[c], cells[c])
 			}
-			return t.Width > 0 && len(s.columns[0]) < max(minRows, maxCells/t.Width)
+			return t.Width > 0 && len(s.first[0]) < rows
 		})
 	}
 	if c >= t.Width {
 		return nil
 	}
-	return t.sample.columns[c]
+	return s.first[c]
 }
 
-// mostly reports whether at least half of a column's cells that are not missing pass a test, and some do.
+// mostly reports whether at least half of the examples of a column pass a test, and some do.
 func (t *graphTable) mostly(c int, test func(string) bool) bool {
-	passed, failed := 0, 0
-	for _, cell := range t.column(c) {
-		switch {
-		case table.IsMissing(cell):
-		case test(cell):
+	examples, passed := t.content(c).Examples, 0
+	for _, cell := range examples {
+		if test(cell) {
 			passed++
-		default:
-			failed++
 		}
 	}
-	return passed > 0 && passed >= failed
+	return passed > 0 && 2*passed >= len(examples)
 }
 
-// isBlank reports whether a column of the sample has no value.
-func (t *graphTable) isBlank(c int) bool { return table.Every(t.column(c), table.IsMissing) }
+func (t *graphTable) isBlank(c int) bool { return t.content(c).Filled == 0 }
 
 func (t *graphTable) hasFractions(c int) bool {
-	return slices.ContainsFunc(t.column(c), table.IsFraction)
+	return t.content(c).Fractions > 0 && t.mostly(c, table.IsNumber)
 }
 
 // holdsTimes takes a number such as 20240131 for a time only under the heading of one.
@@ -74,11 +103,6 @@ func (t *graphTable) isTimed() bool {
 
 func isTime(cell string) bool {
 	return timeline.FormOf(cell) == timeline.Calendar || timeline.IsClock(cell)
-}
-
-// where returns the columns that pass a test.
-func where(columns []int, test func(c int) bool) []int {
-	return slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(c) })
 }
 
 // distinct returns the set of the cells that are not empty.

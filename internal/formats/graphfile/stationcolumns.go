@@ -112,7 +112,7 @@ func (t *graphTable) unusualHeader() (table.Row, bool) {
 	if header, ok := t.FindHeader(func(cells []string) bool {
 		return slices.ContainsFunc(t.o.systems(), func(s system) bool {
 			first := t.worded(s[0], cells)
-			return first != nil && len(where(t.worded(s[1], cells), func(c int) bool { return c != first[0] })) > 0
+			return first != nil && len(table.Where(t.worded(s[1], cells), func(c int) bool { return c != first[0] })) > 0
 		})
 	}); ok {
 		return header, true
@@ -201,10 +201,10 @@ func (t *graphTable) findStationColumns() (c stationColumns, err error) {
 // error names the first wrong cell.
 func (t *graphTable) findPosition(c *stationColumns, given []int) (err error) {
 	usual := func(k coordinate) []int { return k.Candidates(t.Headings) }
-	fitting := func(k coordinate) []int { return where(usual(k), func(c int) bool { return t.fits(k, c) }) }
+	fitting := func(k coordinate) []int { return table.Where(usual(k), func(c int) bool { return t.fits(k, c) }) }
 	worded := func(k coordinate) []int {
 		found := t.worded(k, t.Headings)
-		if exact := where(found, t.hasFractions); len(exact) > 0 {
+		if exact := table.Where(found, t.hasFractions); len(exact) > 0 {
 			found = exact
 		}
 		if first := fitting(k); len(first) > 0 {
@@ -214,7 +214,7 @@ func (t *graphTable) findPosition(c *stationColumns, given []int) (err error) {
 	}
 	if t.o.position != "" {
 		column, _ := t.Column(table.NewRole("position", t.o.position))
-		c.axes = where([]int{column}, func(c int) bool { return c >= 0 })
+		c.axes = table.Where([]int{column}, func(c int) bool { return c >= 0 })
 	} else {
 		for _, candidates := range []func(coordinate) []int{fitting, worded} {
 			if err := t.findAxes(c, candidates, given); c.axes != nil {
@@ -237,7 +237,7 @@ func (t *graphTable) findPosition(c *stationColumns, given []int) (err error) {
 		c.order, c.degrees, err = t.pointOrder(c.axes[0])
 		return err
 	}
-	return t.eitherColumn(c.axes, "position_column")
+	return t.EitherColumn(c.axes, "position_column")
 }
 
 // findAxes sets the axes of the first system that has a candidate, or an option, for both its coordinates.
@@ -246,13 +246,13 @@ func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []i
 		var axes []int
 		var doubt error
 		for _, k := range s {
-			found := where(candidates(k), func(c int) bool { return !slices.Contains(given, c) && !slices.Contains(axes, c) })
+			found := table.Where(candidates(k), func(c int) bool { return !slices.Contains(given, c) && !slices.Contains(axes, c) })
 			if k.Given != "" {
 				column, _ := t.Column(k.Role) // the caller has checked it
-				found = where([]int{column}, func(c int) bool { return c >= 0 })
+				found = table.Where([]int{column}, func(c int) bool { return c >= 0 })
 			}
 			if len(found) > 1 {
-				doubt = cmp.Or(doubt, t.eitherColumn(found, k.Option()))
+				doubt = cmp.Or(doubt, t.EitherColumn(found, k.Option()))
 			}
 			axes = append(axes, found[:min(1, len(found))]...)
 		}
@@ -264,11 +264,6 @@ func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []i
 		}
 	}
 	return nil
-}
-
-func (t *graphTable) eitherColumn(columns []int, option string) error {
-	return text.Ambiguous(t.TopLine, option,
-		"%s could each be the one meant; choose with %s, by heading or by number", t.ColumnNames(columns), option)
 }
 
 // proposePosition returns the end of a message, if two neighbouring columns hold what could be degrees.
@@ -321,27 +316,27 @@ func (t *graphTable) idColumn(axes []int) (int, error) {
 	// A few stations under one name are an error that the rows report. Many make the column a category.
 	canName := func(c int) bool { return !slices.Contains(axes, c) && 2*len(distinct(t.column(c))) >= len(positions) }
 	for _, headings := range idHeadings {
-		if found := where(table.NewRole("id", "", headings).Candidates(t.Headings), canName); len(found) == 1 {
+		if found := table.Where(table.NewRole("id", "", headings).Candidates(t.Headings), canName); len(found) == 1 {
 			return found[0], nil
 		} else if len(found) > 1 {
-			return 0, t.eitherColumn(found, "id_column")
+			return 0, t.EitherColumn(found, "id_column")
 		}
 	}
 	if t.o.nodes != nil {
 		return -1, nil
 	}
-	rest := where(t.Others(axes...), func(c int) bool {
+	rest := table.Where(t.Others(axes...), func(c int) bool {
 		return !t.isBlank(c) && !t.mostly(c, isPoint) && !t.HasHeading(c, table.ZHeadings, table.HeightHeadings,
 			table.LatHeadings, table.LonHeadings, table.XHeadings, table.YHeadings)
 	})
-	likely := where(rest, func(c int) bool {
+	likely := table.Where(rest, func(c int) bool {
 		if len(rest) == 1 && (t.Headings == nil || c == 0 || !t.HoldsNumbers(c)) {
 			return canName(c) && !table.IsFraction(t.FirstCells(c)[0])
 		}
 		return t.Headings != nil && canName(c) && strings.HasSuffix(table.HeadingKey(t.Headings[c]), "id")
 	})
 	if len(likely) == 0 { // numbers that happen to differ, such as heights, name nothing unless they come first
-		likely = where(rest, func(c int) bool {
+		likely = table.Where(rest, func(c int) bool {
 			return len(distinct(t.column(c))) >= len(positions) && !t.hasFractions(c) && !t.holdsTimes(c) &&
 				(c == 0 || !t.HoldsNumbers(c))
 		})
@@ -364,7 +359,7 @@ func (t *graphTable) idColumn(axes []int) (int, error) {
 // displayColumn returns the column of what people call the stations, or -1.
 func (t *graphTable) displayColumn(id int) (c int, err error) {
 	role := table.NewRole("name", t.o.name, displayHeadings)
-	found := where(role.Candidates(t.Headings), func(c int) bool { return c != id && !t.isBlank(c) })
+	found := table.Where(role.Candidates(t.Headings), func(c int) bool { return c != id && !t.isBlank(c) })
 	if c = append(found, -1)[0]; t.o.name != "" {
 		c, err = t.Column(role)
 	}

@@ -97,6 +97,9 @@ func (s *stationList) add(cells []string, line int) error {
 	if i := slices.IndexFunc(point, math.IsNaN); i >= 0 && (s.o.dropUnplaced || s.o.placesNodes) {
 		s.unplaced = text.Push(s.unplaced, name)
 		return nil
+	} else if i == 2 {
+		return text.InvalidAt(line, "z_column", "the position in %s has no value; fill it in, set z_column=none to do "+
+			"without that coordinate, or set drop_unplaced=true to leave such rows out", s.ColumnName(s.axes[i]))
 	} else if i >= 0 {
 		return text.InvalidAt(line, "drop_unplaced", "the position in %s has no value, and a station without one has "+
 			"no neighbours; fill it in, or set drop_unplaced=true to leave such rows out", s.ColumnNames(s.axes))

@@ -10,6 +10,9 @@ import (
 	"graphpsd/internal/timeline"
 )
 
+// maxStrays is how many numbers a column of text may have, as in rows of formats or counts.
+const maxStrays = 2
+
 // columns is what a table's columns hold, judged by their values. Everything about a layout is decided from it.
 type columns struct {
 	headings []string // nil without a header
@@ -30,9 +33,17 @@ func (s columns) headed(c int, usual ...[]string) bool {
 	return s.heading(c) != "" && table.IsHeading(s.headings[c], usual...)
 }
 
+// example returns a filled cell of a column that is far enough down to be data, or "".
+func (s columns) example(c int) string {
+	if examples := s.content[c].Examples; len(examples) > 0 {
+		return examples[len(examples)/2]
+	}
+	return ""
+}
+
 // where returns the surveyed columns that pass a test.
 func (s columns) where(test func(c int, content table.Content) bool) []int {
-	return slices.DeleteFunc(slices.Clone(s.surveyed), func(c int) bool { return !test(c, s.content[c]) })
+	return table.Where(s.surveyed, func(c int) bool { return test(c, s.content[c]) })
 }
 
 // except returns the surveyed columns that are not taken.
@@ -43,7 +54,7 @@ func (s columns) except(taken []int) []int {
 // survey classifies the columns from a place on. Of a very wide table it takes those at the two ends, since the others
 // can only be readings.
 func (r *reader) survey(headings []string, from table.Place, everyRow bool) columns {
-	const atStart, atEnd = 64, 8
+	const atStart, atEnd, examples = 64, 8, 64
 	s := columns{headings: headings, head: r.Below(from.Line - 1)}
 	for c := range r.Width {
 		if c < atStart || c >= r.Width-atEnd || len(s.heading(c)) > 1 && s.headed(c, table.TimeHeadings) {
@@ -52,10 +63,9 @@ func (r *reader) survey(headings []string, from table.Place, everyRow bool) colu
 	}
 	s.surveyed = s.surveyed[:min(len(s.surveyed), 2*atStart)]
 	s.content, s.complete = r.Survey(table.Survey{From: from, Columns: s.surveyed, IsName: r.has, Keep: r.filter.keeps,
-		Every: everyRow})
+		Every: everyRow, Examples: examples})
 	for c, content := range s.content { // a number such as 45717 is a spreadsheet's date only under a date's heading
-		if len(s.head) > 0 && s.headed(c, dateHeadings) && content.Mostly(content.Numbers) &&
-			timeline.FormOf(cellAt(s.head[len(s.head)/2].Cells, c)) == timeline.Serial {
+		if s.headed(c, dateHeadings) && content.Mostly(content.Numbers) && timeline.FormOf(s.example(c)) == timeline.Serial {
 			content.Stamps, content.HasClock = content.Numbers, content.Fractions > 0
 			s.content[c] = content
 		}
@@ -126,7 +136,7 @@ func (r *reader) nodeColumn(s columns, times []int, except ...int) (int, error) 
 	first, rivals := best[0], best[1:]
 	if strength == maybeNames {
 		// With the time, a node identifies its row; a count or a flag does not.
-		keys := slices.DeleteFunc(slices.Clone(best), func(c int) bool { return !s.identifies(append([]int{c}, times...)) })
+		keys := table.Where(best, func(c int) bool { return s.identifies(append([]int{c}, times...)) })
 		if len(keys) > 0 {
 			first, rivals = keys[0], keys[1:]
 		}

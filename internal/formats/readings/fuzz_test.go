@@ -64,7 +64,7 @@ func FuzzSpectrum(f *testing.F) {
 	f.Add([]byte("# PSD;Frequency\n2,125;0\n"))
 	f.Add([]byte(`{"frequencies": [0, 1], "psd": [2, 3]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		frequencies, psd, err := readings.Spectrum(context.Background(), data, formatstest.FuzzLimits)
+		frequencies, psd, err := readings.Spectrum(context.Background(), data, table.Options{}, formatstest.FuzzLimits)
 		if !formatstest.Refused(t, err) &&
 			(len(psd) == 0 || len(psd) != len(frequencies) || slices.ContainsFunc(psd, math.IsNaN)) {
 			t.Fatalf("got %v and %v", frequencies, psd)

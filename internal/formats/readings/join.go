@@ -183,8 +183,8 @@ func (j *joiner) unlabelled(n, line int) ([]string, error) {
 		return nil, j.noMatch(nil, line)
 	case j.wanted == nil:
 		return nil, text.InvalidAt(line, "", "the columns have no names that are nodes of the graph, whose names start %s; "+
-			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order",
-			j.examples())
+			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order; "+
+			"if each row is a node, also set layout=transposed", j.examples())
 	case len(j.wanted) != n:
 		return nil, text.InvalidAt(line, "", "there are %s without names, but nodes lists %d; list one node for "+
 			"each column, add a header, mark a column of times with time_column, or set layout=transposed if each row "+

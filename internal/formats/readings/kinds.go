@@ -80,7 +80,9 @@ const maxKinds = 60
 var (
 	kindHeadings = table.WithEndings("parameter param variable var pollutant element metric measurement measure field "+
 		"quantity species component compound datatype observedproperty characteristic indicator magnitud polluant "+
-		"unit units uom unitsofmeasure unitofmeasure unitofmeasurement einheit unite unidad", "name code id cd type")
+		"analyte determinand constituent substance komponente schadstoff messgrosse stof inquinante contaminante "+
+		"parametre parametro unit units uom unitsofmeasure unitofmeasure unitofmeasurement einheit unite unidad",
+		"name code id cd type")
 	qualityHeadings = table.WithEndings("quality qc qa flag flags status validity valid verification qualifier",
 		"flag code level")
 
@@ -106,9 +108,11 @@ type kinds struct {
 func (r *reader) noticeKinds(s columns, spare []int, node, value int, t timer) error {
 	var found []*kinds
 	for _, c := range spare {
+		// A flag may be blank for all good readings. The survey of a large file may have missed a kind, or all of them.
 		content := s.content[c]
-		if r.filter.index(c) < 0 && (content.Distinct > 1 || !s.complete && content.Filled > 0) && !s.describesNode(c) &&
-			(content.IsText() || content.IsWhole() && s.headed(c, kindHeadings)) && c != t.zone {
+		mayVary := content.Distinct > 1 || !s.complete || content.Filled > 0 && s.headed(c, qualityHeadings)
+		mayBeKinds := content.IsText() || content.Filled == 0 || content.IsWhole() && s.headed(c, kindHeadings, qualityHeadings)
+		if mayVary && mayBeKinds && r.filter.index(c) < 0 && !s.describesNode(c) && c != t.zone {
 			found = append(found, &kinds{column: c, values: map[string]*moments{}, ofNode: map[string]string{}})
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/formatstest"
+	"graphpsd/internal/testkit"
 )
 
 // A file of many parts, with notes that span lines, blank lines and rows without a time, must read as a small one does.
@@ -59,4 +60,52 @@ func TestAColumnThatFillsLateInALargeFileIsStillNoticed(t *testing.T) {
 	}
 	_, err := load([]byte(file.String()+"40000,Alder,9.5,3.5\n"), "", stations)
 	formatstest.WantFault(t, err, fault.KindInvalid, `"temp", "battery"`)
+}
+
+// largeWide returns a table of many parts whose rows end in one way, but for the last.
+func largeWide(heading, usual, last string) []byte {
+	const rows = 40_000
+	file := []byte("time,Alder,Birch," + heading + "\n")
+	for row := range rows {
+		if row == rows-1 {
+			usual = last
+		}
+		at := firstOfMarch.Add(time.Duration(row) * time.Hour)
+		file = fmt.Appendf(file, "%s,%d.5,2,%s\n", at.Format(time.DateTime), row, usual)
+	}
+	return file
+}
+
+func TestWhatChangesInTheLastRowOfALargeWideTableIsNoticed(t *testing.T) {
+	_, err := load(largeWide("unit", "ppb", "ppm"), "", stations)
+	formatstest.WantFault(t, err, fault.KindInvalid, "where=unit:ppb")
+
+	got := testkit.Must(load(largeWide("flag", "", "E"), "", stations))
+	if codes := formatstest.Codes(got.Warnings); codes != "unmatched_columns mixed_kinds" {
+		t.Errorf("a late flag gave %q", codes)
+	}
+
+	got = testkit.Must(load(largeWide("tz", "EDT", "EST"), "", stations))
+	if last := len(got.Instants) - 1; got.Instants[last].Sub(got.Instants[last-1]) != 2*time.Hour {
+		t.Errorf("a late change of zone gave %v", got.Instants[last-1:])
+	}
+}
+
+func TestAnEmptyRowIsReportedWhereverThePartsEnd(t *testing.T) {
+	const row, firstPart = "1.5,2.5\n", 1 << 18 / 8
+	for above := firstPart - 2; above <= firstPart+2; above++ {
+		file := "Alder,Birch\n" + strings.Repeat(row, above) + ",\n" + row
+		if got := testkit.Must(load([]byte(file), "", stations)); formatstest.Codes(got.Warnings) != "skipped_rows" {
+			t.Errorf("below %d rows: got %v", above, got.Warnings)
+		}
+	}
+}
+
+func TestASensorThatIsMostlyOfflineIsNotLeftOutOfAHistory(t *testing.T) {
+	file := "time,a,b\n"
+	for hour, cell := range strings.Fields("off off off off off 1.5 2.5 3.5") {
+		file += fmt.Sprintf("2025-03-01 0%d:00,1,%s\n", hour, cell)
+	}
+	_, err := load([]byte(file), "", nil)
+	formatstest.WantFault(t, err, fault.KindInvalid, "missing_text")
 }

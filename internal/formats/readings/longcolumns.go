@@ -1,6 +1,7 @@
 package readings
 
 import (
+	"cmp"
 	"slices"
 
 	"graphpsd/internal/formats/table"
@@ -75,7 +76,7 @@ func (r *reader) findLongColumns() (s columns, c longColumns, err error) {
 		return s, c, nil
 	}
 	if c.value < 0 {
-		if c.value, err = r.valueColumn(s, r.Others(c.taken()...)); err != nil {
+		if c.value, err = r.valueColumn(s, c.node, r.Others(c.taken()...)); err != nil {
 			return s, c, err
 		}
 	}
@@ -93,19 +94,19 @@ func (r *reader) notNodes(s columns, c longColumns) []int {
 }
 
 // valueColumn returns the only free column that could hold the readings. A heading such as value breaks a tie.
-func (r *reader) valueColumn(s columns, free []int) (int, error) {
-	const strays = 2 // numbers in a column of text, such as those in rows of formats or counts
+func (r *reader) valueColumn(s columns, node int, free []int) (int, error) {
 	if r.Width > 3 {
 		free = slices.DeleteFunc(free, func(c int) bool {
 			content, surveyed := s.content[c]
-			isText := surveyed && (content.Numbers == 0 || content.IsText() && content.Numbers <= strays)
-			isCode := content.Fractions == 0 && s.headed(c, kindHeadings, qualityHeadings) &&
-				!s.headed(c, table.ValueHeadings)
+			isText := surveyed && (content.Numbers == 0 || content.IsText() && content.Numbers <= maxStrays)
+			isCode := content.Fractions == 0 && content.Distinct <= maxKinds &&
+				s.headed(c, kindHeadings, qualityHeadings) && !s.headed(c, table.ValueHeadings)
 			return isText || isCode || r.filter.index(c) >= 0 || s.headed(c, table.IDHeadings...) ||
-				s.headed(c, table.LatHeadings, table.LonHeadings, table.HeightHeadings)
+				s.headed(c, table.LatHeadings, table.LonHeadings) ||
+				s.headed(c, table.HeightHeadings) && !r.changesWithinNodes(c, node)
 		})
 	}
-	usual := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !s.headed(c, table.ValueHeadings) })
+	usual := table.Where(free, func(c int) bool { return s.headed(c, table.ValueHeadings) })
 	if len(usual) > 0 {
 		free = usual
 	}
@@ -122,4 +123,18 @@ func (r *reader) valueColumn(s columns, free []int) (int, error) {
 	}
 	return 0, text.Ambiguous(r.TopLine, "value_column", "%s could each hold the readings; %s",
 		r.ColumnNames(free), remedy)
+}
+
+// changesWithinNodes reports whether a column has several numbers for one node. That tells the height of a tide from
+// that of its station.
+func (r *reader) changesWithinNodes(column, node int) (changes bool) {
+	const rows = 1 << 16
+	first := map[string]string{}
+	r.Spread(r.Parts(r.Body), rows, func(cells []string) {
+		if cell, name := cellAt(cells, column), cellAt(cells, node); r.filter.keeps(cells) && table.IsNumber(cell) {
+			first[name] = cmp.Or(first[name], cell)
+			changes = changes || first[name] != cell
+		}
+	})
+	return changes
 }

@@ -13,6 +13,7 @@ import (
 var (
 	graphMarks = []string{"<graphml", "%%MatrixMarket matrix coordinate", "graph [", "graph\n[", "[JUNCTIONS]", "mpc.bus"}
 	graphJSON  = regexp.MustCompile(`"nodes"\s*:\s*\[\s*\{|"FeatureCollection"`)
+	pointCell  = regexp.MustCompile(`^(?i:(SRID=\d+;)?POINT\b.*|[(\[]?-?\d+\.\d+, ?-?\d+\.\d+[)\]]?)$`)
 
 	endHeadings = strings.Fields("source target src dst from to node1 node2 fromnode tonode fromnodeid tonodeid bus0 bus1")
 )
@@ -81,7 +82,8 @@ func (r *reader) refuseStations(s columns) error {
 	others := s.where(func(c int, content table.Content) bool {
 		return !content.IsText() && !s.describesNode(c) && !s.headed(c, table.ZHeadings) && (c > 0 || !content.IsWhole())
 	})
-	if len(others) == 0 && (has(table.LatHeadings) && has(table.LonHeadings) ||
+	points := s.where(func(c int, _ table.Content) bool { return pointCell.MatchString(s.example(c)) })
+	if len(others) == 0 && (len(points) > 0 || has(table.LatHeadings) && has(table.LonHeadings) ||
 		r.g != nil && has(table.XHeadings) && has(table.YHeadings)) {
 		return graphAsReadings("a table of stations")
 	}

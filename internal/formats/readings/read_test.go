@@ -15,6 +15,7 @@ import (
 
 	"graphpsd/internal/formats/formatstest"
 	"graphpsd/internal/formats/readings"
+	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/testkit"
@@ -29,6 +30,10 @@ var readableReadings = []formatstest.Reads{
 	{"７１６３２８,\"716,329\"\n1.5,2", "", "[716328 716329] [[1.5 2]]", ""},
 	{"[[1, NaN]]", "nodes=a,b", "[a b] [[1 NaN]]", ""},
 	{"a,b,c\n1,2,3", "nodes=c,a", "[c a] [[3 1]]", ""},
+	{"a,b\n1,2\n,\n3,4", "", "[a b] [[1 2] [3 4]]", "skipped_rows"},
+	{"a,b\n,\n1,2\n\n3,4\n,\n", "", "[a b] [[1 2] [3 4]]", ""},
+	{"k,0,1,2\n5,1.5,2,3", "layout=transposed", "[5] [[1.5] [2] [3]]", ""},
+	{"k,2,716328\n5,1.5,2", "", "[2 716328] [[1.5 2]]", "unmatched_columns"},
 	{"a\n1.5\nNA\n2", "", "[a] [[1.5] [NaN] [2]]", ""},
 	{"a,b\n#N/A,1\n2,null", "", "[a b] [[NaN 1] [2 NaN]]", ""},
 	{"a,b,,zz\n1,2,3,4", "", "[a b] [[1 2]]", "unmatched_columns"},
@@ -113,6 +118,8 @@ var refusedReadings = []formatstest.Refusal{
 	{"time,a\n2020-01-01,1.5", "before=2020-01-01", "before", "run from 2020-01-01"},
 	{"time,a\n2020-01-01,1.5", "from=1/2/2020", "from", "no certain time"},
 	{"time,a\n2020-01-01,1.5", "from=500", "from", "no certain time"},
+	{"k,0,1,2\n5,1.5,2,3", "", "layout: line 1", "layout=wide"},
+	{"k,0,1,2\n4,1.5,2,3\n5,2.5,3,4", "", "layout: line 1", "layout=wide"},
 	{"1.5,2\n3,4.5", "", "line 1", "list them in nodes"},
 	{"1.5,2\n3,4.5", "nodes=a,b,c", "line 1", "nodes lists 3"},
 	{"p,q\n1.5,2", "", "line 1", `"p", "q"`},
@@ -221,7 +228,7 @@ func TestReadSpectrum(t *testing.T) {
 		"PSD;Frequency\n2,125;-1e-17\n0;1,5",
 		`{"method": "ls", "frequencies": [-1e-17, 1.5], "psd": [2.125, 0], "lower": null}`,
 	} {
-		frequencies, psd, err := readings.Spectrum(context.Background(), []byte(s), text.Limits{})
+		frequencies, psd, err := readings.Spectrum(context.Background(), []byte(s), table.Options{}, text.Limits{})
 		if got := fmt.Sprint(frequencies, psd); err != nil || got != "[-1e-17 1.5] [2.125 0]" {
 			t.Errorf("%s: got %s, %v", s, got, err)
 		}
@@ -231,7 +238,7 @@ func TestReadSpectrum(t *testing.T) {
 		{"frequency,psd\n0,1\n1,", "", "line 3", "missing"},
 		{`{"psd": [1]}`, "", "the JSON has 0 frequencies", "one length"},
 	} {
-		_, _, err := readings.Spectrum(context.Background(), []byte(c.Text), text.Limits{})
+		_, _, err := readings.Spectrum(context.Background(), []byte(c.Text), table.Options{}, text.Limits{})
 		formatstest.CheckRefusal(t, c, err)
 	}
 }

@@ -12,15 +12,15 @@ import (
 
 // Spectrum reads a table with the columns frequency and psd, or a JSON object with
 // frequencies and psd. The replies of an estimate are such files.
-func Spectrum(ctx context.Context, data []byte, l text.Limits) (frequencies, psd []float64, err error) {
-	f, err := table.Open(ctx, data, table.Options{}, l)
+func Spectrum(ctx context.Context, data []byte, o table.Options, l text.Limits) (frequencies, psd []float64, err error) {
+	f, err := table.Open(ctx, data, o, l)
 	if err != nil {
 		return nil, nil, err
 	}
 	if jsonwalk.IsJSON(f) {
 		return readJSONSpectrum(f)
 	}
-	t, err := table.New(f, table.Options{})
+	t, err := table.New(f, o)
 	if err != nil {
 		return nil, nil, err
 	}

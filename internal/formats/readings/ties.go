@@ -2,6 +2,7 @@ package readings
 
 import (
 	"slices"
+	"strconv"
 
 	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
@@ -86,18 +87,19 @@ func (r *reader) layoutWithoutNodeHeader(top table.Row, down labelColumn) (strin
 func (r *reader) likelierLayout(header table.Row, down labelColumn, named bool) (string, error) {
 	labels := header.Cells[1:table.UsedWidth(header.Cells)]
 	const partSequence, fewNames, wholeSequence, mostNames = 0, 1, 2, 3 // what matches the graph, weakest first
-	strength := func(labels []string, matches int) int {
+	strength := func(labels []string, matches int, counts bool) int {
 		switch {
-		case !table.IsSequence(labels) && 2*matches > len(labels):
+		case !counts && 2*matches > len(labels):
 			return mostNames
 		case matches == len(labels):
 			return wholeSequence
-		case !table.IsSequence(labels):
+		case !counts:
 			return fewNames
 		}
 		return partSequence
 	}
-	wide, transposed := strength(labels, r.matches(labels)), strength(down.labels, down.matches)
+	wide := strength(labels, r.matches(labels), table.IsSequence(labels))
+	transposed := strength(down.labels, down.matches, table.IsSequence(down.labels) || !named && countsUp(down.labels))
 	switch {
 	case named && transposed >= min(wide, wholeSequence), transposed > wide && wide != fewNames:
 		return layoutTransposed, nil
@@ -106,4 +108,19 @@ func (r *reader) likelierLayout(header table.Row, down labelColumn, named bool) 
 	}
 	return "", text.Ambiguous(header.Line, "layout", "both the header and the first column have names of nodes; "+
 		"set layout=wide if each column is a node, or layout=transposed if each row is")
+}
+
+// countsUp reports whether each label is a whole number that is 1 more than the last, as steps from any start are.
+func countsUp(labels []string) bool {
+	first := 0
+	for i, label := range labels {
+		n, err := strconv.Atoi(label)
+		if i == 0 {
+			first = n
+		}
+		if err != nil || n != first+i {
+			return false
+		}
+	}
+	return true
 }

@@ -35,11 +35,11 @@ const (
 
 var (
 	partHeadings = [numParts][]string{
-		year:       strings.Fields("year yyyy yy yr jahr annee ano anno"),
+		year:       strings.Fields("year yyyy yy yr aaaa jahr annee ano anno"),
 		month:      strings.Fields("month mm mo mon monat mois mes mese"),
-		dayOfMonth: strings.Fields("day dd dy da tag jour dia giorno"),
+		dayOfMonth: strings.Fields("day dd dy da jj tag jour dia giorno"),
 		dayOfYear:  strings.Fields("doy dayofyear jday julianday"),
-		hour:       table.WithEndings("hour hh hr hhmm stunde heure hora ora time", "utc gmt local ending"),
+		hour:       table.WithEndings("hour hh hr he hhmm hourminute stunde heure hora ora time", "utc gmt local ending"),
 		minute:     strings.Fields("minute mm mn mi min"),
 		second:     strings.Fields("second ss sec"),
 	}
@@ -111,21 +111,24 @@ func (r *reader) timeColumns(s columns, except ...int) []int {
 	free := s.where(func(c int, content table.Content) bool {
 		return !r.has(s.heading(c)) && !slices.Contains(except, c) && !content.Mostly(content.TextNames)
 	})
-	found := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !s.headed(c, table.TimeHeadings) })
+	found := table.Where(free, func(c int) bool { return s.headed(c, table.TimeHeadings) })
 	date := s.dateColumn(found)
+	mayBeReadings := func(c int) bool { return s.headed(c, []string{"t", "ts"}) } // a temperature
 	if date < 0 {
+		surelyFound := len(table.Where(found, mayBeReadings)) < len(found)
 		date = s.dateColumn(slices.DeleteFunc(slices.Clone(free), func(c int) bool {
 			// A number is no time for its digits alone, if it has the heading of an id or another column is the time.
-			return s.content[c].Dates == 0 && (len(found) > 0 || s.describesNode(c) ||
+			// But a count seldom spells a date in every row.
+			spellsDates := timeline.FormOf(s.example(c)) == timeline.Compact && s.content[c].Stamps == s.content[c].Numbers
+			return s.content[c].Dates == 0 && (surelyFound || len(found) > 0 && !spellsDates || s.describesNode(c) ||
 				s.headings == nil && c > 0 && (c == r.Width-1 || s.content[0].TextNames == 0 && r.g != nil))
 		}))
 	}
 	parts := r.partColumns(s, date >= 0)
 	inParts := date < 0 && max(parts[month], parts[dayOfYear]) >= 0
-	if date >= 0 || inParts { // beside dates, t is a temperature, and fractions are readings
+	if date >= 0 || inParts { // beside dates, fractions are readings too
 		found = slices.DeleteFunc(found, func(c int) bool {
-			return c != date && s.content[c].Mostly(s.content[c].Numbers) &&
-				(s.content[c].Fractions > 0 || s.headed(c, []string{"t", "ts"}))
+			return c != date && s.content[c].Mostly(s.content[c].Numbers) && (s.content[c].Fractions > 0 || mayBeReadings(c))
 		})
 	}
 	if inParts || date >= 0 && !s.content[date].HasClock {
@@ -181,7 +184,7 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 		return t
 	}
 	t.zone = append(s.where(func(c int, content table.Content) bool {
-		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) && content.Distinct > 1
+		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) && (content.Distinct > 1 || !s.complete && content.Filled > 0)
 	}), -1)[0]
 	t.spell = r.speller(s, columns, t.zone)
 	var forms [timeline.Serial + 1]int

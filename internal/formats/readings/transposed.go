@@ -60,7 +60,8 @@ func (r *reader) findTransposedHeader() error {
 	// Where nodes names the rows, the first may start with a missing reading.
 	blankCorner := corner == "" && (r.wanted == nil || len(below) > 0 && r.has(below[0].Cells[0]))
 	looksLikeHeader := blankCorner || !table.Every(top.Cells[1:], isReading) || mostlyTimes(top.Cells) ||
-		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells)
+		table.IsHeading(corner, table.IDHeadings...) || isTimeHeading(corner) || r.o.nodeRole().In(top.Cells) ||
+		!table.IsValue(corner) && len(top.Cells) > 2 && r.g != nil && table.IsSequence(top.Cells[1:])
 	if r.Header || !r.NoHeader && !r.has(corner) && looksLikeHeader {
 		return r.UseHeader(top)
 	}

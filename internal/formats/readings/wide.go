@@ -31,7 +31,7 @@ func (r *reader) readWide() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(times) > 0 {
+	if r.Untimed = len(times) == 0; !r.Untimed {
 		r.Note("times from %s", r.ColumnNames(times))
 	}
 	t := r.newTimer(s, times)
@@ -159,7 +159,7 @@ func (r *reader) nodeColumns(s columns, times []int) (columns []int, names []str
 		case slices.Contains(times, c):
 		case r.Headings == nil, r.has(heading):
 			columns = append(columns, c)
-		case r.g == nil && content.Filled > 0 && !content.Mostly(content.Numbers),
+		case r.g == nil && content.Filled > 0 && !content.Mostly(content.Numbers) && content.Fractions <= maxStrays,
 			r.g == nil && s.headed(c, counterHeadings, table.TotalHeadings):
 			r.Note("%s left out", r.ColumnName(c))
 		case heading == "" && c > 0 && r.g != nil && r.HoldsNumbers(c), heading != "" && !r.IsIndex(c):

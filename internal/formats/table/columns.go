@@ -136,13 +136,18 @@ func (t *Table) Column(r Role) (int, error) {
 	case len(columns) == 1:
 		return columns[0], nil
 	case len(columns) > 1:
-		return 0, text.Ambiguous(t.TopLine, r.option,
-			"%s could each be the one meant; choose with %s, by heading or by number", t.ColumnNames(columns), r.option)
+		return 0, t.EitherColumn(columns, r.option)
 	case r.Given != "" && r.Given != None:
 		return 0, text.InvalidAt(t.TopLine, r.option, "there is no column %q; give a heading or a number from 1 to %d%s",
 			fault.Clip(r.Given), t.Width, t.ListHeadings())
 	}
 	return -1, nil
+}
+
+// EitherColumn asks for the option that chooses among some columns.
+func (t *Table) EitherColumn(columns []int, option string) error {
+	return text.Ambiguous(t.TopLine, option,
+		"%s could each be the one meant; choose with %s, by heading or by number", t.ColumnNames(columns), option)
 }
 
 // Columns returns each role's column, or -1. No two are the same.
@@ -222,9 +227,9 @@ func (t *Table) ListHeadings() string {
 	return fmt.Sprintf(" (the headings are %s)", fault.QuotedList(t.Headings))
 }
 
-// NumericColumns returns the free columns that have numbers, and none of some usual headings.
-func (t *Table) NumericColumns(free []int, except ...[]string) []int {
-	return slices.DeleteFunc(free, func(c int) bool { return !t.HoldsNumbers(c) || t.HasHeading(c, except...) })
+// Where returns the columns that pass a test.
+func Where(columns []int, test func(c int) bool) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(c) })
 }
 
 // HasHeading reports whether a column has one of some usual headings.

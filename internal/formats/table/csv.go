@@ -90,14 +90,14 @@ func (s csvSource) MaxRows(from Place, width int) int {
 	return min(strings.Count(strings.TrimSuffix(rest, "\n"), "\n"), len(rest)/(minCellBytes*width)) + 1
 }
 
-// parts cuts the text at line ends that are outside quotes.
+// parts cuts the text at line ends that are outside quotes. A blank row stays with the row after it.
 func (s csvSource) parts(from Place) (parts []Part) {
 	const size = 1 << 18 // bytes: about a millisecond's work
 	for whole := s.text; from.Offset < len(whole); {
-		end, quotes := from.Offset, 0
-		for next := min(end+size, len(whole)); end == from.Offset || quotes%2 != 0 && end < len(whole); next = end {
+		end, quotes, blank := from.Offset, 0, true
+		for next := min(end+size, len(whole)); (blank || quotes%2 != 0) && end < len(whole); next = end {
 			line, _, _ := strings.Cut(whole[next:], "\n")
-			next = min(next+len(line)+1, len(whole))
+			next, blank = min(next+len(line)+1, len(whole)), strings.Trim(line, "\",;|\t ") == ""
 			end, quotes = next, quotes+strings.Count(whole[end:next], `"`)
 		}
 		s.text, s.progress = whole[:end], s.progress.Silent()

@@ -32,7 +32,7 @@ func (s *Scanner) AtEnd() bool { return s.at.Offset == len(s.text) }
 
 // Next reads the next row that is not blank into r, and reuses its cells. It does not split a comment.
 func (s *Scanner) Next(r *Row) (bool, error) {
-	for r.AfterBlank = false; !s.AtEnd(); r.AfterBlank = true {
+	for r.AfterBlank, r.AfterEmpty = false, false; !s.AtEnd(); r.AfterBlank = true {
 		if err := s.progress.At(s.at.Offset); err != nil {
 			return false, err
 		}
@@ -47,6 +47,7 @@ func (s *Scanner) Next(r *Row) (bool, error) {
 		if r.End = s.at; UsedWidth(r.Cells) > 0 || r.Comment != "" {
 			return true, nil
 		}
+		r.AfterEmpty = r.AfterEmpty || len(r.Cells) > 1 || r.Quoted
 	}
 	return false, nil
 }

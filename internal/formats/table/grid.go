@@ -104,7 +104,7 @@ func (g *Grid) read(i int, r *Row) {
 	row := g.rows[i]
 	*r = Row{Place: g.place(i), End: Place{i + 1, row.line + 1}, Cells: append(r.Cells[:0], row.cells[g.left:]...),
 		AfterBlank: i > 0 && g.rows[i-1].line < row.line-1}
-	if g.comments && isComment(r.Cells[0]) {
+	if r.AfterEmpty = r.AfterBlank; g.comments && isComment(r.Cells[0]) {
 		r.Comment, r.Cells[0] = strings.Join(r.Cells, ","), strings.TrimLeft(r.Cells[0], "#% ")
 	}
 	for len(r.Cells) < g.right-g.left {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -64,7 +65,10 @@ func numberWith(mark byte, cell string) (float64, bool) {
 	if mark == ',' {
 		pattern, plain = withComma, fromComma
 	}
-	if cell = typography.Replace(width.Fold.String(cell)); !pattern.MatchString(cell) {
+	if strings.ContainsFunc(cell, func(r rune) bool { return r > unicode.MaxASCII }) {
+		cell = typography.Replace(width.Fold.String(cell))
+	}
+	if !pattern.MatchString(cell) {
 		return 0, false
 	}
 	return PlainNumber(plain.Replace(cell))

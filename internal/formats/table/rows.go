@@ -91,6 +91,10 @@ func (t *Table) RowsOf(p Part, pass func(*Row) bool, visit func(cells []string, 
 		digits += len(t.Headings[i])
 		mayRepeat = digits >= minDigits
 	}
+	first := 0 // the offset of the body's first row
+	if rows := t.Below(t.Body.Line - 1); len(rows) > 0 {
+		first = rows[0].Offset
+	}
 	for r, err := range p.source.RowsFrom(p.from, t.Width) {
 		switch {
 		case err != nil, r.Offset >= t.bodyEnd:
@@ -101,6 +105,9 @@ func (t *Table) RowsOf(p Part, pass func(*Row) bool, visit func(cells []string, 
 				err = t.wrongWidth(r)
 			}
 		case !mayRepeat || !slices.Equal(r.Cells[:t.Width], t.Headings):
+			if r.AfterEmpty && t.Untimed && r.Offset > first {
+				t.warnOfEmpty(r)
+			}
 			err = visit(r.Cells[:t.Width], r.Line)
 		}
 		if err != nil {
@@ -124,6 +131,14 @@ func (t *Table) warnIfData(r *Row) {
 		t.file.Warn("skipped_rows",
 			"Lines that look like rows were skipped as comments, first line %d: %q. If they are data, set comments=false.",
 			r.Line, fault.Clip(r.Comment))
+	})
+}
+
+func (t *Table) warnOfEmpty(r *Row) {
+	t.once(&t.warnedOfEmpty, func() {
+		t.file.Warn("skipped_rows", "Rows of empty cells were skipped, such as the one above line %d, so the rows around "+
+			"them count as consecutive. If they are snapshots without readings, write NA in them, or add a column of times.",
+			r.Line)
 	})
 }
 

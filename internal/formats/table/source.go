@@ -41,6 +41,7 @@ type Row struct {
 	Cells      []string
 	Comment    string // the whole line, if it is a comment; Cells then holds what follows the # or %
 	AfterBlank bool
+	AfterEmpty bool // a row of empty cells comes before it, and not only an empty line
 	Quoted     bool // the first cell is in quotes
 }
 

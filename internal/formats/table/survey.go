@@ -2,6 +2,7 @@ package table
 
 import (
 	"math"
+	"strings"
 
 	"graphpsd/internal/timeline"
 )
@@ -12,7 +13,7 @@ type Content struct {
 	Filled    int // the cells that are not missing
 	Names     int // of the graph's nodes
 	TextNames int // those of the names that are no numbers
-	Numbers   int // with or without a unit
+	Numbers   int // with or without a unit, or a sign of a detection limit as in <0.5
 	Fractions int
 	Dates     int // in a calendar's form, with or without a time of day
 	Stamps    int // numbers such as 20240131 or 1706725800, which are hardly anything but times or ids
@@ -21,6 +22,8 @@ type Content struct {
 	HasClock bool // some date or stamp is not the start of a day
 	Distinct int  // fractions aside, and counted only up to a bound of 64 or more
 	Repeats  bool // one of those occurs again
+
+	Examples []string // the first filled cells, as many as Survey asked for
 }
 
 // Mostly reports whether a count is more than half of the filled cells.
@@ -39,6 +42,8 @@ type Survey struct {
 	IsName  func(cell string) bool    // may be nil
 	Keep    func(cells []string) bool // nil keeps all rows
 	Every   bool                      // read every row of a large file, and not a spread of them
+
+	Examples int // to keep of each column
 }
 
 // Survey returns the content of each column that was asked for, and reports whether it saw every row.
@@ -55,8 +60,8 @@ func (t *Table) Survey(s Survey) (contents map[int]Content, all bool) {
 			return
 		}
 		for i, c := range s.Columns {
-			if c < len(cells) {
-				tallies[i].add(t, cells[c], s.IsName, room)
+			if y := &tallies[i]; c < len(cells) && y.add(t, cells[c], s.IsName, room) && len(y.examples) < s.Examples {
+				y.examples = append(y.examples, cells[c])
 			}
 		}
 	})
@@ -88,13 +93,15 @@ type tally struct {
 	last      string
 	lastClass class
 	repeats   bool
+	examples  []string
 }
 
-func (y *tally) add(t *Table, cell string, names func(string) bool, room int) {
+// add counts a cell, and reports whether it is filled.
+func (y *tally) add(t *Table, cell string, names func(string) bool, room int) bool {
 	if x, shape := decimal(cell); shape != unsureCommaShape && x != math.Trunc(x) && len(cell) < len("1706725800") &&
 		(t.IsName == nil || !t.IsName(cell)) {
 		y.counts[isFilled|isNumber|isFraction]++
-		return
+		return true
 	}
 	k, known := y.lastClass, cell == y.last
 	if !known {
@@ -110,6 +117,7 @@ func (y *tally) add(t *Table, cell string, names func(string) bool, room int) {
 	}
 	y.last, y.lastClass, y.repeats = cell, k, y.repeats || known && k != 0
 	y.counts[k]++
+	return k != 0
 }
 
 func (t *Table) classOf(cell string, names func(string) bool) (k class) {
@@ -129,12 +137,13 @@ func (t *Table) classOf(cell string, names func(string) bool) (k class) {
 	case t.IsMissing(cell):
 		return 0
 	}
-	number, unit := SplitUnit(cell)
+	bare := strings.TrimLeft(cell, "<>≤≥ ")
+	number, unit := SplitUnit(bare)
 	switch {
 	case k&isDate != 0, k&isName != 0 && unit != "":
 	case IsFraction(number):
 		k |= isNumber | isFraction
-	case IsNumber(cell):
+	case IsNumber(bare):
 		k |= isNumber
 	case timeline.IsClock(cell):
 		k |= isClock
@@ -155,5 +164,6 @@ func (y *tally) content() Content {
 	}
 	return Content{Filled: count(isFilled, 0), Names: count(isName, 0), TextNames: count(isName, isNumber),
 		Numbers: count(isNumber, 0), Fractions: count(isFraction, 0), Dates: count(isDate, 0), Stamps: count(isStamp, 0),
-		Clocks: count(isClock, 0), HasClock: count(hasClock, 0) > 0, Distinct: len(y.known), Repeats: y.repeats}
+		Clocks: count(isClock, 0), HasClock: count(hasClock, 0) > 0, Distinct: len(y.known), Repeats: y.repeats,
+		Examples: y.examples}
 }

@@ -24,6 +24,7 @@ type Table struct {
 	Missing       []string // more texts that mark a missing number; nil where no option adds any
 	Lenient       bool     // a cell that is no number is a missing one
 	Unit          string   // written after the numbers, and passed over
+	Untimed       bool     // a row's place is its time, so it matters if an empty one is passed over
 
 	Headings []string // nil without a header
 	TopLine  int      // of the header, or else of the first row
@@ -36,6 +37,7 @@ type Table struct {
 	plain                                     [numberShapes]atomic.Bool
 	reporting                                 sync.Mutex
 	notedComma, warnedOfMark, warnedOfComment atomic.Bool
+	warnedOfEmpty                             atomic.Bool
 }
 
 // once reports something about the file, unless that is done.
