@@ -103,7 +103,11 @@ func (c *cursor) dateFields(s *stamp) (fields [3]field, n int, mark string) {
 			ahead.namedZone(s)
 			ahead.skip(" ")
 		}
-		if digits := ahead.digits(); digits != "" && len(digits) <= len("2024") {
+		digits := ahead.digits()
+		if n == 2 && mark == "." && fields[1].digits > 0 && !strings.HasPrefix(between, ".") && len(digits) < len("2024") {
+			break // 48.11, 10.12 is a position
+		}
+		if digits != "" && len(digits) <= len("2024") {
 			fields[n] = field{number(digits), len(digits)}
 			ahead.skipAny("st", "nd", "rd", "th", "日", "일")
 		} else if fields[n] = (field{value: months[strings.ToLower(ahead.word())]}); digits != "" || fields[n].value == 0 {

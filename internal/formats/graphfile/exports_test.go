@@ -228,6 +228,8 @@ func readableExports() []formatstest.Reads {
 		{"a,b,2024-01-01\nb,c,2024-01-02\nc,d,2024-01-02", "", path, ""},
 		{"\"(0.5, 1.5)\",\"(2.5, 1.5)\"\n\"(2.5, 1.5)\",\"(3.5, 0.5)\"", "",
 			"(0.5, 1.5) (2.5, 1.5) (3.5, 0.5) | (0.5, 1.5)-(2.5, 1.5):1 (2.5, 1.5)-(3.5, 0.5):1", ""},
+		// These positions could be read as dates with an hour.
+		{"id;at\na;48.11, 10.12\nb;48.12, 11.05\nc;48.10, 12.11\n", "weights=unweighted&knn=1", "a b c | a-b:1 b-c:1", ""},
 		// Values outweigh the usual headings.
 		{"start,end,site_a,site_b\n2020-01-01,2021-01-01,a,b\n2020-01-02,2021-01-01,b,c\n2020-01-03,2021-01-02,c,d",
 			"", path, ""},
