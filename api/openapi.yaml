@@ -1137,6 +1137,7 @@ components:
           description: An earlier reply as JSON, or a table of frequency and psd.
           type: string
           format: binary
+        spectrum.sheet: *sheet
         bands: &bandsText {description: "Ranges of frequency as low,high,low,high, or as JSON.", type: string}
         include: {$ref: "#/components/schemas/FormList"}
         exclude: {$ref: "#/components/schemas/FormList"}
@@ -1178,6 +1179,7 @@ components:
       properties:
         <<: [*graphFiles, *historyFile, *snapshotsFile, *reconstructionFields]
         spectrum: *spectrumFile
+        spectrum.sheet: *sheet
         targets: {$ref: "#/components/schemas/FormList"}
         points:
           description: A file of places with no station, or their coordinates as in 48.1,-2.9;48.3,-3.
@@ -1211,6 +1213,7 @@ components:
       properties:
         <<: [*graphFiles, *simulationFields]
         spectrum: *spectrumFile
+        spectrum.sheet: *sheet
         filter: {$ref: "#/components/schemas/FormList"}
         nodes: {$ref: "#/components/schemas/FormList"}
 

@@ -142,10 +142,12 @@ func (f *Form) decode(ctx context.Context, field Field) error {
 	v := f.values[field.Name]
 	return f.withReadCost(ctx, v.data, func() (_ int, err error) {
 		if !v.json {
-			if v.data, err = text.Decode(v.data, f.limits); err != nil {
+			switch decoded, err := text.Decode(v.data, f.limits); {
+			case err == nil:
+				v.data = bytes.TrimSpace(decoded)
+			case field.Options == nil: // otherwise it may be a workbook, which is for the field's reader to judge
 				return 0, err
 			}
-			v.data = bytes.TrimSpace(v.data)
 		}
 		return decodedGrowth * len(v.data), field.decode(ctx, v)
 	})

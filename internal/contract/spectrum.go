@@ -2,6 +2,7 @@ package contract
 
 import (
 	"context"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -9,21 +10,29 @@ import (
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/readings"
-	"graphpsd/internal/formats/table"
 )
 
-// spectrumField reads {frequencies, psd}, a whole reply that holds a spectrum, or a CSV file.
+// spectrumField reads {frequencies, psd}, a whole reply that holds a spectrum, or a table.
 func spectrumField(target **engine.Spectrum) Field {
-	return Field{Name: "spectrum", File: true, decode: func(ctx context.Context, v value) (err error) {
-		s := &engine.Spectrum{}
+	known := []string{"sheet"}
+	return Field{Name: "spectrum", File: true, Options: known, decode: func(ctx context.Context, v value) error {
+		s, given := &engine.Spectrum{}, v.form.options("spectrum")
 		*target = s
+		for _, name := range slices.Sorted(maps.Keys(given)) {
+			if !slices.Contains(known, name) {
+				return fault.Unknown("option", name, known)
+			}
+		}
 		if v.json || v.opens('{') {
 			return spectrumObject(s, v)
 		}
 		if err := v.checkFile("spectrum"); err != nil {
 			return err
 		}
-		s.Frequencies, s.PSD, err = readings.Spectrum(ctx, v.data, table.Options{}, v.form.limits)
+		options, err := readings.ParseOptions(given)
+		if err == nil {
+			s.Frequencies, s.PSD, err = readings.Spectrum(ctx, v.data, options.Options, v.form.limits)
+		}
 		return err
 	}}
 }

@@ -5,6 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go"
+
+	"graphpsd/internal/formats/formatstest"
 	"graphpsd/internal/testkit"
 )
 
@@ -18,6 +21,23 @@ func TestAnyReplyWithASpectrumCanBePassedAsOne(t *testing.T) {
 			1e-9)
 		s.post("/v1/simulations", with(again, object{"shift": "adjacency"})).refused(400, "shift", "laplacian")
 	}
+}
+
+func TestASpectrumMayBeAWorkbookOrParquet(t *testing.T) {
+	const spectrum = "frequency,psd\n0,2.5\n9,0.5\n"
+	s := start(t)
+	draw := func(file []byte, option, value string) response {
+		fields := map[string]string{"@graph": edgesFile, "num_snapshots": "2", "@spectrum": string(file)}
+		if option != "" {
+			fields[option] = value
+		}
+		return s.upload("/v1/simulations", fields)
+	}
+	want, book := draw([]byte(spectrum), "", "").ok().Spectrum.PSD, formatstest.Workbook("a,b\n1,2\n", spectrum)
+	testkit.Close(t, "workbook", draw(book, "spectrum.sheet", "Sheet2").ok().Spectrum.PSD, want, 0)
+	testkit.Close(t, "Parquet", draw(formatstest.Parquet(spectrum, &parquet.Snappy), "", "").ok().Spectrum.PSD, want, 0)
+	draw(book, "", "").refused(400, "spectrum.sheet", "Sheet2")
+	draw(book, "spectrum.layout", "wide").refused(400, "spectrum.layout", "sheet")
 }
 
 func TestSpectrumOnAnotherScaleGetsAWarning(t *testing.T) {
