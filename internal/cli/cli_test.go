@@ -200,6 +200,10 @@ func TestSummariesGiveTheReplysFigures(t *testing.T) {
 	wantText(t, summary, "expected "+figure(r.Expected), "measured "+figure(r.Validation.RMSE),
 		"Cliffhaven 2026-04-29T08:00 24", "1 suspect sensor", "Reedbay offset", "46.1,-19.8")
 
+	newestFirst := write(t, "time,Ashbay,Elmbay\n2020-01-04,1,2\n2020-01-03,-99,3\n2020-01-02,,1\n2020-01-01,4,5")
+	wantText(t, succeed(t, "reconstructions --format summary --missing-values -99 --snapshots "+newestFirst+network),
+		"2 missing readings in 1 gap", "Ashbay 2020-01-02 2")
+
 	r, summary = both("psd --snapshots " + week + network)
 	wantText(t, summary, "0.000 "+figure(r.PSD[0])+" "+figure(r.Lower[0]))
 	wantText(t, succeed(t, "psd --method ls --format summary --snapshots "+week+network), "frequency power")
@@ -268,7 +272,7 @@ func TestInterruptDoesNotWaitForInput(t *testing.T) {
 }
 
 func TestCompletion(t *testing.T) {
-	wantText(t, succeed(t, "__complete samplers --criterion s"), "smooth", ":4")
+	wantText(t, succeed(t, "__complete samplers --k 3 --criterion s"), "smooth", ":4")
 	wantText(t, succeed(t, "__complete psd --snapshots.layout l"), "long")
 	wantText(t, succeed(t, "__complete psd --graph.k"), "--graph.knn")
 	wantText(t, succeed(t, "__complete psd --graph s"), ":0") // the shell's file names

@@ -31,18 +31,16 @@ type input struct {
 	schema schema
 	help   string
 
-	value string
-	data  []byte // the value as a form has it, with any file read
-	given bool
+	value           string
+	data            []byte // the value as a form has it, with any file read
+	given, repeated bool
 }
 
 func (in *input) String() string { return in.value }
 
+// Set cannot refuse a repeat, since completion parses the flags twice.
 func (in *input) Set(value string) error {
-	if in.given {
-		return errors.New("it is given twice; give it once, with commas between the items of a list")
-	}
-	in.value, in.given = value, true
+	in.value, in.given, in.repeated = value, true, in.given
 	return nil
 }
 

@@ -54,6 +54,8 @@ func (c *command) load(ctx context.Context) (err error) {
 func (c *command) content(ctx context.Context, in *input) ([]byte, error) {
 	path, fromFile := in.path()
 	switch {
+	case in.repeated:
+		return nil, fault.Invalid("", "is given twice; give it once, with commas between the items of a list")
 	case strings.TrimSpace(in.value) == "": // most often a shell variable that is not set
 		return nil, fault.Invalid("", "is empty; give a value, or leave the flag out")
 	case !fromFile:

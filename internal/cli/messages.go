@@ -40,7 +40,8 @@ func (c *command) explain(e *fault.Error) string {
 
 // reworded matches a quotation, which is the user's own text, or else a word that a command may have to change.
 var reworded = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|/v1/\w+|--max-body-bytes|\b[Ss]end\b|` +
-	`\b(?:as (?:history|snapshots|positions|covariance)|out of nodes)\b|\b[a-z]+(?:[._][a-z]+)+\b=?|\b[a-z]+=`)
+	`\b(?:as (?:history|snapshots|positions|covariance)|with (?:history|criterion)|out of nodes)\b|` +
+	`\b(?:[Ss]et|[Gg]ive) (?:domain|shift|method|order|filter|bands)\b|\b[a-z]+(?:[._][a-z]+)+\b=?|\b[a-z]+=`)
 
 // reword writes the fields in a message as flags. A name of one word changes only where it is no mere noun.
 // An option may stand without its file, if the message is about that file or only one given file has the option.

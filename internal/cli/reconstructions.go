@@ -10,6 +10,7 @@ import (
 	"graphpsd/internal/engine"
 	"graphpsd/internal/fault"
 	"graphpsd/internal/history"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 )
 
@@ -51,7 +52,11 @@ func (c *command) summariseReconstruction(r *engine.Reconstruction, times []stri
 	}
 	slices.SortStableFunc(series[points:], byStd)
 	shown := min(len(series), max(previewRows, min(points, listedSensors)))
-	p.say("The first values where there is no sensor, least certain first:")
+	if points > 0 {
+		p.say("The first values where there is no sensor:")
+	} else {
+		p.say("The first values where there is no sensor, least certain first:")
+	}
 	p.preview(series[:shown], times, snapshots)
 	p.more(shown, len(series))
 	return p
@@ -80,7 +85,10 @@ func (p *page) reconstructionErrors(r *engine.Reconstruction) {
 func byStd(a, b series) int { return cmp.Compare(b.std, a.std) }
 
 // outage is consecutive snapshots in which one sensor has no reading.
-type outage struct{ node, first, length int }
+type outage struct {
+	node int
+	rows []int // in order of time
+}
 
 // gaps lists the longest outages at the targets, with the values that filled them.
 func (p *page) gaps(r *engine.Reconstruction, times []string) {
@@ -89,36 +97,38 @@ func (p *page) gaps(r *engine.Reconstruction, times []string) {
 		columnOf[node] = j
 	}
 	var outages []outage
-	missing := 0
+	missing, order := 0, r.Data.Times.Sorted()
+	if r.Data.Times == nil {
+		order = linalg.Sequence(dense.NumRows(r.Data.Snapshots))
+	}
 	for j, node := range r.Data.Nodes {
 		_, isTarget := columnOf[node]
-		for t := 0; isTarget && t < dense.NumRows(r.Data.Snapshots); t++ {
-			if !math.IsNaN(r.Data.Snapshots.At(t, j)) {
-				continue
+		for i := 0; isTarget && i < len(order); i++ {
+			first := i
+			for i < len(order) && math.IsNaN(r.Data.Snapshots.At(order[i], j)) {
+				i++
 			}
-			if t == 0 || !math.IsNaN(r.Data.Snapshots.At(t-1, j)) {
-				outages = append(outages, outage{node: node, first: t})
+			if i > first {
+				outages, missing = append(outages, outage{node, order[first:i]}), missing+i-first
 			}
-			outages[len(outages)-1].length++
-			missing++
 		}
 	}
 	if missing == 0 {
 		return
 	}
-	slices.SortStableFunc(outages, func(a, b outage) int { return cmp.Compare(b.length, a.length) })
+	slices.SortStableFunc(outages, func(a, b outage) int { return cmp.Compare(len(b.rows), len(a.rows)) })
 	p.say("Filled %s in %s:", fault.Counted(missing, "missing reading"),
 		fault.Counted(len(outages), "gap"))
 	rows := [][]string{{"sensor", "from", "readings", "min", "max"}}
 	for _, o := range outages[:min(len(outages), listedWorst)] {
 		low, high := math.Inf(1), math.Inf(-1)
-		for t := o.first; t < o.first+o.length; t++ {
+		for _, t := range o.rows {
 			x := r.Signal.Values.At(t, columnOf[o.node])
 			low, high = min(low, x), max(high, x)
 		}
 		scale := max(math.Abs(low), math.Abs(high))
 		rows = append(rows, []string{
-			p.label(o.node), snapshotLabel(times, o.first), strconv.Itoa(o.length),
+			p.label(o.node), snapshotLabel(times, o.rows[0]), strconv.Itoa(len(o.rows)),
 			rounded(low, scale, 4), rounded(high, scale, 4),
 		})
 	}

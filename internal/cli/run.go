@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -38,8 +39,13 @@ func (c *command) run(ctx context.Context) error {
 	done := make(chan error, 1)
 	go func() { // a read of standard input cannot be cancelled, so it must not be waited for
 		var err error
+		defer func() {
+			if cause := recover(); cause != nil { // the runtime would exit with 2, which means bad input
+				err = fmt.Errorf("this is a defect of graphpsd: %v\n%s", cause, debug.Stack())
+			}
+			done <- err
+		}()
 		a, err = c.compute(work.WithListener(ctx, bar.report))
-		done <- err
 	}()
 	err := bar.showUntil(ctx, done)
 	if err == nil {
