@@ -93,7 +93,9 @@ def million(quick: bool) -> Iterator[Row]:
 
 def ten_million(quick: bool) -> Iterator[Row]:
     n, repeats = (10_000, 1) if quick else (10_000_000, 3)
-    with fresh_service(max_nodes=str(n), max_edges=str(n * NEIGHBOURS)) as service, fresh_service() as other:
+    # Admission counts the worst case, several times what is used. So large a budget also puts no pressure on the collector.
+    limits = {"max_nodes": str(n), "max_edges": str(n * NEIGHBOURS), "memory_bytes": "48GiB"}
+    with fresh_service(**limits) as service, fresh_service() as other:
         large, small = Registered(service, sensor_graph(n)), Registered(other, sensor_graph(n // 10))
         ours, tenth = in_turn(large.design, small.design, repeats)
         peak, answers = service.peak_bytes(), large.check_objective(ours.value)
