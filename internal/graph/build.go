@@ -97,6 +97,9 @@ func (b *builder) fromWeights(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	at, err := readPositions(b.Coordinates, list.names, b.Metric, false)
 	if err != nil {
 		return nil, err

@@ -39,6 +39,9 @@ func (b *builder) joinNearest(ctx context.Context, names *nameList, at positions
 	if b.Weights != Unweighted {
 		b.applyKernel(edges, names, mean(list.weight))
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	return newGraph(names, edges, at), nil
 }
 

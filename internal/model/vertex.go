@@ -57,7 +57,13 @@ func NewVertex(ctx context.Context, spec Spec) (*Vertex, error) {
 	}
 	spec.Domain = VertexDomain
 	s := spec.Graph.Operator(spec.Shift)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	v := &Vertex{Order: spec.Order, spec: spec, layout: newLayout(s)}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	var err error
 	if v.Interval, err = linalg.SpectralInterval(ctx, v.layout.matrix); err != nil {
 		return nil, err

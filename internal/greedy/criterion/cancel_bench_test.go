@@ -80,7 +80,9 @@ func BenchmarkCancellation(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	const n = 1_000_000
 	for name, spec := range map[string]func() *graph.Spec{
-		"sensor":      func() *graph.Spec { return &graph.Spec{Generate: &graph.Generator{Kind: "sensor", NumNodes: n}} },
+		"sensor": func() *graph.Spec {
+			return &graph.Spec{Generate: &graph.Generator{Kind: "sensor", NumNodes: n}}
+		},
 		"small-world": func() *graph.Spec { return attachmentSpec(n) },
 	} {
 		b.Run(name, func(b *testing.B) {

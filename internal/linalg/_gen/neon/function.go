@@ -20,7 +20,9 @@ type function struct {
 // newFunction starts a kernel that keeps none of its pointers. A result is named ret.
 func newFunction(name, parameters, result string) *function {
 	// The linker, the platform and Go's runtime reserve R16 to R18, and R27 and up.
-	f := &function{free: []register{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 19, 20, 21, 22, 23, 24, 25, 26}}
+	f := &function{free: []register{
+		0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 19, 20, 21, 22, 23, 24, 25, 26,
+	}}
 	for parameter := range strings.SplitSeq(parameters, ",") {
 		f.slots = append(f.slots, strings.Fields(parameter)[0])
 	}
