@@ -67,7 +67,8 @@ func (n *NATS) fitStreams(ctx context.Context, streams []sizedStream) {
 	var wanted int64
 	settled := true
 	for _, s := range streams {
-		wanted, settled = wanted+s.want, settled && s.CachedInfo().Config.MaxBytes == s.want
+		info := s.CachedInfo()
+		wanted, settled = wanted+safeSize(s.want, info.State), settled && info.Config.MaxBytes == s.want
 	}
 	if settled {
 		return
@@ -79,8 +80,8 @@ func (n *NATS) fitStreams(ctx context.Context, streams []sizedStream) {
 	defer release()
 	if room := n.measureRoom(ctx, streams, wanted); room < wanted {
 		share(streams, room)
-		n.log.Warn().Msgf("JetStream has room for about %s, and --registry-bytes, --disk-cache-bytes and "+
-			"--job-storage-bytes need %s, so each holds less. Raise JetStream's limit, or lower them",
+		n.log.Warn().Msgf("JetStream has room for about %s, and what is stored, --registry-bytes, --disk-cache-bytes "+
+			"and --job-storage-bytes need %s, so each holds less. Raise JetStream's limit, or lower them",
 			humanize.IBytes(uint64(room)), humanize.IBytes(uint64(wanted)))
 	}
 	// Those that shrink make room for those that grow.
