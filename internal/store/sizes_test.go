@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/rs/zerolog"
 
 	"graphpsd/internal/graph"
 	"graphpsd/internal/store"
@@ -65,15 +66,42 @@ func TestStreamsFitTheServerAndLeaveRoomForOthers(t *testing.T) {
 	}
 }
 
+// removeSizes leaves the streams as the first release made them.
+func removeSizes(t *testing.T, c store.Config) {
+	js := storetest.Connect(t, c)
+	for name := range js.StreamNames(t.Context()).Name() {
+		config := testkit.Must(js.Stream(t.Context(), name)).CachedInfo().Config
+		config.MaxBytes = -1
+		testkit.Must(js.UpdateStream(t.Context(), config))
+	}
+}
+
+// The three limits fit the server, but not beside a registry that already holds more than its own.
+func TestEveryStreamGetsASizeBesideARegistryAboveItsLimit(t *testing.T) {
+	const room = 84 << 20 // of which the streams without objects want 81 MiB
+	c := smallNATS(t, room)
+	s := open(t, c)
+	removeSizes(t, c)
+	var graphs []*graph.Graph
+	for i := range 12 { // about 2.5 MiB
+		graphs = append(graphs, path(30_000+i))
+		s.register(graphs[i], true)
+	}
+	c.RegistryBytes, c.DiskBytes, c.JobBytes = 100_000, 1<<20, 1<<20
+	s = open(t, c)
+	if _, total := streamSizes(t, c); total > room {
+		t.Errorf("the streams take %d of %d bytes", total, room)
+	}
+	for _, g := range graphs {
+		s.wantGraph(g)
+	}
+}
+
 // JetStream deletes a stream's oldest messages if its size is set below what it holds.
 func TestGivingAStreamASizeDeletesNothing(t *testing.T) {
 	c := smallNATS(t, 2<<20)
-	s, js := open(t, c), storetest.Connect(t, c)
-	for name := range js.StreamNames(t.Context()).Name() {
-		config := testkit.Must(js.Stream(t.Context(), name)).CachedInfo().Config
-		config.MaxBytes = -1 // as the first release left it
-		testkit.Must(js.UpdateStream(t.Context(), config))
-	}
+	s := open(t, c)
+	removeSizes(t, c)
 	var graphs []*graph.Graph
 	for i := range 5 { // over half of the server, and far over the registry's share of it
 		graphs = append(graphs, path(30_000+i))
@@ -87,6 +115,18 @@ func TestGivingAStreamASizeDeletesNothing(t *testing.T) {
 		}
 		if sizes, _ := streamSizes(t, c); sizes["OBJ_graphpsd-jobs"] < 100<<10 {
 			t.Errorf("the sizes are %v", sizes)
+		}
+	}
+}
+
+func TestTheLogSaysWhenAnAccountHasNoData(t *testing.T) {
+	c := storetest.StartNATS(t, nil).Config()
+	for _, isNew := range []bool{true, false} {
+		var log strings.Builder
+		c.Log = zerolog.New(&log)
+		testkit.NoError(t, testkit.Must(store.Open(t.Context(), c)).Close())
+		if strings.Contains(log.String(), "created an empty stream") != isNew {
+			t.Errorf("on an account that is new (%v) the log is %s", isNew, &log)
 		}
 	}
 }

@@ -57,7 +57,10 @@ func (n *NATS) ensureStream(ctx context.Context, want jetstream.StreamConfig) (s
 	err = n.WhileStarting(ctx, func(ctx context.Context) error {
 		stream, err = n.JetStream.Stream(ctx, want.Name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			stream, err = n.JetStream.CreateStream(ctx, want)
+			if stream, err = n.JetStream.CreateStream(ctx, want); err == nil {
+				n.log.Info().Str("stream", want.Name).Msg("created an empty stream. If you expected data, " +
+					"they are under another --nats-prefix or NATS account; see Upgrading in docs/deploy.md")
+			}
 		}
 		if errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) { // another replica was faster
 			stream, err = n.JetStream.Stream(ctx, want.Name)
