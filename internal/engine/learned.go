@@ -62,7 +62,7 @@ func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, reci
 		return recipe.Cost
 	}
 	encoding := work.Cost{Bytes: float64(recipe.Bytes)}
-	if e.Learned.HasLearned(ctx, r.ID(), recipe.Variant) {
+	if e.Learned.HasLearned(ctx, r.Origin(), recipe.Variant) {
 		return encoding.Plus(encoding)
 	}
 	return recipe.Cost.Plus(encoding)
@@ -71,7 +71,7 @@ func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, reci
 // learn fetches a recipe's value from the cache, or computes it if there is no cache. The caller must not change it.
 func learn[T any](ctx context.Context, e *Engine, p *plan, r *history.Record, recipe history.Recipe[T]) (T, error) {
 	if e.Learned != nil {
-		shared, warnings, err := e.Learned.Learned(ctx, r.ID(), recipe.Untyped())
+		shared, warnings, err := e.Learned.Learned(ctx, r.Origin(), recipe.Untyped())
 		p.warn(warnings)
 		value, _ := shared.(T) // zero after an error
 		return value, err

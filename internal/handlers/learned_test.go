@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"net/http"
+	"slices"
+	"sync"
 	"testing"
 
 	"graphpsd/internal/linalg"
@@ -102,5 +104,60 @@ func TestAHistoryAnswersEveryQuestion(t *testing.T) {
 	if s.post("/v1/reconstructions", given).ok().warns("unused_option") ||
 		!s.post("/v1/reconstructions", plus(given, object{"use_time": true})).ok().warns("unused_option") {
 		t.Error("use_time beside a spectrum is reported only if it is given")
+	}
+}
+
+// Requests share a history's model and its predictors, which the race detector watches here.
+func TestConcurrentRequestsOnOneHistoryGetTheAnswersOfLoneOnes(t *testing.T) {
+	shared, graph := start(t), generated("sensor", 12)
+	past := shared.simulated(graph, 60, 1, linalg.Sequence(12))
+	type request struct {
+		route  string
+		fields object
+	}
+	requests := []request{{"/v1/samplers", object{"k": 3}}}
+	for seed, nodes := range [][]int{{0, 3, 6, 9}, {0, 3, 6, 9}, {1, 5, 7}} {
+		today := shared.simulated(graph, 20, 2+seed, nodes)
+		requests = append(requests, request{"/v1/reconstructions", today}, request{"/v1/psd", today})
+	}
+	ask := func(s *service, r request) response {
+		return s.post(r.route, plus(r.fields, object{"graph": graph, "history": past}))
+	}
+	var want []response
+	for _, r := range requests {
+		want = append(want, ask(start(t), r))
+		want[len(want)-1].ok()
+	}
+	for range 2 { // with nothing cached, and then with everything
+		var clients sync.WaitGroup
+		for i, r := range slices.Repeat(requests, 2) {
+			clients.Go(func() {
+				if got, want := ask(shared, r).body, want[i%len(want)].body; !slices.Equal(got, want) {
+					t.Errorf("%s gives %s, and alone %s", r.route, got, want)
+				}
+			})
+		}
+		clients.Wait()
+	}
+	if got := shared.metric("graphpsd_histories_learned_total"); got != 1 {
+		t.Errorf("the history was learned %v times", got)
+	}
+}
+
+func TestDeletingAHistoryRemovesWhatWasLearnedOnOtherGraphs(t *testing.T) {
+	s, own := start(t), generated("sensor", 8)
+	past := plus(s.simulated(own, 40, 1, linalg.Sequence(8)), object{"graph": own})
+	graphs := []object{own, generated("sensor", 9), generated("sensor", 7)} // with every node, and without one
+	for round := 1; round <= 2; round++ {
+		id := s.post("/v1/histories", past).want(http.StatusCreated).ID
+		for _, graph := range slices.Repeat(graphs, 2) {
+			s.post("/v1/samplers", object{"history": object{"id": id}, "graph": graph, "k": 2}).ok()
+		}
+		if got := s.metric("graphpsd_histories_learned_total"); got != float64(round*len(graphs)) {
+			t.Errorf("after round %d, %v models were learned", round, got)
+		}
+		if got := s.do(http.MethodDelete, "/v1/histories/"+id, nil); got.status != http.StatusNoContent {
+			t.Fatalf("deleting gave %s", got.body)
+		}
 	}
 }

@@ -19,7 +19,7 @@ const version = 1
 func NewRecipe(spec model.Spec, r *Record, m model.Model) Recipe[*Learned] {
 	z := newSizes(spec, r)
 	return Recipe[*Learned]{
-		Variant: fmt.Sprintf("v%d %s %s %d", version, spec.Shift, spec.Domain, spec.Order),
+		Variant: fmt.Sprintf("v%d %s %s %s %d", version, r.ID(), spec.Shift, spec.Domain, spec.Order),
 		Bytes:   int64(z.learnedBytes()),
 		Cost:    z.learnCost(r),
 		Learn:   func(ctx context.Context) (*Learned, error) { return Learn(ctx, m, r) },

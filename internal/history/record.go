@@ -30,6 +30,7 @@ type Record struct {
 	negative bool   // some reading is
 	digest   []byte // of all but the graph
 	id       string
+	origin   string
 }
 
 // NewRecord checks readings, and takes over snapshots and times. Nodes must be distinct nodes of g.
@@ -41,6 +42,7 @@ func NewRecord(g *graph.Graph, nodes []int, snapshots *mat.Dense, times timeline
 	r.normalize()
 	r.digest = r.hashReadings()
 	r.id = hashOnGraph(r.digest, g)
+	r.origin = r.id
 	return r, nil
 }
 
@@ -113,6 +115,10 @@ func canonical(x float64) float64 {
 // ID is a hash of the graph with its positions, the nodes, the readings and the times.
 func (r *Record) ID() string { return r.id }
 
+// Origin is the ID of the record from which On made this one, or else its own. What is learned is
+// cached under it, so that deleting a history removes what was learned from it on any graph.
+func (r *Record) Origin() string { return r.origin }
+
 // Names returns the name of each column's node.
 func (r *Record) Names() []string {
 	names := make([]string, len(r.Nodes))
@@ -183,10 +189,14 @@ func (r *Record) On(g *graph.Graph) (*Record, error) {
 	columns, nodes, unmatched := r.Match(g)
 	switch {
 	case unmatched == nil:
-		return &Record{g, nodes, r.Snapshots, r.Times, r.gaps, r.negative, r.digest, r.IDOn(g)}, nil
+		return &Record{g, nodes, r.Snapshots, r.Times, r.gaps, r.negative, r.digest, r.IDOn(g), r.origin}, nil
 	case nodes == nil:
 		return nil, fault.Invalid("", "none of its nodes (%s) is in the graph; give a graph with these names, "+
 			"or leave graph out to use the history's own", fault.QuotedList(unmatched))
 	}
-	return NewRecord(g, nodes, dense.PickColumns(r.Snapshots, columns), slices.Clone(r.Times))
+	part, err := NewRecord(g, nodes, dense.PickColumns(r.Snapshots, columns), slices.Clone(r.Times))
+	if err == nil {
+		part.origin = r.origin
+	}
+	return part, err
 }

@@ -8,7 +8,8 @@ import (
 
 // Recipe says how to learn a value from a record, and how to keep it, so that a cache can share it.
 type Recipe[T any] struct {
-	// Variant names all that the value depends on beside the record: the shift, the domain, the method's version.
+	// Variant names all that the value depends on beside the record's Origin: its graph, the shift, the domain,
+	// the method's version.
 	Variant string
 	Bytes   int64     // bounds the value in memory, and also its encoding
 	Cost    work.Cost // of Learn, with the value

@@ -116,7 +116,7 @@ func (s *Store) ListHistories(ctx context.Context, after string, limit int) ([]h
 	return page, next, err
 }
 
-// DeleteHistory removes a history, and what was learned from it on its own graph.
+// DeleteHistory removes a history, and what was learned from it.
 func (s *Store) DeleteHistory(ctx context.Context, id string) error {
 	unlock, err := s.lock(ctx, id)
 	if err != nil {
