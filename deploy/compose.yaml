@@ -32,7 +32,13 @@ services:
     command: # data in NATS's default account, $G, move to the account of nats.conf
       - |
         cd /data
-        if [ -d 'jetstream/$$G' ] && [ ! -e jetstream/graphpsd ]; then mv 'jetstream/$$G' jetstream/graphpsd; fi
+        if [ -d 'jetstream/$$G' ]; then
+          if [ -e jetstream/graphpsd ]; then
+            echo 'This volume has data in two accounts. See "Upgrading" in docs/deploy.md.'
+            exit 1
+          fi
+          mv 'jetstream/$$G' jetstream/graphpsd
+        fi
         exec nats-server --config /etc/nats/nats.conf
     volumes:
       - ./nats.conf:/etc/nats/nats.conf:ro

@@ -1,7 +1,8 @@
 apiVersion: v1
 kind: ConfigMap
 metadata:
-  name: graphpsd-nats
+  # Not graphpsd-nats: servers from before check-account mount that, and must not restart into another account.
+  name: graphpsd-nats-account
 data:
   nats.conf: |
     server_name: $POD_NAME
@@ -104,7 +105,7 @@ spec:
           volumeMounts: *mounts
       volumes:
         - name: config
-          configMap: {name: graphpsd-nats}
+          configMap: {name: graphpsd-nats-account}
   volumeClaimTemplates:
     - metadata:
         name: data

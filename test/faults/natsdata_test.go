@@ -106,6 +106,47 @@ func TestObjectsCopiedByAnotherClientReadWhole(t *testing.T) {
 	p.verify(s)
 }
 
+// composeMove runs what the Compose file does in NATS's folder before it starts the server.
+func composeMove(dir string) error {
+	script := shipped("compose.yaml", `(?s)cd /data\n(.*)exec nats-server`)
+	move := exec.Command("sh", "-ec", strings.ReplaceAll(script, "$$", "$"))
+	move.Dir = dir
+	return move.Run()
+}
+
+// A container that restarts with the new nats.conf but its old command makes the new account's folder.
+func TestComposeStopsRatherThanHideTheDefaultAccount(t *testing.T) {
+	dir := t.TempDir()
+	for _, account := range []string{"graphpsd", "$G"} {
+		testkit.NoError(t, composeMove(dir))
+		testkit.NoError(t, os.MkdirAll(dir+"/jetstream/"+account, 0o700))
+	}
+	if composeMove(dir) == nil || len(testkit.Must(os.ReadDir(dir+"/jetstream"))) != 2 {
+		t.Error("with data in both accounts, the server must not start and nothing may move")
+	}
+}
+
+func TestKubernetesStopsRatherThanHideTheDefaultAccount(t *testing.T) {
+	dir, config := t.TempDir(), clusterConfig("4GB", "3GB")
+	script := shipped("kubernetes/nats.yaml", `(?s)(if \[ -d .*? fi\n)`)
+	passes := func(config string) bool {
+		config = strings.ReplaceAll(config, "\n    ", "\n") // as YAML does
+		testkit.NoError(t, os.WriteFile(dir+"/nats.conf", []byte(config), 0o600))
+		local := strings.NewReplacer("/data", dir, "/etc/nats", dir)
+		return exec.Command("sh", "-c", local.Replace(script)).Run() == nil
+	}
+	if !passes(config) {
+		t.Error("an empty volume is refused")
+	}
+	testkit.NoError(t, os.MkdirAll(dir+"/jetstream/$G", 0o700))
+	if passes(config) || !passes(withoutAccount(config)) {
+		t.Error("data in the default account must pass if, and only if, the configuration stays in it")
+	}
+	if shipped("kubernetes/nats.yaml", `configMap: \{name: (.*)\}`) == "graphpsd-nats" {
+		t.Error("servers that lack the check would restart with the new configuration")
+	}
+}
+
 // The Compose file moves the data of NATS's default account to the one that it ships.
 func TestComposeKeepsTheDataOfTheDefaultAccount(t *testing.T) {
 	n := startNATSWith(t, withoutAccount(singleConfig("4GB", "")))
@@ -115,9 +156,7 @@ func TestComposeKeepsTheDataOfTheDefaultAccount(t *testing.T) {
 	s.stop(syscall.SIGTERM)
 	n.stop(syscall.SIGINT)
 
-	move := exec.Command("sh", "-ec", strings.ReplaceAll(shipped("compose.yaml", `(if \[ -d .*)`), "$$", "$"))
-	move.Dir = n.dir
-	testkit.NoError(t, move.Run())
+	testkit.NoError(t, composeMove(n.dir))
 	n.config = singleConfig("4GB", "3GB")
 	n.start(t)
 	p.verify(start(t, n.flags()...))
