@@ -28,12 +28,13 @@ address_in() {
 	await grep "$2" "$1" && grep -m1 "$2" "$1" | grep -o '127\.0\.0\.1:[0-9]*'
 }
 
-# The builder holds Go, a shell and the root certificates, and takes modules from the local cache.
+# The builder holds Go, the tools of scripts/notices and the root certificates, and takes modules from the local cache.
 builder=$("${buildah[@]}" from scratch)
 files=$("${buildah[@]}" mount "$builder")
 mkdir -p "$files/usr/local" "$files/tmp"
 cp -rL "$(go env GOROOT)" "$files/usr/local/go"
-{ ldd /bin/sh /bin/mkdir | grep -o '/[^ :]*'; echo /etc/ssl/certs/ca-certificates.crt; } | sort -u | xargs cp -L --parents -t "$files"
+{ ldd /bin/{sh,mkdir,bash,dirname,find,sort,cut,awk,cat} /usr/bin/env | grep -o '/[^ :]*'; echo /etc/ssl/certs/ca-certificates.crt; } |
+	sort -u | xargs cp -L --parents -t "$files"
 "${buildah[@]}" config --env PATH=/usr/local/go/bin:/bin --env GOROOT=/usr/local/go --env HOME=/root --env GOPATH=/go \
 	--env GOPROXY=file:///modules "$builder"
 "${buildah[@]}" commit --quiet --rm "$builder" localhost/builder
@@ -48,6 +49,7 @@ curl -fsS "$service/v1/samplers" --json '{"graph": {"generate": {"kind": "sensor
 owner=$(stat -c %u "$("${buildah[@]}" mount "$container")/data/FORMAT")
 echo "the service runs as user $owner"
 [ "$owner" != 0 ]
+CGO_ENABLED=0 scripts/notices | cmp - "$("${buildah[@]}" mount "$container")/THIRD_PARTY_NOTICES.txt"
 curl -fsS "$service/metrics" | promtool check metrics
 
 cp deploy/prometheus/alerts.yml "$work"
