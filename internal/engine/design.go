@@ -66,6 +66,9 @@ func (e *Engine) PlanDesign(ctx context.Context, r DesignRequest) (Task[Design],
 	if err := e.check(ctx, p, cost, "ask for fewer nodes"); err != nil {
 		return nil, err
 	}
+	if err := options.CheckFeasible(ctx, r.Graph.NumNodes()); err != nil {
+		return nil, err
+	}
 	return func(ctx context.Context) (*Design, error) {
 		m, err := e.prepare(ctx, p, cost)
 		if err != nil {

@@ -59,6 +59,9 @@ func (e *Engine) planLearnedDesign(ctx context.Context, r DesignRequest) (Task[D
 	if err != nil {
 		return nil, err
 	}
+	if err := options.CheckFeasible(ctx, r.Graph.NumNodes()); err != nil {
+		return nil, err
+	}
 	if options.Costs != nil && options.Budget == 0 {
 		p.warnUnused("costs", "there is no budget; give one to weigh them")
 	}

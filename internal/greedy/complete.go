@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"cmp"
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -9,7 +10,8 @@ import (
 )
 
 // Whether any set meets overlapping Groups or a MinDistance is NP-complete: they hold set cover and independent
-// set. So a completer backtracks within a counted effort, and may end without an answer.
+// set. So a completer backtracks within a counted effort, and may end without an answer, as it does when its
+// context ends.
 type verdict int
 
 const (
@@ -24,7 +26,7 @@ const (
 	firstSetSteps, firstSetPasses = 1e8, 64 // to find a first valid set
 	repairSteps, repairPasses     = 1e5, 8  // to find one with a given node, from one without
 	pickSteps, pickPasses         = 4e6, 256
-	maxFirstSetSteps              = 1e9 // since it is spent at planning
+	maxFirstSetSteps              = 1e9 // some seconds, which a client waits even for a job
 )
 
 // A completer extends a partial set to a valid one.
@@ -88,12 +90,12 @@ func (w *completer) arrange(attempt int) {
 
 // first looks for a valid set with the included nodes, within about so many steps. Backtracking seldom undoes an
 // early mistake, so it starts again in other orders, with more steps each time.
-func (w *completer) first(steps int) verdict {
+func (w *completer) first(ctx context.Context, steps int) verdict {
 	const shortAttempts = 32 // the steps would last for so many of the first attempt
 	w.hold(w.Include)
 	end, allowed := w.steps+steps, max(steps/(2*shortAttempts), repairPasses*w.pass)
 	for attempt := 1; ; attempt++ {
-		if v := w.complete(min(allowed, end-w.steps)); v != unknown || w.steps >= end {
+		if v := w.complete(ctx, min(allowed, end-w.steps)); v != unknown || w.steps >= end || ctx.Err() != nil {
 			return v
 		}
 		w.arrange(attempt)
@@ -107,14 +109,14 @@ func (w *completer) firstSetSteps() int {
 }
 
 // complete looks for a valid set that begins with the one held, and leaves it in result.
-func (w *completer) complete(steps int) verdict {
+func (w *completer) complete(ctx context.Context, steps int) verdict {
 	w.limit = w.steps + steps
-	return w.branch(-1, 0)
+	return w.branch(ctx, -1, 0)
 }
 
 // branch tries each open node of the tightest group, or of all if no group is short, and closes those that fail.
 // The caller has closed the nodes before from in the list of the group parent.
-func (w *completer) branch(parent, from int) verdict {
+func (w *completer) branch(ctx context.Context, parent, from int) verdict {
 	if !w.viable() {
 		return impossible
 	}
@@ -134,11 +136,11 @@ func (w *completer) branch(parent, from int) verdict {
 		if w.steps++; w.closed[nodes[i]] > 0 {
 			continue
 		}
-		if w.steps > w.limit {
+		if w.steps > w.limit || ctx.Err() != nil {
 			return unknown
 		}
 		w.push(nodes[i])
-		v := w.branch(g, i+1)
+		v := w.branch(ctx, g, i+1)
 		if w.truncate(size); v != impossible {
 			return v
 		}
@@ -152,7 +154,7 @@ func (w *completer) branch(parent, from int) verdict {
 
 // repair looks for a valid set that begins with the one held and s, near to the valid set known. It keeps all of
 // known that it can, then gives up more and more of it, nearest to s first, and at last searches afresh.
-func (w *completer) repair(s int, known []int) verdict {
+func (w *completer) repair(ctx context.Context, s int, known []int) verdict {
 	const growth = 3
 	before := len(w.set)
 	defer w.truncate(before)
@@ -171,7 +173,7 @@ func (w *completer) repair(s int, known []int) verdict {
 		}
 	}
 	for dropped := 1; ; dropped *= growth {
-		if v := w.complete(repairSteps + repairPasses*w.pass); v == found || len(w.set) == before+1 {
+		if v := w.complete(ctx, repairSteps+repairPasses*w.pass); v == found || len(w.set) == before+1 {
 			return v
 		}
 		w.truncate(max(len(w.set)-dropped, before+1))

@@ -1,6 +1,7 @@
 package greedy
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -85,34 +86,37 @@ func (c Constraints) checkDistance() error {
 }
 
 // firstSet returns a valid set, or an error that names the conflict. The constraints must each be valid alone.
-func (c Constraints) firstSet(numNodes int) ([]int, error) {
+func (c Constraints) firstSet(ctx context.Context, numNodes int) ([]int, error) {
 	w := newCompleter(c, numNodes, c.MaxSize(numNodes))
 	steps := w.firstSetSteps()
-	v := w.first(steps)
+	v := w.first(ctx, steps)
 	if v == found {
 		return w.result, nil
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	var advice string
-	if size := c.smallerSize(numNodes, steps/4); size > 0 {
+	if size := c.smallerSize(ctx, numNodes, steps/4); size > 0 {
 		advice = fmt.Sprintf(", or lower k: a set of %d meets every other constraint", size)
 	}
 	if v == unknown {
 		return nil, fault.Invalid(c.field(), "the search found no set of nodes that meets all of these, though it "+
 			"could not rule one out: %s. Relax one of them%s", c.describe(c), advice)
 	}
-	core := c.core(numNodes, steps)
+	core := c.core(ctx, numNodes, steps)
 	return nil, fault.Invalid(core.field(), "no set of nodes meets all of these: %s. Relax one of them%s",
 		core.describe(c), advice)
 }
 
 // smallerSize returns the size of a large valid set with fewer than K nodes, or 0.
-func (c Constraints) smallerSize(numNodes, steps int) int {
+func (c Constraints) smallerSize(ctx context.Context, numNodes, steps int) int {
 	if !c.fixedSize() {
 		return 0
 	}
 	c.AtMost = true
 	w := newCompleter(c, numNodes, min(c.MaxSize(numNodes), c.K-1))
-	if w.first(steps) != found {
+	if w.first(ctx, steps) != found {
 		return 0
 	}
 	w.hold(w.result)
@@ -127,7 +131,7 @@ func (c Constraints) smallerSize(numNodes, steps int) int {
 
 // core drops, from impossible constraints, each one without which the rest are still proven impossible. Unless the
 // steps run out, those that remain are all part of the conflict. A dropped group keeps its place, without nodes.
-func (c Constraints) core(numNodes, steps int) Constraints {
+func (c Constraints) core(ctx context.Context, numNodes, steps int) Constraints {
 	const share = 8 // of the steps, for any one proof
 	drops := []func(*Constraints){
 		func(c *Constraints) { c.Budget = 0 },
@@ -142,7 +146,7 @@ func (c Constraints) core(numNodes, steps int) Constraints {
 			c.Groups[g] = Group{}
 		})
 	}
-	for left := steps; left > 0 && len(drops) > 0; drops = drops[1:] {
+	for left := steps; left > 0 && len(drops) > 0 && ctx.Err() == nil; drops = drops[1:] {
 		rest := c
 		drops[0](&rest)
 		maxSize := numNodes
@@ -150,7 +154,7 @@ func (c Constraints) core(numNodes, steps int) Constraints {
 			maxSize = rest.MaxSize(numNodes)
 		}
 		w := newCompleter(rest, numNodes, maxSize)
-		if w.first(steps/share) == impossible {
+		if w.first(ctx, steps/share) == impossible {
 			c = rest
 		}
 		left -= w.steps + repairPasses*w.pass

@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/testkit"
+	"graphpsd/internal/work"
 )
 
 // scatter returns the distances between n random points of the unit square.
@@ -102,7 +104,7 @@ func TestSearchesAgreeWithBruteForce(t *testing.T) {
 	random, possible := rand.New(rand.NewPCG(1, 1)), 0
 	for range trials {
 		c := randomConstraints(random, n)
-		masks, err := validSets(c, n), c.Validate(n)
+		masks, err := validSets(c, n), c.CheckFeasible(t.Context(), n)
 		if (err == nil) != (masks != nil) || err != nil && strings.Contains(err.Error(), "could not rule") {
 			t.Fatalf("%+v has %d valid sets, and the error %v", c, len(masks), err)
 		}
@@ -110,7 +112,7 @@ func TestSearchesAgreeWithBruteForce(t *testing.T) {
 			continue
 		}
 		possible++
-		s := NewSearch(n, c, 1)
+		s := NewSearch(t.Context(), n, c, 1)
 		first := testkit.Must(s.Greedy(t.Context(), ramp(s)))
 		if want := bestFirst(c, n, masks); c.Costs == nil && !slices.Equal(s.Nodes(first.Set), want) {
 			t.Fatalf("%+v: greedy gives %v, want %v", c, s.Nodes(first.Set), want)
@@ -156,9 +158,9 @@ func TestLargeTightProblemsAreSolved(t *testing.T) {
 		"a small group":                 {K: 5, Groups: []Group{{Nodes: []int{1, 2, 3}, Min: 2, Max: 3}}},
 	} {
 		c.Distance = scatter(random, n)
-		testkit.NoError(t, c.Validate(n))
+		testkit.NoError(t, c.CheckFeasible(t.Context(), n))
 		for _, pool := range []int{n, 400} {
-			s := NewSearch(n, c, 1)
+			s := NewSearch(t.Context(), n, c, 1)
 			s.Pool(pool, func() []float64 { return ramp(s) })
 			first := testkit.Must(s.Greedy(t.Context(), ramp(s)))
 			found, _, err := s.Refine(t.Context(), ramp(s), ramp(s), first, false)
@@ -196,13 +198,52 @@ func TestConflictsAreNamed(t *testing.T) {
 		{Constraints{K: 4, Groups: []Group{{"", []int{1, 1}, 0, 2}}}, "groups", "twice"},
 		{Constraints{K: 4, Groups: []Group{{"", []int{1}, -1, 2}}}, "groups", "negative"},
 	} {
-		e := fault.As(c.constraints.Validate(10))
+		e := fault.As(c.constraints.CheckFeasible(t.Context(), 10))
 		if e == nil || e.Kind != fault.KindInvalid || e.Field != c.field || !strings.Contains(e.Detail, c.want) {
 			t.Errorf("error %v, want one about %s that says %q", e, c.field, c.want)
 		}
 	}
 	crowded := Constraints{K: 130, MinDistance: 0.1, Distance: scatter(rand.New(rand.NewPCG(3, 3)), 2000)}
-	if err := crowded.Validate(2000); err == nil || !strings.Contains(err.Error(), "could not rule one out") {
+	err := crowded.CheckFeasible(t.Context(), 2000)
+	if err == nil || !strings.Contains(err.Error(), "could not rule one out") {
 		t.Errorf("error %v, want one that claims no proof", err)
+	}
+}
+
+// budget is an account that refuses more than so many bytes.
+type budget struct{ left float64 }
+
+var errNoRoom = errors.New("no room")
+
+func (b *budget) Grow(_ context.Context, cost work.Cost) error {
+	if cost.Bytes > b.left {
+		return errNoRoom
+	}
+	b.left -= cost.Bytes
+	return nil
+}
+
+func (b *budget) Shrink(cost work.Cost) { b.left += cost.Bytes }
+
+func TestTheSearchForAValidSetIsAdmittedAndCanBeCancelled(t *testing.T) {
+	const n, setUp = 2000, 2 * 2000 // distances that one search measures before it starts
+	distance, measured := scatter(rand.New(rand.NewPCG(3, 3)), n), 0
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	crowded := Constraints{K: 130, MinDistance: 0.1, Distance: func(i, j int) float64 {
+		if measured++; measured == 2*setUp {
+			cancel()
+		}
+		return distance(i, j)
+	}}
+	testkit.NoError(t, crowded.Validate(n))
+	if err := crowded.CheckFeasible(work.WithAccount(ctx, &budget{}), n); !errors.Is(err, errNoRoom) || measured > 0 {
+		t.Errorf("without room: error %v after %d distances", err, measured)
+	}
+	const room = 1 << 30
+	account := &budget{room}
+	err := crowded.CheckFeasible(work.WithAccount(ctx, account), n)
+	if !errors.Is(err, context.Canceled) || measured > 2*setUp+n || account.left != room {
+		t.Errorf("cancelled: error %v after %d distances, with %v bytes held", err, measured, room-account.left)
 	}
 }

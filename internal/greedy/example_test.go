@@ -21,7 +21,8 @@ func ExampleSearch() {
 		0, 0, 0, 2, 1,
 		0, 0, 0, 1, 3,
 	})
-	search := greedy.NewSearch(5, greedy.Constraints{K: 2, Costs: []float64{9, 1, 1, 1, 1}, Budget: 5}, 0)
+	constraints := greedy.Constraints{K: 2, Costs: []float64{9, 1, 1, 1, 1}, Budget: 5}
+	search := greedy.NewSearch(context.Background(), 5, constraints, 0)
 	rows := dense.PickRows(cov, search.Candidates)
 	c := criterion.NewReconstruction(dense.PickColumns(rows, search.Candidates), rows, 5, mat.Trace(cov), 0)
 

@@ -28,7 +28,7 @@ func (a *lookahead) pick(ctx context.Context, c *chooser, sc Scorer) (int, error
 		if s < 0 {
 			break
 		}
-		v := a.repair(s, a.known)
+		v := a.repair(ctx, s, a.known)
 		if v == found {
 			a.known = a.result
 			return s, nil

@@ -43,14 +43,14 @@ type Selection struct {
 }
 
 // NewSearch returns a search among the nodes 0 to numNodes − 1. The constraints must be valid.
-func NewSearch(numNodes int, c Constraints, seed uint64) *Search {
+func NewSearch(ctx context.Context, numNodes int, c Constraints, seed uint64) *Search {
 	s := &Search{numNodes: numNodes, constraints: c, seed: seed}
 	candidates, maxSize := slices.Clone(c.Include), c.MaxSize(numNodes)
 	if maxSize > len(c.Include) {
 		candidates = append(c.free(numNodes), candidates...)
 	}
 	if c.coupled() {
-		s.valid, s.invalid = c.firstSet(numNodes)
+		s.valid, s.invalid = c.firstSet(ctx, numNodes)
 	}
 	s.setCandidates(candidates, maxSize)
 	return s

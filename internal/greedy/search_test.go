@@ -33,7 +33,7 @@ func ramp(s *Search) (c sum) {
 }
 
 func TestSwapsTakeARandomSetToTheBest(t *testing.T) {
-	s := NewSearch(50, Constraints{K: 4, Include: []int{7}, Exclude: []int{48}}, 1)
+	s := NewSearch(t.Context(), 50, Constraints{K: 4, Include: []int{7}, Exclude: []int{48}}, 1)
 	found, value, err := s.Refine(t.Context(), ramp(s), ramp(s), testkit.Must(s.Draw(t.Context())), false)
 	if err != nil || value != 7+49+47+46 || s.Nodes(found.Set)[0] != 7 {
 		t.Errorf("nodes %v with the value %v, error %v", s.Nodes(found.Set), value, err)
@@ -41,7 +41,7 @@ func TestSwapsTakeARandomSetToTheBest(t *testing.T) {
 }
 
 func TestAStopEndsTheGrowth(t *testing.T) {
-	s := NewSearch(10, Constraints{K: 8}, 0)
+	s := NewSearch(t.Context(), 10, Constraints{K: 8}, 0)
 	s.NewStop = func() Stop {
 		return func(_ context.Context, set []int) (bool, error) { return slices.Contains(set, 7), nil }
 	}
@@ -53,7 +53,7 @@ func TestAStopEndsTheGrowth(t *testing.T) {
 
 func TestAPoolHoldsTheNodesOfHighestPriority(t *testing.T) {
 	const n = 100_000
-	s := NewSearch(n, Constraints{K: 3, Include: []int{5}}, 0)
+	s := NewSearch(t.Context(), n, Constraints{K: 3, Include: []int{5}}, 0)
 	s.Pool(100, func() []float64 { return ramp(s) })
 	nodes := s.Nodes(testkit.Must(s.Greedy(t.Context(), ramp(s))).Set)
 	if len(s.Candidates) != 101 || !slices.Equal(nodes, []int{5, n - 1, n - 2}) || !s.Warnings.Has("candidate_pool") {

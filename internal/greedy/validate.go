@@ -2,27 +2,41 @@ package greedy
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"strconv"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/work"
 )
 
 // maxNodeCost keeps every sum of costs finite.
 const maxNodeCost = 1e100
 
-// Validate checks that some set of the nodes meets the constraints. It takes O(N log N) time, and under Groups or
-// MinDistance a search for such a set, which gives up after a second or so.
+// Validate makes the checks that need no search, in O(N log N) time. Without Groups or MinDistance, they prove that
+// some set of the nodes meets the constraints.
 func (c Constraints) Validate(numNodes int) error {
 	err := cmp.Or(c.checkNumbers(), c.checkLists(numNodes), c.checkCosts(numNodes), c.checkSize(numNodes))
 	if err != nil {
 		return err
 	}
-	if err = cmp.Or(c.checkBudget(numNodes), c.checkGroups(numNodes), c.checkDistance()); err == nil && c.coupled() {
-		_, err = c.firstSet(numNodes)
+	return cmp.Or(c.checkBudget(numNodes), c.checkGroups(numNodes), c.checkDistance())
+}
+
+// CheckFeasible is Validate, and under Groups or MinDistance a search for a valid set, which may take seconds.
+// It reserves the search's cost while that runs.
+func (c Constraints) CheckFeasible(ctx context.Context, numNodes int) error {
+	if err := c.Validate(numNodes); err != nil || !c.coupled() {
+		return err
 	}
-	return err
+	cost := work.Cost{Bytes: c.LookaheadCost(numNodes).Bytes, Flops: work.ScalarFlops * firstSetSteps}
+	if err := work.Reserve(ctx, cost); err != nil {
+		return err
+	}
+	defer work.Free(ctx, cost)
+	_, err := c.firstSet(ctx, numNodes)
+	return cmp.Or(ctx.Err(), err)
 }
 
 func (c Constraints) names(nodes ...int) string {

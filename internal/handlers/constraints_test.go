@@ -62,5 +62,8 @@ func TestBadGroupsAndDistancesAreRefused(t *testing.T) {
 	} {
 		s.post("/v1/samplers", object{"graph": c.graph, "k": 3, c.field: c.value}).refused(400, c.field, c.says)
 	}
+	if got := s.metric("graphpsd_eigendecompositions_total"); got != 0 {
+		t.Errorf("the refusals came after %v eigendecompositions", got)
+	}
 	s.post("/v1/samplers", object{"graph": unplaced, "k": 3, "min_distance": 20, "exclude": []int{4}}).ok()
 }

@@ -61,8 +61,8 @@ func (l *Learned) Score(ctx context.Context, m model.Model, nodes []int, seed ui
 }
 
 // newSearch returns a search among about poolSize candidates, which favours those that vary most.
-func (l *Learned) newSearch(o criterion.Options, poolSize int) *greedy.Search {
-	search := greedy.NewSearch(l.numNodes(), o.Constraints, o.Seed)
+func (l *Learned) newSearch(ctx context.Context, o criterion.Options, poolSize int) *greedy.Search {
+	search := greedy.NewSearch(ctx, l.numNodes(), o.Constraints, o.Seed)
 	search.Pool(poolSize, func() []float64 { return l.Scale })
 	return search
 }
@@ -81,7 +81,7 @@ func (l *Learned) choose(ctx context.Context, m model.Model, o DesignOptions) (*
 	if l.gram == nil {
 		poolSize = foldPool
 	}
-	search := l.newSearch(o.Options, poolSize)
+	search := l.newSearch(ctx, o.Options, poolSize)
 	if o.MaxCondition > 0 {
 		src, err := information.NewSource(ctx, m, search.Candidates, search.MaxSize())
 		if err != nil {
@@ -162,7 +162,7 @@ func (l *Learned) firstSizeThatReaches(
 ) (int, error) {
 	allowed := func(k int) bool {
 		o.K = k
-		return ctx.Err() == nil && o.Constraints.Validate(l.numNodes()) == nil
+		return ctx.Err() == nil && o.CheckFeasible(work.WithAccount(ctx, nil), l.numNodes()) == nil // in DesignCost
 	}
 	// A refusal may take seconds, where a yes takes none. So come down from the largest, and meet only one more.
 	if !allowed(first) {

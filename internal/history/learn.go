@@ -120,7 +120,7 @@ func (l *Learned) chooseShrinkage(ctx context.Context, m model.Model) error {
 	k := min(max(l.numNodes()/nodesPerSensor, 1), maxTuningSensors)
 	part, candidates := l.around(l.someNodes(tuningPool))
 	weights, _ := part.weights()
-	search := greedy.NewSearch(len(candidates), greedy.Constraints{K: k}, 0)
+	search := greedy.NewSearch(ctx, len(candidates), greedy.Constraints{K: k}, 0)
 	rows, errors := part.newPanel(ctx, m, candidates), make([]float64, len(shrinkages))
 	for i := range part.Folds {
 		f := &part.Folds[i]

@@ -48,7 +48,7 @@ func numRandomSets(k, n int) int {
 // the same whatever size was asked for; that errs on the side of caution.
 // With final nil, it returns only the RMSEs of the curve.
 func (l *Learned) validate(ctx context.Context, m model.Model, o DesignOptions, final []int) (*Errors, error) {
-	search, randomSets := l.newSearch(o.Options, foldPool), l.randomSets(len(final), o.Seed)
+	search, randomSets := l.newSearch(ctx, o.Options, foldPool), l.randomSets(len(final), o.Seed)
 	nodes, position := slices.Clone(search.Candidates), map[int]int{}
 	for at, node := range nodes {
 		position[node] = at

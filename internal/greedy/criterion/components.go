@@ -1,11 +1,13 @@
 package criterion
 
 import (
+	"context"
 	"slices"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/graph"
 	"graphpsd/internal/greedy"
+	"graphpsd/internal/work"
 )
 
 // tinyNodes marks the nodes of tiny components: those with at most √n nodes, where the largest has n > 1. Such a
@@ -29,7 +31,7 @@ func tinyNodes(g *graph.Graph) []bool {
 
 // avoid excludes the marked nodes that are not included, unless the constraints cannot be met without them.
 // Call it before anything else uses the search.
-func (p problem) avoid(marked []bool) {
+func (p problem) avoid(ctx context.Context, marked []bool) {
 	c, marked := p.Constraints, slices.Clone(marked)
 	for _, node := range slices.Concat(c.Include, c.Exclude) {
 		marked[node] = false
@@ -44,8 +46,8 @@ func (p problem) avoid(marked []bool) {
 		if c.MaxCondition > 0 { // K is a ceiling
 			c.K = min(c.K, n-len(c.Exclude))
 		}
-		if c.Validate(n) == nil {
-			*p.search = *greedy.NewSearch(n, c, p.Seed)
+		if c.CheckFeasible(work.WithAccount(ctx, nil), n) == nil { // Cost covers it
+			*p.search = *greedy.NewSearch(ctx, n, c, p.Seed)
 		}
 	}
 }

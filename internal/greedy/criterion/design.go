@@ -34,7 +34,7 @@ func Design(ctx context.Context, m model.Model, o Options) (*Result, error) {
 	if err := o.Validate(m.Spec()); err != nil {
 		return nil, err
 	}
-	p := problem{Options: o, model: m, search: greedy.NewSearch(m.NumNodes(), o.Constraints, o.Seed)}
+	p := problem{Options: o, model: m, search: greedy.NewSearch(ctx, m.NumNodes(), o.Constraints, o.Seed)}
 	found, objective, err := o.entry().run(ctx, p)
 	if err == nil {
 		err = work.Report(ctx, "diagnostics", 0, 1)

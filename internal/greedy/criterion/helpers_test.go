@@ -163,7 +163,7 @@ func anyGraph(kind string, n int) *graph.Graph {
 
 // amongAll returns a search with every node as a candidate, and its log-det criterion.
 func amongAll(m model.Model, k int) (*greedy.Search, logDet) {
-	search := greedy.NewSearch(m.NumNodes(), greedy.Constraints{K: k}, 0)
+	search := greedy.NewSearch(background, m.NumNodes(), greedy.Constraints{K: k}, 0)
 	src := testkit.Must(information.NewSource(background, m, search.Candidates, k))
 	return search, logDet{src, defaultEpsilon, src.Shape()}
 }

@@ -32,7 +32,7 @@ type smoothVariance struct {
 // runSmooth's objective is the variance that is left.
 func runSmooth(ctx context.Context, p problem) (found greedy.Selection, _ float64, _ error) {
 	tiny := tinyNodes(p.model.Spec().Graph)
-	p.avoid(tiny)
+	p.avoid(ctx, tiny)
 	p.pool(logDetPool(p.model))
 	if err := p.limitCondition(ctx); err != nil {
 		return found, 0, err
@@ -103,7 +103,7 @@ func smoothCost(s *sizes) (setup, search work.Cost) {
 		own.Reach = s.Candidates
 	}
 	setup, search = logDetCost(&own)
-	setup = setup.Plus(s.LookaheadCost(s.spec.NumNodes())) // avoid validates again
+	setup = setup.Plus(s.LookaheadCost(s.spec.NumNodes())) // avoid searches again
 	if s.Spectral() {
 		setup.Bytes += 8 * n * (64 + 8*smooth.BasisSize)
 		setup.Flops = (k + 1) * n * n * (2*smooth.BasisSize + passOps)

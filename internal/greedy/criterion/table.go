@@ -78,7 +78,7 @@ func (o Options) entry() entry {
 
 func (o Options) epsilon() float64 { return cmp.Or(o.Epsilon, defaultEpsilon) }
 
-// Validate makes every check that needs no model.
+// Validate makes every check that needs no model and no search.
 func (o Options) Validate(spec model.Spec) error {
 	const needsPrior = `applies only to the criterion "reconstruction", not to %q; change it, or leave this out`
 	switch e := o.entry(); {

@@ -39,7 +39,7 @@ func TestPicksHoldWhenTheSquareLosesItsDigits(t *testing.T) {
 			}
 			return sum
 		}
-		search := greedy.NewSearch(n, greedy.Constraints{K: k, Include: []int{0}}, 0)
+		search := greedy.NewSearch(t.Context(), n, greedy.Constraints{K: k, Include: []int{0}}, 0)
 		found := testkit.Must(search.Greedy(background, c))
 		nodes, gains := plainGreedy(f, n, k, 0)
 		wantNodes(t, found.Set, nodes)
@@ -66,7 +66,7 @@ func BenchmarkWienerSwaps(b *testing.B) {
 				c.square.norms()
 				product += seconds(func() { testkit.Must(0, c.square.loadAll(background)) })
 				*c.square = square{factor: c.factor}
-				search := greedy.NewSearch(size[0], greedy.Constraints{K: 100}, 0)
+				search := greedy.NewSearch(b.Context(), size[0], greedy.Constraints{K: 100}, 0)
 				searching += seconds(func() {
 					testkit.Must(search.Swap(background, c, testkit.Must(search.Greedy(background, c)), false))
 				})
