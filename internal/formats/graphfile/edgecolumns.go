@@ -111,7 +111,8 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 			return !t.HasHeading(c, labelHeadings, table.TimeHeadings) && (c > min(source, target) || !t.countsRows(c))
 		})
 		numeric := table.Where(free, t.HoldsNumbers)
-		if late := table.Where(free, func(c int) bool { return len(numeric) == 0 && t.mostly(c, table.IsNumber) }); len(late) > 0 {
+		late := table.Where(free, func(c int) bool { return len(numeric) == 0 && t.mostly(c, table.IsNumber) })
+		if len(late) > 0 {
 			t.Warn("assumed_weights", "Every weight is 1, since the numbers in %s start only further down. If they are "+
 				"weights, fill in the others; weight_column=none confirms this reading.", t.ColumnNames(late))
 		}

@@ -234,7 +234,8 @@ func readableExports() []formatstest.Reads {
 		{"start,end,site_a,site_b\n2020-01-01,2021-01-01,a,b\n2020-01-02,2021-01-01,b,c\n2020-01-03,2021-01-02,c,d",
 			"", path, ""},
 		{"u,v,left,right\n1.5,2.5,a,b\n0.5,3.5,b,c\n0.7,0.1,c,d", "weight_column=none", path, ""},
-		{"u,v,left,right\n1.5,2.5,a,b\n2.5,3.5,b,c\n3.5,1.5,c,a", "format=edges", "1.5 2.5 3.5 | 1.5-2.5:1 1.5-3.5:1 2.5-3.5:1", ""},
+		{"u,v,left,right\n1.5,2.5,a,b\n2.5,3.5,b,c\n3.5,1.5,c,a", "format=edges",
+			"1.5 2.5 3.5 | 1.5-2.5:1 1.5-3.5:1 2.5-3.5:1", ""},
 		{"source,target,cap\n" + strings.Repeat("a,b,\nb,c,\n", 50) + "c,d,2.5", "", path, "assumed_weights"},
 		// Names that are floats.
 		{`graph [ node [ id 0 label "2.0" ] node [ id 1 label 3.0 ] edge [ source 0 target 1.0 ] ]`, "",

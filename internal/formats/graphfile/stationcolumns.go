@@ -246,7 +246,9 @@ func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []i
 		var axes []int
 		var doubt error
 		for _, k := range s {
-			found := table.Where(candidates(k), func(c int) bool { return !slices.Contains(given, c) && !slices.Contains(axes, c) })
+			found := table.Where(candidates(k), func(c int) bool {
+				return !slices.Contains(given, c) && !slices.Contains(axes, c)
+			})
 			if k.Given != "" {
 				column, _ := t.Column(k.Role) // the caller has checked it
 				found = table.Where([]int{column}, func(c int) bool { return c >= 0 })

@@ -111,7 +111,8 @@ func (r *reader) noticeKinds(s columns, spare []int, node, value int, t timer) e
 		// A flag may be blank for all good readings. The survey of a large file may have missed a kind, or all of them.
 		content := s.content[c]
 		mayVary := content.Distinct > 1 || !s.complete || content.Filled > 0 && s.headed(c, qualityHeadings)
-		mayBeKinds := content.IsText() || content.Filled == 0 || content.IsWhole() && s.headed(c, kindHeadings, qualityHeadings)
+		mayBeKinds := content.IsText() || content.Filled == 0 ||
+			content.IsWhole() && s.headed(c, kindHeadings, qualityHeadings)
 		if mayVary && mayBeKinds && r.filter.index(c) < 0 && !s.describesNode(c) && c != t.zone {
 			found = append(found, &kinds{column: c, values: map[string]*moments{}, ofNode: map[string]string{}})
 		}

@@ -12,7 +12,9 @@ import (
 
 // Spectrum reads a table with the columns frequency and psd, or a JSON object with
 // frequencies and psd. The replies of an estimate are such files.
-func Spectrum(ctx context.Context, data []byte, o table.Options, l text.Limits) (frequencies, psd []float64, err error) {
+func Spectrum(
+	ctx context.Context, data []byte, o table.Options, l text.Limits,
+) (frequencies, psd []float64, err error) {
 	f, err := table.Open(ctx, data, o, l)
 	if err != nil {
 		return nil, nil, err

@@ -184,7 +184,8 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 		return t
 	}
 	t.zone = append(s.where(func(c int, content table.Content) bool {
-		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) && (content.Distinct > 1 || !s.complete && content.Filled > 0)
+		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) &&
+			(content.Distinct > 1 || !s.complete && content.Filled > 0)
 	}), -1)[0]
 	t.spell = r.speller(s, columns, t.zone)
 	var forms [timeline.Serial + 1]int

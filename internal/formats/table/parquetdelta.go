@@ -26,7 +26,7 @@ func readDeltaHeader(r *bytes.Buffer, count int) (deltaHeader, error) {
 }
 
 // sharedPrefixes verifies texts in DELTA_BYTE_ARRAY: the lengths of the prefixes that each shares with the one before,
-// then those of the suffixes, then the suffixes. It returns the prefixes' total, which may be far above the page's size.
+// then those of the suffixes, then the suffixes. It returns the prefixes' total, which may far exceed the page's size.
 func sharedPrefixes(page []byte, count int) (total int64, err error) {
 	r := bytes.NewBuffer(page)
 	h, err := readDeltaHeader(r, count)

@@ -154,10 +154,16 @@ func (t *Table) classOf(cell string, names func(string) bool) (k class) {
 }
 
 func (y *tally) content() Content {
+	met := make([]class, 0, 16) // few of the classes occur
+	for k, cells := range &y.counts {
+		if cells > 0 {
+			met = append(met, class(k)) //nolint:gosec // the array has one entry for each class
+		}
+	}
 	count := func(with, without class) (n int) {
-		for k, cells := range y.counts {
-			if class(k)&with == with && class(k)&without == 0 { //nolint:gosec // the array has one entry for each class
-				n += int(cells)
+		for _, k := range met {
+			if k&with == with && k&without == 0 {
+				n += int(y.counts[k])
 			}
 		}
 		return n
