@@ -27,10 +27,24 @@ type cachedGraph struct {
 // RegisterGraph stores a graph durably, and reports whether it is new. A known graph
 // keeps its coordinates and its display names, each unless g has some. A damaged copy is replaced.
 func (s *Store) RegisterGraph(ctx context.Context, g *graph.Graph) (created bool, err error) {
-	replace := g.Metric() != "" || g.HasDisplayNames()
-	if replace && (g.Metric() == "" || !g.HasDisplayNames()) {
-		if g, err = s.completed(ctx, g); err != nil {
+	for {
+		if created, err = s.registerGraph(ctx, g); !errors.Is(err, blob.ErrConflict) {
+			return created, err
+		}
+	}
+}
+
+// registerGraph fails with blob.ErrConflict if another request changed the copy that it completed g from.
+// It cannot hold the id's lock meanwhile: it may wait for memory, whose holder may wait for the lock.
+func (s *Store) registerGraph(ctx context.Context, g *graph.Graph) (created bool, err error) {
+	r := registration[graphLabel]{id: g.ID(), replace: g.Metric() != "" || g.HasDisplayNames()}
+	if r.replace && (g.Metric() == "" || !g.HasDisplayNames()) {
+		known, err := s.registered(ctx, g.ID())
+		if err != nil {
 			return false, err
+		}
+		if r.basis = &known.label; known.graph != nil {
+			g = g.Completed(known.graph)
 		}
 	}
 	content, label, err := encodeGraph(ctx, g)
@@ -38,28 +52,23 @@ func (s *Store) RegisterGraph(ctx context.Context, g *graph.Graph) (created bool
 		return false, err
 	}
 	defer work.Free(ctx, encodingCost(g))
-	return graphs.register(ctx, s, registration[graphLabel]{
-		id: g.ID(), label: label, content: blob.Bytes(content), replace: replace,
-		stored: func() { s.memory.put(graphs.name(g.ID()), cachedGraph{g, label}, g.Bytes()) },
-	})
+	r.label, r.content = label, blob.Bytes(content)
+	r.stored = func() { s.memory.put(graphs.name(g.ID()), cachedGraph{g, label}, g.Bytes()) }
+	return graphs.register(ctx, s, r)
 }
 
-// completed adds to a graph what only its registered copy has.
-func (s *Store) completed(ctx context.Context, g *graph.Graph) (*graph.Graph, error) {
-	label, err := graphs.headLabel(ctx, s.backend.Registry, g.ID())
+// registered loads a graph's registered copy. A missing or damaged one has no graph, and a label only if that is whole.
+func (s *Store) registered(ctx context.Context, id string) (known cachedGraph, err error) {
+	label, err := graphs.headLabel(ctx, s.backend.Registry, id)
 	if err == nil {
-		if err := work.Reserve(ctx, work.Cost{Bytes: 3 * float64(label.Bytes)}); err != nil {
-			return nil, err
-		}
-		var known cachedGraph
-		if known, err = loadGraph(ctx, s.backend.Registry, g.ID()); err == nil {
-			return g.Completed(known.graph), nil
+		if err = work.Reserve(ctx, work.Cost{Bytes: 3 * float64(label.Bytes)}); err == nil {
+			known, err = loadGraph(ctx, s.backend.Registry, id)
 		}
 	}
 	if errors.Is(err, blob.ErrNotFound) || errors.Is(err, blob.ErrDamaged) {
-		return g, nil
+		return cachedGraph{label: label}, nil
 	}
-	return nil, err
+	return known, err
 }
 
 // Remember caches a graph that came inline, so that its id works until it is

@@ -1,6 +1,7 @@
 package store_test
 
 import (
+	"context"
 	"slices"
 	"strings"
 	"sync"
@@ -160,6 +161,42 @@ func TestAGraphIsChargedToItsUser(t *testing.T) {
 		testkit.Must(s.Graph(work.WithAccount(t.Context(), user), g.ID()))
 		if got := user.cost().Bytes; got != float64(g.Bytes()) {
 			t.Errorf("a graph of %d bytes from %s is charged %v", g.Bytes(), source, got)
+		}
+	}
+}
+
+// interruption is an account that lets another request run during its nth reservation.
+type interruption struct {
+	account
+	nth   int
+	other func()
+}
+
+func (a *interruption) Grow(ctx context.Context, cost work.Cost) error {
+	if a.nth--; a.nth == 0 {
+		a.other()
+	}
+	return a.account.Grow(ctx, cost)
+}
+
+func TestOverlappingRegistrationsKeepCoordinatesAndDisplayNames(t *testing.T) {
+	edges := &graph.EdgeList{}
+	edges.Node("a")
+	build := func(spec graph.Spec) *graph.Graph {
+		spec.Edges = edges
+		g, _, err := graph.Build(t.Context(), &spec)
+		testkit.NoError(t, err)
+		return g
+	}
+	named, placed := build(graph.Spec{DisplayNames: []string{"Brest"}}), build(graph.Spec{Coordinates: [][]float64{{1}}})
+	for nth := 1; nth <= 2; nth++ { // before the stored copy is read, and after
+		s := open(t, store.Config{Dir: t.TempDir()})
+		s.register(build(graph.Spec{}), true)
+		waiting := &interruption{nth: nth, other: func() { s.register(placed, false) }}
+		testkit.Must(s.RegisterGraph(work.WithAccount(t.Context(), waiting), named))
+		if g := testkit.Must(s.restart().Graph(t.Context(), named.ID())); !g.HasDisplayNames() || g.Metric() == "" {
+			t.Errorf("interrupted at %d, the graph has the names %v and the coordinates %v",
+				nth, g.DisplayNames(), g.Coordinates())
 		}
 	}
 }

@@ -51,6 +51,7 @@ type registration[L comparable] struct {
 	label   L
 	content blob.Content
 	replace bool   // a whole copy that has another label
+	basis   *L     // if set, only a whole copy with this label is replaced; another gives blob.ErrConflict
 	stored  func() // runs after a write, before the next writer's turn
 }
 
@@ -69,6 +70,8 @@ func (k kind[L]) register(ctx context.Context, s *Store, r registration[L]) (cre
 	switch {
 	case err == nil && (known == r.label || !r.replace):
 		return false, nil
+	case err == nil && r.basis != nil && known != *r.basis:
+		return false, blob.ErrConflict
 	case errors.Is(err, blob.ErrNotFound):
 		created = true
 	case errors.Is(err, blob.ErrDamaged):
