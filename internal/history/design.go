@@ -47,10 +47,6 @@ func (l *Learned) Design(ctx context.Context, m model.Model, o DesignOptions) (*
 		r.Warnings.Add("max_rmse_not_reached", "No node can be left out with an expected error as low as max_rmse = %g, "+
 			"so all %d were chosen. Accept a larger error; curve has that of each smaller set.", o.MaxRMSE, len(r.Nodes))
 	}
-	if o.MaxRMSE > 0 && len(r.Nodes) == l.numNodes() {
-		r.Warnings.Add("max_rmse_not_reached", "No node can be left out with an expected error of at most "+
-			"max_rmse = %g, so all were chosen. Accept a larger error: curve has it for each number of nodes.", o.MaxRMSE)
-	}
 	return r, errors, err
 }
 

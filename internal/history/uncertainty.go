@@ -2,7 +2,6 @@ package history
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -19,7 +18,8 @@ func (l *Learned) setErrors(
 	variances, ofTheMean := l.baseVariances(o, p, targets)
 	rec.Filter, rec.Explained = &kriging.Filter{Columns: o.Columns}, make([]float64, len(targets))
 	for at, node := range targets {
-		rec.Explained[at] = max(ofTheMean[at]-variances[at], 0) * math.Pow(o.drift*l.Scale[node], 2)
+		unit := o.drift * l.Scale[node]
+		rec.Explained[at] = max(ofTheMean[at]-variances[at], 0) * unit * unit
 	}
 	if o.Missing > 0 || floats.Sum(o.excess) > 0 {
 		l.addUnknownReadings(ctx, variances, rec.Filter, o, p, targets)
@@ -44,9 +44,11 @@ func (l *Learned) baseVariances(o *observation, p *predictor, targets []int) (va
 			f := &l.Folds[i]
 			ofTheMean[at] += (f.HeldOut[node] + float64(f.Hi-f.Lo)*f.Nugget[node]) / float64(l.numRows())
 		}
-		if shift := o.shift / l.Scale[node]; variances[at] > 0 { // an exact sensor's own node has no error
-			variances[at] += math.Pow((shift-passed[node])/o.drift, 2) // the shift is known, so it does not drift
-			ofTheMean[at] += math.Pow(shift/o.drift, 2)
+		if variances[at] > 0 { // an exact sensor's own node has no error
+			shift := o.shift / l.Scale[node] / o.drift // it is known, so the drift must not multiply it
+			missed := shift - passed[node]/o.drift
+			variances[at] += missed * missed
+			ofTheMean[at] += shift * shift
 		}
 	}
 	return variances, ofTheMean
@@ -75,7 +77,8 @@ func (l *Learned) addUnknownReadings(
 	}
 	filter.Variance = make([]float64, len(targets))
 	for at, node := range targets {
-		filter.Variance[at] = variances[at] * math.Pow(o.drift*l.Scale[node], 2)
+		unit := o.drift * l.Scale[node]
+		filter.Variance[at] = variances[at] * unit * unit
 	}
 
 	// Summed over the snapshots, U is the gaps' conditional covariance, and the whole covariance for each blank one.

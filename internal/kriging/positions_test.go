@@ -100,7 +100,7 @@ func ordinaryKriging(sites *spatial.Sites, d sample.Data, rest []int) *mat.Dense
 	return values
 }
 
-func expectedRMSE(t *testing.T, rec *Reconstruction, d sample.Data, targets []int) float64 {
+func expectedRMSE(rec *Reconstruction, d sample.Data, targets []int) float64 {
 	return *rec.ExpectedRMSE(d, targets, &rec.Warnings)
 }
 
@@ -119,7 +119,7 @@ func TestRealPositionsBeatOrdinaryKriging(t *testing.T) {
 				for domain, m := range n.Domains() {
 					rec := reconstruct(t, m, d, Options{Targets: rest})
 					ratios[domain] = append(ratios[domain], rmse(rec.Values, truth)/baseline)
-					calibration = append(calibration, expectedRMSE(t, rec, d, rest)/rmse(rec.Values, truth))
+					calibration = append(calibration, expectedRMSE(rec, d, rest)/rmse(rec.Values, truth))
 				}
 			}
 			for domain, list := range ratios {
@@ -190,7 +190,7 @@ func TestExpectedRMSEHoldsForSpreadAndClusteredSensors(t *testing.T) {
 				d, rest := sample.Data{Nodes: nodes, Snapshots: dense.PickColumns(signal, nodes)}, placed.Others(nodes)
 				for domain, m := range c.network.Domains() {
 					rec := reconstruct(t, m, d, Options{Targets: rest})
-					ratio := expectedRMSE(t, rec, d, rest) / rmse(rec.Values, dense.PickColumns(signal, rest))
+					ratio := expectedRMSE(rec, d, rest) / rmse(rec.Values, dense.PickColumns(signal, rest))
 					t.Logf("%s, %s, %s: %.2f by %s", c.name, layout, domain, ratio, rec.Predictor)
 					if !dense.Within(ratio, 0.75, 1.33) || !strings.Contains(rec.Predictor, c.predictor) {
 						t.Errorf("want 0.75 to 1.33 by %s", c.predictor)
@@ -209,7 +209,7 @@ func TestSensorsThatSayNothingAreReported(t *testing.T) {
 	d := sample.Data{Nodes: sensors, Snapshots: dense.PickColumns(signal, sensors)}
 	for want, targets := range map[bool][]int{false: byDistance[:2], true: byDistance[100:]} {
 		rec := reconstruct(t, n.Spectral, d, Options{Targets: targets})
-		expectedRMSE(t, rec, d, targets)
+		expectedRMSE(rec, d, targets)
 		uninformative := func(w fault.Warning) bool { return w.Code == "uninformative_sensors" }
 		if slices.ContainsFunc(rec.Warnings, uninformative) != want {
 			t.Errorf("a warning: want %v, got %v", want, rec.Warnings)
