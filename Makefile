@@ -87,7 +87,9 @@ test-browser: ## Drive the page in headless Chromium (needs chromium, curl and n
 	go test -count=1 -tags browser ./test/browser
 
 screenshot: ## Remake docs/images/page.png (needs chromium on PATH)
-	go test -count=1 -tags browser ./test/browser -run TestExample -screenshot '$(CURDIR)/docs/images/page.png'
+	mkdir -p bin
+	go test -count=1 -tags browser ./test/browser -run TestValuesGapsAndFaults -screenshots '$(CURDIR)/bin'
+	cp bin/page.png docs/images
 
 lint: ## Check formatting, and run go vet and golangci-lint
 	@unformatted=$$(gofmt -l $(filter-out node_modules/,$(wildcard */))); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }

@@ -424,7 +424,7 @@ paths:
     parameters: &file [{name: file, in: path, required: true, schema: {type: string}}]
     get:
       operationId: pageFile
-      summary: A script, style sheet or icon of the page; these change between releases
+      summary: A file of the page or of the API reference; these change between releases
       security: []
       responses: &fileResponses
         "200": {description: The file., content: {"*/*": {schema: {type: string}}}}

@@ -1,4 +1,4 @@
-// Package web serves the page, which is a client of the public API. The files in
+// Package web serves the page, which is a client of the public API, and the API's reference. The files in
 // static are sent as they are; main.js is the place to start reading.
 package web
 
@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"embed"
 	"fmt"
-	"io/fs"
 	"net/http"
 	"path"
 	"strings"
@@ -33,14 +32,14 @@ var contentTypes = map[string]string{
 	".js":   "text/javascript; charset=utf-8",
 	".css":  "text/css; charset=utf-8",
 	".csv":  "text/csv; charset=utf-8",
+	".json": "application/json",
 	".svg":  "image/svg+xml",
 }
 
 // Handler serves Routes, and leaves files that do not exist to notFound.
 func Handler(notFound http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		files, name := locate(r.URL.Path)
-		content, err := files.ReadFile(name)
+		name, content, err := read(r.URL.Path)
 		if err != nil {
 			notFound(w, r)
 			return
@@ -56,12 +55,19 @@ func Handler(notFound http.HandlerFunc) http.HandlerFunc {
 	}
 }
 
-func locate(urlPath string) (files fs.ReadFileFS, name string) {
-	if name, ok := strings.CutPrefix(urlPath, "/examples/"); ok {
-		return examples.Files, name
+func read(urlPath string) (name string, content []byte, err error) {
+	name, isExample := strings.CutPrefix(urlPath, "/examples/")
+	switch {
+	case isExample:
+		content, err = examples.Files.ReadFile(name)
+	case urlPath == "/page/openapi.json":
+		content, err = contractJSON()
+	default:
+		name = "index.html"
+		if file, ok := strings.CutPrefix(urlPath, "/page/"); ok {
+			name = file
+		}
+		content, err = static.ReadFile("static/" + name)
 	}
-	if name, ok := strings.CutPrefix(urlPath, "/page/"); ok {
-		return static, "static/" + name
-	}
-	return static, "static/index.html"
+	return name, content, err
 }

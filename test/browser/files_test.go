@@ -5,17 +5,12 @@ package browser
 import (
 	"fmt"
 	"net/http"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"graphpsd/internal/formats/graphfile"
 	"graphpsd/internal/formats/readings"
-	"graphpsd/internal/testkit"
 )
 
 // grid returns the edge list of a square grid, whose nodes are numbered row by row.
@@ -39,7 +34,7 @@ func TestErrorsStandBesideTheirCauseWithARemedy(t *testing.T) {
 	p.drop("#network", "roads.csv", "source,target,weight\na,b,1\nb,a,3\nb,c,1\nc,d,2\n")
 	p.settle()
 	p.expect("#network-panel .error", "symmetrize")
-	if p.count("#map.empty, .chart.empty") != 3 || p.count(".download:not([hidden])") != 0 {
+	if p.count("#map.empty, .chart.empty") != 4 || p.count(".download:not([hidden])") != 0 {
 		t.Error("the last graph's results are still shown")
 	}
 	p.expect("#network-panel .error button", "Use symmetrize=mean")
@@ -57,32 +52,48 @@ func TestErrorsStandBesideTheirCauseWithARemedy(t *testing.T) {
 
 	p.drop("#readings", "speeds.csv", "a,b,c,d,e\n1,2,3,4,5\n2,broken,5,3,1\n4,4,1,2,2\n3,1,2,6,2\n")
 	p.settle()
-	p.expect("#file-panel .error", `"broken"`)
-	p.expect("#file-panel .error button", "Set missing_text")
-	p.click("#file-panel .error button")
+	p.expect("#readings-file-panel .error", `"broken"`)
+	p.expect("#readings-file-panel .error button", "Set missing_text")
+	p.click("#readings-file-panel .error button")
 	p.enter(":focus", "broken")
 	p.finish()
-	p.expect("#file-panel", "match no node of the graph")
+	p.expect("#readings-file-panel", "match no node of the graph")
 	p.expect("#spectrum-panel", "Fitted to 3 nodes")
 	p.choose("#columns", "all")
 	p.finish()
 	p.expect("#spectrum-panel", "Fitted to 4 nodes")
 }
 
-func TestReadingsErrorLeadsToTheGraphsOption(t *testing.T) {
+func TestAHeaderNamesTheRowsOfAMatrix(t *testing.T) {
 	p := open(t, startService(t), http.StatusBadRequest)
 	p.drop("#network", "matrix.csv", "0,1,0\n1,0,2\n0,2,0\n")
-	p.drop("#readings", "speeds.csv", "a,b,c\n61.5,62,63\n62,65.5,63\n64,64,61.5\n63,61,62\n")
+	p.drop("#readings", "speeds.csv", "step,c,a,b\n1,61.5,62,63\n2,62,65.5,63\n3,64,64,61.5\n4,63,61,62\n")
 	p.settle()
-	p.click("#file-panel .error button")
-	p.enter("#graph-options :focus", "a,b,c")
+	p.click("#readings-file-panel .error button")
 	p.finish()
 	p.expect("#reconstruction-panel", "4 snapshots at 3 nodes")
+	p.drop("#positions", "places.csv", "id,name,lat,lon\na,Alder,50.1,7.1\nb,Birch,50.2,7.3\nc,Cedar,50.4,7.2\n")
+	p.finish()
+	if got := onMap[[]string](p, "map.graph.labels"); !slices.Equal(got, []string{"Cedar", "Alder", "Birch"}) {
+		t.Errorf("the rows are %q", got)
+	}
+}
+
+func TestOneSnapshotIsEnoughBesideAHistory(t *testing.T) {
+	p := open(t, startService(t), http.StatusBadRequest, http.StatusUnprocessableEntity)
+	p.drop("#readings", "now.csv", "Ashbay,Elmford,Oakmoor\n11.5,12.25,9.5\n")
+	p.settle()
+	p.expect("#reconstruction-panel", "1 snapshot at 60 nodes")
+	p.clickNode("Oakmoor")
+	p.expect("#series-value", "9.50, measured")
 }
 
 func TestEveryFileOptionIsOffered(t *testing.T) {
 	p := open(t, startService(t))
-	for root, want := range map[string][]string{"#graph-options": graphfile.OptionNames(), "#readings-options": readings.OptionNames()} {
+	for root, want := range map[string][]string{
+		"#graph-options": graphfile.OptionNames(), "#positions-options": graphfile.StationOptionNames(),
+		"#history-options": readings.OptionNames(), "#readings-options": readings.OptionNames(),
+	} {
 		got := evaluate[[]string](p, `[...$(%q).querySelectorAll("[name]")].map(({name}) => name)`, root)
 		if !slices.Equal(sorted(got), want) {
 			t.Errorf("%s has %q, and the service takes %q", root, sorted(got), want)
@@ -102,20 +113,4 @@ func TestLayoutUnfoldsAGridAndPartsComponents(t *testing.T) {
 	if diagonal, closest := distances[0], distances[1]; diagonal < 16 || diagonal > 22 || closest < 0.4 {
 		t.Errorf("in edges, the diagonal is %.2f and the closest pair %.2f", diagonal, closest)
 	}
-}
-
-func TestMoleneThroughTheFileChooser(t *testing.T) {
-	stations, temperature := testkit.Dataset(t, "molene/stations-all.csv"), testkit.Dataset(t, "molene/temperature-all.csv")
-	p := open(t, startService(t))
-	for step, content := range map[string][]byte{"network": stations, "readings": temperature} {
-		path := filepath.Join(p.folder, step+".csv")
-		if err := os.WriteFile(path, content, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		p.do(chromedp.SetUploadFiles(chromedp.CSS("#"+step+" input[type=file]"), []string{path}))
-	}
-	p.finish()
-	p.expect("#file-panel .warning", "117 of")
-	p.expect("#reconstruction-panel", "744 snapshots at 43 nodes")
-	p.checkCommands()
 }

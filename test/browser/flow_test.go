@@ -3,7 +3,6 @@
 package browser
 
 import (
-	"flag"
 	"fmt"
 	"net/http"
 	"os"
@@ -18,67 +17,56 @@ import (
 	"graphpsd/internal/testkit"
 )
 
-var screenshot = flag.String("screenshot", "", "a PNG `file` for a picture of the example")
-
 func sorted(names []string) []string { return slices.Sorted(slices.Values(names)) }
 
-// checkCommands compares the downloads of steps 4 and 5 with what their commands print.
+// checkCommands compares the downloads of the spectra and the signal with what their commands print.
 func (p *page) checkCommands() {
 	p.Helper()
-	for _, panel := range []string{"#spectrum-panel", "#comparison-panel"} {
+	panels := []string{"#spectrum-panel"}
+	if p.count("#compare:checked") > 0 {
+		panels = append(panels, "#comparison-panel")
+	}
+	for _, panel := range panels {
 		power := slices.Concat(testkit.Numbers(p.download(panel)[1:], 1, 2)...)
 		testkit.Close(p, panel, power, p.paste(panel).PSD, 1e-9)
 	}
 	rows, reply := p.download("#reconstruction-panel"), p.paste("#reconstruction-panel")
-	columns := len(rows[0])
-	values := testkit.Numbers(rows[1:], columns-len(reply.Nodes), columns)
+	first := len(rows[0]) - 2*len(reply.Nodes) // the values, and then their standard deviations
+	values := testkit.Numbers(rows[1:], first, first+len(reply.Nodes))
 	testkit.Close(p, "the reconstruction", slices.Concat(values...), slices.Concat(reply.Values...), 1e-9)
 }
 
-func TestExampleFromGraphToReconstruction(t *testing.T) {
+func TestSpectrumWithoutAHistory(t *testing.T) {
 	p := open(t, startService(t))
+	p.choose("#example", "paper")
 	p.finish()
-	p.expect("#network-panel", "60 nodes")
-	p.expect("#network-panel", `names from column "name"`)
-	p.expect("#file-panel .warning", "6 of 4704 readings are missing")
-	chosen := p.sensors()
-	if got := p.ringed(); len(chosen) != 14 || !slices.Equal(sorted(got), sorted(chosen)) {
-		t.Errorf("chosen %q, ringed %q", chosen, got)
+	p.expect("#sensors-panel", "variance of the log spectrum")
+	p.expect("#curve", "takes past readings")
+	p.expect("#health", "takes past readings")
+	if p.count("#spectrum-chart :is(.band, .estimate, .truth)") != 3 || p.marks("#spectrum-chart .comparison") != 0 {
+		t.Error("a simulation should have an estimate, a band and the true spectrum, and no least squares until asked for")
 	}
-	if p.count("#spectrum-chart :is(.band, .estimate, .comparison)") != 3 || p.count("#spectrum-chart .truth") != 0 {
-		t.Error("real readings should have an estimate, a band and least squares, but no true spectrum")
-	}
-
-	first := p.picture()
-	p.do(chromedp.Focus(chromedp.CSS("#snapshot")), chromedp.KeyEvent(kb.End))
-	p.settle()
-	p.expect("#snapshot-label", "336 of 336 · 2026-03-14T23:00")
-	if p.picture() == first {
-		t.Error("the slider did not change the map")
-	}
-
-	p.click("label:has(#simulated)")
+	p.choose("#criterion", "logdet")
+	p.click("#compare")
 	p.finish()
-	p.await("#spectrum-chart .truth")
-	if *screenshot != "" {
-		p.do(chromedp.Focus(chromedp.CSS("#snapshot")), chromedp.KeyEvent(kb.Home+kb.PageUp+kb.PageUp+kb.PageUp), chromedp.Blur(chromedp.CSS("#snapshot")))
-		p.settle()
-		if err := os.WriteFile(*screenshot, testkit.Must(chromedp.Run(p.ctx, chromedp.FullScreenshot(100))), 0o644); err != nil {
-			t.Fatal(err)
-		}
+	if p.marks("#spectrum-chart .comparison") == 0 || p.count("#comparison .warning") > 0 {
+		t.Errorf("least squares should be drawn, and give no warning on the result: %s", p.text("#comparison"))
 	}
+	p.checkCommands()
 
 	ticks := func() string {
 		return evaluate[string](p, `[...document.querySelectorAll("#spectrum-chart .y")].map((tick) => tick.textContent).join(" ")`)
 	}
 	logarithmic := ticks()
 	p.click("label:has(#linear-axis)")
-	if linear := ticks(); !strings.Contains(logarithmic, "0.1 1 10") || !strings.Contains(linear, "0 2 4 6") {
+	if linear := ticks(); !strings.Contains(logarithmic, "0.1 1 10") || !strings.Contains(linear, "0 5 10") {
 		t.Errorf("the power axis has the ticks %q, and then %q", logarithmic, linear)
 	}
-	if graphs := p.service.call(t, http.MethodGet, "/v1/graphs").Graphs; len(graphs) > 0 {
-		t.Errorf("the page left graphs registered: %v", graphs)
-	}
+
+	p.choose("#criterion", "")
+	p.click("label:has(#want-signal)")
+	p.finish()
+	p.expect("#sensors-panel", "variance left unexplained")
 }
 
 func TestCommandsGiveWhatThePageShows(t *testing.T) {
@@ -88,13 +76,39 @@ func TestCommandsGiveWhatThePageShows(t *testing.T) {
 	if got, want := fmt.Sprint(p.paste("#sensors-panel").Nodes), fmt.Sprint(p.sensors()); got != want {
 		t.Errorf("the command chose %s, and the page %s", got, want)
 	}
-	if nodes, measured := p.paste("#network-panel").NumNodes, len(p.paste("#file-panel").Nodes); nodes != 60 || measured != 14 {
-		t.Errorf("the commands read %d nodes and readings of %d", nodes, measured)
+	if left := p.service.call(t, http.MethodGet, "/v1/graphs").Graphs; len(left) > 0 {
+		t.Errorf("the page left graphs registered: %v", left)
+	}
+	for _, panel := range []string{"#network-panel", "#history-file-panel", "#readings-file-panel"} {
+		if got := p.paste(panel).NumNodes; got != 60 {
+			t.Errorf("the command of %s read %d nodes", panel, got)
+		}
 	}
 
-	p.choose("#example", "paper")
+	// Those commands registered the example's readings. The page must leave these, and none of its own.
+	p.choose("#example", "island")
 	p.finish()
+	if left := p.service.call(t, http.MethodGet, "/v1/histories").Histories; len(left) != 2 {
+		t.Errorf("the user registered two histories, and there are %v", left)
+	}
+
+	p.click("label:has(#from-history)")
+	p.finish()
+	p.expect("#reconstruction-panel", "126 snapshots")
 	p.folder = t.TempDir() // a command must not need an earlier one
+	p.checkCommands()
+
+	// Without times, the page itself splits the history.
+	p.drop("#network", "path.csv", "source,target\na,b\nb,c\nc,d\n")
+	rows := "a,b,c,d\n"
+	for i := range 12 {
+		rows += fmt.Sprintf("%d.5,%d,%d,%d\n", i%5, i%5+i%2, i%7, i%7+i%3)
+	}
+	p.drop("#history", "past.csv", rows)
+	p.finish()
+	p.expect("#reconstruction-panel", "3 snapshots at 4 nodes")
+	p.write("graphpsd-earlier.csv", p.save("#readings-panel .download:nth-of-type(1)"))
+	p.write("graphpsd-later.csv", p.save("#readings-panel .download:nth-of-type(2)"))
 	p.checkCommands()
 }
 
@@ -105,6 +119,7 @@ func TestKeepAndForbid(t *testing.T) {
 	names := onMap[[]string](p, "map.graph.names")
 	other := names[slices.IndexFunc(names, func(name string) bool { return !slices.Contains(chosen, name) })]
 
+	p.click("label:has(#click-marks)")
 	p.clickNode(other)
 	p.enter("#find-node", chosen[0])
 	p.do(chromedp.KeyEvent(kb.Enter + kb.Enter))
@@ -112,7 +127,6 @@ func TestKeepAndForbid(t *testing.T) {
 	if got := p.sensors(); !slices.Contains(got, other) || slices.Contains(got, chosen[0]) {
 		t.Errorf("%s is kept and %s forbidden, but the sensors are %q", other, chosen[0], got)
 	}
-	p.expect("#readings-panel", "The file has no readings for")
 
 	p.clickNode(chosen[0])
 	p.click("#marks .kept")
@@ -127,6 +141,8 @@ func TestKeepAndForbid(t *testing.T) {
 	if after := onMap[float64](p, "map.view.x[map.pointed]"); after <= before {
 		t.Errorf("the right arrow moved from x = %g to %g", before, after)
 	}
+	p.click("label:has(#click-charts)")
+	p.do(chromedp.Focus(chromedp.CSS("#map canvas")), chromedp.KeyEvent(kb.ArrowRight+kb.Enter))
 	p.expect("#series-name", p.text("#tip strong"))
 }
 
@@ -145,6 +161,7 @@ func TestNamesStayText(t *testing.T) {
 	p.click("label:has(#simulated)")
 	p.finish()
 	p.enter("#k", fmt.Sprint(len(names)))
+	p.click("label:has(#click-marks)")
 	for _, name := range names {
 		p.clickNode(name)
 		p.expect("#tip", name)

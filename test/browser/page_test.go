@@ -59,6 +59,7 @@ func open(t *testing.T, s *service, provoked ...int) *page {
 		cancel()
 		<-ended
 	})
+	p.prefer("light")
 	p.do(chromedp.EmulateViewport(1440, 915), chromedp.Navigate(s.url+"/"))
 	return p
 }
@@ -148,12 +149,20 @@ func (p *page) choose(selector, value string) {
 	evaluate[bool](p, `$(%[1]q).value = %q, $(%[1]q).dispatchEvent(new Event("change"))`, selector, value)
 }
 
+// write saves a file in the user's folder, and returns its path.
+func (p *page) write(name string, content []byte) string {
+	p.Helper()
+	path := filepath.Join(p.folder, name)
+	if err := os.WriteFile(path, content, 0o600); err != nil {
+		p.Fatal(err)
+	}
+	return path
+}
+
 // drop saves a file in the user's folder, and drops it on a step.
 func (p *page) drop(step, name, content string) {
 	p.Helper()
-	if err := os.WriteFile(filepath.Join(p.folder, name), []byte(content), 0o600); err != nil {
-		p.Fatal(err)
-	}
+	p.write(name, []byte(content))
 	evaluate[bool](p, `((dataTransfer) => (dataTransfer.items.add(new File([%q], %q)),
 		$(%q).dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}))))(new DataTransfer())`, content, name, step)
 }
@@ -161,18 +170,23 @@ func (p *page) drop(step, name, content string) {
 // download presses a panel's button, and returns the file's cells.
 func (p *page) download(panel string) [][]string {
 	p.Helper()
+	return testkit.Must(csv.NewReader(bytes.NewReader(p.save(panel + " .download"))).ReadAll())
+}
+
+// save presses a button, and returns the file that it gives.
+func (p *page) save(button string) (content []byte) {
+	p.Helper()
 	dir := p.TempDir()
 	testkit.Must(chromedp.CallBrowser(p.ctx, browser.SetDownloadBehavior,
 		browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: dir}))
-	p.click(panel + " .download")
-	var content []byte
+	p.click(button)
 	p.eventually("the download", func() bool {
 		if files := testkit.Must(filepath.Glob(filepath.Join(dir, "*.csv"))); len(files) > 0 {
 			content = testkit.Must(os.ReadFile(files[0]))
 		}
 		return len(content) > 0
 	})
-	return testkit.Must(csv.NewReader(bytes.NewReader(content)).ReadAll())
+	return content
 }
 
 // paste runs a panel's command in the user's folder, and returns what it prints.
@@ -198,31 +212,4 @@ func (p *page) sensors() (nodes []string) {
 		nodes = append(nodes, row[1])
 	}
 	return nodes
-}
-
-// onMap evaluates an expression in which map is the page's map.
-func onMap[T any](p *page, format string, arguments ...any) T {
-	p.Helper()
-	return evaluate[T](p, `(({map}) => (%s))(await import(new URL("page/map.js", location)))`, fmt.Sprintf(format, arguments...))
-}
-
-func (p *page) clickNode(name string) {
-	p.Helper()
-	at := onMap[[2]float64](p, `((node, box) => [box.left + map.view.x[node], box.top + map.view.y[node]])(
-		map.graph.index.get(%q), ($("#map").scrollIntoView({block: "nearest"}), $("#map").getBoundingClientRect()))`, name)
-	p.do(chromedp.MouseClickXY(at[0], at[1]))
-}
-
-// ringed returns the nodes, in the graph's order, that have the sensors' colour just above them.
-func (p *page) ringed() []string {
-	p.Helper()
-	return onMap[[]string](p, `((image) => map.graph.names.filter((_, node) => {
-		const at = 4 * (Math.floor(map.view.y[node] - map.view.radius - 4) * image.width + Math.floor(map.view.x[node]));
-		return Math.hypot(image.data[at] - 213, image.data[at + 1] - 94, image.data[at + 2]) < 60;
-	}))($("#map canvas").getContext("2d").getImageData(0, 0, $("#map canvas").width, $("#map canvas").height))`)
-}
-
-func (p *page) picture() string {
-	p.Helper()
-	return evaluate[string](p, `$("#map canvas").toDataURL()`)
 }

@@ -109,11 +109,13 @@ func (s *service) latestJob() string {
 
 // answer holds the fields that the tests read, of any reply.
 type answer struct {
-	ID, State        string
-	NumNodes         int `json:"num_nodes"`
-	Nodes, Graphs    []any
-	Frequencies, PSD []float64
-	Values           [][]float64
+	ID, State                string
+	NumNodes                 int     `json:"num_nodes"`
+	ExpectedRMSE             float64 `json:"expected_rmse"`
+	RandomRMSE               float64 `json:"random_rmse"`
+	Nodes, Graphs, Histories []any
+	Frequencies, PSD         []float64
+	Values                   [][]float64
 }
 
 func (s *service) call(t *testing.T, method, path string) (a answer) {

@@ -37,14 +37,14 @@ func TestLateReplyChangesNothing(t *testing.T) {
 		return reply;
 	}))(fetch), true`)
 	held := p.service.hold("/v1/samplers")
-	p.enter("#k", "12")
+	p.enter("#k", "11")
 	p.awaitReply(held)
 	p.enter("#k", "20")
 	p.finish()
 	close(held.release)
 	evaluate[bool](p, "await Promise.all(late), new Promise((resolve) => setTimeout(resolve, 100, true))")
 	p.finish()
-	if rings, summary := len(p.ringed()), p.text("#sensors-panel .messages"); rings != 20 || strings.Contains(summary, "12 of") {
+	if rings, summary := len(p.ringed()), p.text("#sensors-panel .messages"); rings != 20 || strings.Contains(summary, "11 of") {
 		t.Errorf("there are %d rings, and the step says %q", rings, summary)
 	}
 }
@@ -109,7 +109,7 @@ func TestToken(t *testing.T) {
 	p.finish()
 
 	p.token = token
-	if got := len(p.paste("#sensors-panel").Nodes); got != 14 {
+	if got := len(p.paste("#sensors-panel").Nodes); got != 12 {
 		t.Errorf("the command chose %d nodes", got)
 	}
 	if strings.Contains(evaluate[string](p, "document.documentElement.outerHTML"), token) {

@@ -11,6 +11,9 @@ const LARGEST_REPLY = 400e6;
 
 /** A failure with words for the user. Its status is 0 if the service did not report it. */
 export class Problem extends Error {
+  /** @type {HTMLButtonElement | undefined} mends the cause */
+  remedy;
+
   /** @param {ProblemReply} reply */
   constructor({ status = 0, code = "", field = "", detail }) {
     super(detail);

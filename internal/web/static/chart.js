@@ -2,22 +2,22 @@
 
 import { find, svg } from "./dom.js";
 import { linearTicks, logTicks, widened } from "./scale.js";
+import { timeTicks } from "./times.js";
 
 /** @import {Range} from "./scale.js" */
-/** @typedef {{label: string, range: Range, log?: boolean, whole?: boolean}} Axis */
+/** @typedef {{label: string, range: Range, log?: boolean, whole?: boolean, time?: boolean}} Axis */
 /** @typedef {(value: number) => number} Scale from a value to pixels */
-/** @typedef {{x: Axis, y: Axis, draw: (x: Scale, y: Scale) => SVGElement[]}} Plot */
+/** @typedef {{x: Axis, y: Axis, marked?: number, draw: (x: Scale, y: Scale) => SVGElement[]}} Plot */
 
 const MARGIN = { top: 8, right: 14, bottom: 38 };
 
 export class Chart {
+  /** @type {(x: number) => void} is told where a click was */
+  onPick = () => {};
   /** @type {Plot | null} */
   #plot = null;
-  /** @type {Scale | null} */
-  #x = null;
-  /** @type {number | null} */
-  #marked = null;
-  #marker = svg("path", { class: "marker" });
+  /** @type {Scale | null} from a pixel to its value on a linear x axis */
+  #valueAt = null;
   #root;
   #image;
 
@@ -26,6 +26,9 @@ export class Chart {
     this.#root = find(selector, HTMLElement);
     this.#image = find("svg", SVGSVGElement, this.#root);
     new ResizeObserver(() => this.show(this.#plot)).observe(this.#root);
+    this.#image.onclick = ({ clientX }) => {
+      if (this.#plot && this.#valueAt) this.onPick(this.#valueAt(clientX - this.#root.getBoundingClientRect().left));
+    };
   }
 
   /** @param {Plot | null} plot */
@@ -33,14 +36,6 @@ export class Chart {
     this.#plot = plot;
     this.#root.classList.toggle("empty", !plot);
     this.#image.replaceChildren(...(plot ? this.#draw(plot) : []));
-    if (this.#marked !== null) this.markX(this.#marked);
-  }
-
-  /** @param {number} value where to draw a vertical line */
-  markX(value) {
-    this.#marked = value;
-    if (this.#x)
-      this.#marker.setAttribute("d", `M${this.#x(value)} ${MARGIN.top}V${this.#root.clientHeight - MARGIN.bottom}`);
   }
 
   /** @param {Plot} plot */
@@ -50,7 +45,8 @@ export class Chart {
     const y = ruler(plot.y, bottom, top, 38);
     const left = 30 + 7 * Math.max(3, ...y.ticks.map(({ label }) => label.length));
     const x = ruler(plot.x, left, right, 70);
-    this.#x = x.scale;
+    const [low, high] = plot.x.range;
+    this.#valueAt = (pixel) => low + (high - low) * Math.min(1, Math.max(0, (pixel - left) / (right - left)));
     const grid = [
       ...x.ticks.map(({ value }) => `M${Math.round(x.scale(value)) + 0.5} ${top}V${bottom}`),
       ...y.ticks.map(({ value }) => `M${left} ${Math.round(y.scale(value)) + 0.5}H${right}`),
@@ -60,7 +56,7 @@ export class Chart {
       svg("path", { class: "grid", d: grid.join("") }),
       ...plot.draw(x.scale, y.scale),
       svg("path", { class: "axis", d: `M${left - 0.5} ${top}V${bottom + 0.5}H${right}` }),
-      this.#marker,
+      svg("path", { class: "marker", d: plot.marked === undefined ? "" : `M${x.scale(plot.marked)} ${top}V${bottom}` }),
       ...x.ticks.map(({ value, label }) => svg("text", { x: x.scale(value), y: bottom + 15 }, label)),
       ...y.ticks.map(({ value, label }) => svg("text", { class: "y", x: left - 6, y: y.scale(value) + 4 }, label)),
       svg("text", { class: "label", x: (left + right) / 2, y: height - 5 }, plot.x.label),
@@ -83,10 +79,17 @@ function ruler(axis, from, to, spacing) {
   const share = axis.log ? (v) => Math.log(v / low) / Math.log(high / low) : (v) => (v - low) / (high - low);
   /** @type {Scale} */
   const scale = (value) => Math.round(10 * (from + (to - from) * share(Math.min(Math.max(value, low), high)))) / 10;
-  return {
-    scale,
-    ticks: axis.log ? logTicks([low, high], count) : linearTicks([low, high], count, axis.whole ? 1 : 0),
-  };
+  const ticks = axis.log ? logTicks : axis.time ? timeTicks : linearTicks;
+  return { scale, ticks: ticks([low, high], count, axis.whole ? 1 : 0) };
+}
+
+/**
+ * Returns the start and the end of each run of true flags.
+ * @param {boolean[]} flags
+ */
+export function runsOf(flags) {
+  const edges = [...flags.keys(), flags.length].filter((i) => Boolean(flags[i]) !== Boolean(flags[i - 1]));
+  return edges.flatMap((start, i) => (i % 2 === 0 ? [[start, edges[i + 1]]] : []));
 }
 
 /**
@@ -98,12 +101,15 @@ function points(xs, ys) {
 }
 
 /**
+ * Draws a line, which breaks off where y is NaN.
  * @param {string} className
  * @param {number[]} xs
  * @param {number[]} ys
  */
 export function line(className, xs, ys) {
-  return svg("path", { class: className, d: `M${points(xs, ys).join("L")}h0` });
+  const all = points(xs, ys);
+  const pieces = runsOf(ys.map(Number.isFinite)).map(([from, to]) => `M${all.slice(from, to).join("L")}h0`);
+  return svg("path", { class: className, d: pieces.join("") });
 }
 
 /**

@@ -9,7 +9,7 @@ import { formData, uploadBytes } from "./form.js";
 
 /** Work within these sizes takes a moment, so it need not be stored or wait behind other jobs. */
 const QUICK_NODES = 300;
-const QUICK_BYTES = 1 << 20;
+const QUICK_BYTES = 4 << 20;
 
 /**
  * @param {Run} run
@@ -35,7 +35,7 @@ export async function compute(run, path, graph, fields) {
   const quick = graph.names.length <= QUICK_NODES;
   run.showCommand(() => postCommand(path, inline));
   try {
-    return await post(run, path, { graph: graph.id, ...fields }, quick);
+    return await post(run, path, { graph: graph.id, ...graph.placement, ...fields }, quick);
   } catch (error) {
     if (!(error instanceof Problem && error.status === 404 && error.field.startsWith("graph"))) throw error;
     run.signal.throwIfAborted();

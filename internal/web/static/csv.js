@@ -2,7 +2,8 @@
 
 import { element } from "./dom.js";
 
-/** @typedef {string | number | undefined} Cell */
+/** @import {Fields, Upload} from "./types.js" */
+/** @typedef {string | number | null | undefined} Cell */
 
 /** @param {Cell} value */
 function cell(value) {
@@ -20,6 +21,17 @@ function cell(value) {
 export function csvFile(name, header, rows) {
   const lines = [header, ...rows].map((row) => `${row.map(cell).join(",")}\n`);
   return new File(lines, name, { type: "text/csv" });
+}
+
+/**
+ * Returns the fields that send a file written here, so that no name in its header can mislead the service.
+ * @param {string} field
+ * @param {Upload} upload
+ * @returns {Fields}
+ */
+export function ownCSV(field, upload) {
+  const options = Object.entries({ layout: "wide", header: "true", delimiter: "comma", comments: "false" });
+  return { [field]: upload, ...Object.fromEntries(options.map(([name, value]) => [`${field}.${name}`, value])) };
 }
 
 /** @param {File} file */

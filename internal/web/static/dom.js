@@ -34,6 +34,17 @@ export function button(label, action) {
 }
 
 /**
+ * @param {string[]} header
+ * @param {(Node | string)[][]} rows
+ */
+export function table(header, rows) {
+  /** @type {(tag: "th" | "td", cells: (Node | string)[]) => Node} */
+  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const body = element("tbody", {}, ...rows.map((cells) => row("td", cells)));
+  return element("table", {}, element("thead", {}, row("th", header)), body);
+}
+
+/**
  * @param {string} tag
  * @param {Record<string, string | number>} attributes
  * @param {(Node | string)[]} children

@@ -2,35 +2,42 @@
 
 import { find } from "./dom.js";
 
+/** @import {Source} from "./types.js" */
+
 // A file that misses its place must not replace the page.
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => event.preventDefault());
 
 export class Drop {
-  /** @type {(file: File) => void} */
+  /** @type {(file: File | undefined) => void} is given none when the file is removed */
   onFile = () => {};
   #name;
 
-  /** @param {string} selector of the step, all of which takes a drop */
+  /** @param {string} selector of an element, all of which takes a drop */
   constructor(selector) {
-    const step = find(selector, HTMLElement);
-    const input = find(".drop input", HTMLInputElement, step);
-    this.#name = find(".drop .name", HTMLElement, step);
+    const area = find(selector, HTMLElement);
+    const drop = find(".drop", HTMLElement, area);
+    const input = find("input", HTMLInputElement, drop);
+    this.#name = find(".name", HTMLElement, drop);
     input.onchange = () => {
       this.#take(input.files);
       input.value = ""; // so that the same file can be chosen again
     };
-    step.ondragover = () => step.classList.add("dragging");
-    step.ondragleave = () => step.classList.remove("dragging");
-    step.ondrop = (event) => {
-      step.classList.remove("dragging");
-      this.#take(event.dataTransfer?.files);
-    };
+    drop.querySelector(".remove")?.addEventListener("click", () => this.onFile(undefined));
+    // One area may lie within another, which must not take the file too.
+    for (const type of ["dragover", "dragleave", "drop"]) {
+      area.addEventListener(type, (event) => {
+        event.preventDefault();
+        event.stopPropagation();
+        area.classList.toggle("dragging", type === "dragover");
+        if (type === "drop" && event instanceof DragEvent) this.#take(event.dataTransfer?.files);
+      });
+    }
   }
 
-  /** @param {string} name of the file in use, or "" */
-  showName(name) {
-    this.#name.textContent = name;
+  /** @param {Source | undefined} source that is in use */
+  show(source) {
+    this.#name.textContent = source instanceof File ? source.name : (source ?? "");
   }
 
   /** @param {FileList | null | undefined} files */

@@ -1,7 +1,5 @@
 // Turns a request's fields into the parts of a multipart form, for the browser and for curl alike.
 
-import { Problem } from "./api.js";
-
 /** @import {Fields, Upload} from "./types.js" */
 
 /**
@@ -26,16 +24,4 @@ export function formData(fields) {
 /** @param {Fields} fields */
 export function uploadBytes(fields) {
   return parts(fields).reduce((sum, [, value]) => sum + (typeof value === "string" ? 0 : value.file.size), 0);
-}
-
-/**
- * Copies a user's file, so that all steps see one content even if it changes on disk.
- * @param {File} file
- * @returns {Promise<Upload>}
- */
-export async function uploadOf(file) {
-  const content = await file.arrayBuffer().catch(() => {
-    throw new Problem({ detail: "the file has changed or cannot be read; choose it again" });
-  });
-  return { file: new File([content], file.name) };
 }

@@ -1,4 +1,7 @@
-// Numbers and lists as people read them.
+// Numbers, times and lists as people read them.
+
+/** A 95% interval is this many standard deviations to each side. */
+export const Z95 = 1.96;
 
 /**
  * Writes a number to about the given precision, such as a tick's step.
@@ -14,6 +17,25 @@ export function number(x, precision = Math.abs(x) / 100) {
       ? x.toExponential(Math.min(15, Math.max(0, first - last))).replace(/\.?0*e\+?/, "e")
       : x.toFixed(Math.max(0, -last));
   return Number(text) === 0 ? "0" : text.replaceAll("-", "−");
+}
+
+/**
+ * Writes a value with its 95% interval, to a precision that suits the signal's range.
+ * @param {number} value
+ * @param {number} std
+ * @param {[number, number]} range
+ */
+export function withMargin(value, std, [low, high]) {
+  const precision = (high - low) / 100;
+  return number(value, precision) + (std > 0 ? ` ± ${number(Z95 * std, precision)} (95%)` : "");
+}
+
+/** @param {number} instant in milliseconds since 1970, which is written in UTC */
+export function time(instant) {
+  return new Date(instant)
+    .toISOString()
+    .replace("T", " ")
+    .replace(/((:00)?\.000)?Z/, "");
 }
 
 /**

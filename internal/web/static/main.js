@@ -3,42 +3,63 @@
 import { find } from "./dom.js";
 import { Drop } from "./drop.js";
 import { EXAMPLES } from "./examples.js";
-import { chooseGraph } from "./network.js";
-import { useFile } from "./readings.js";
-import { chosenFile, setFile } from "./readingsfile.js";
+import { dropPreset, preset } from "./goal.js";
+import { historyInput, known } from "./history.js";
+import { chooseGraph, choosePositions } from "./network.js";
+import { readingsInput, useSource } from "./readings.js";
+import "./clicks.js";
+import "./curve.js";
+import "./health.js";
 import "./positions.js";
-import "./reconstruction.js";
+import "./sensorlist.js";
+import "./shading.js";
 import "./spectrum.js";
 
 const example = find("#example", HTMLSelectElement);
 const graphDrop = new Drop("#network");
-const readingsDrop = new Drop("#readings");
+const positionsDrop = new Drop("#positions");
 
 example.onchange = () => {
-  const { graph, readings } = EXAMPLES[example.value];
-  graphDrop.showName(typeof graph === "string" ? graph : "");
+  const { graph, history, readings, ...goal } = EXAMPLES[example.value];
+  preset(goal);
+  historyInput.choose(history);
+  readingsInput.choose(readings);
+  graphDrop.show(typeof graph === "string" ? graph : undefined);
+  positionsDrop.show(undefined);
   chooseGraph(graph);
-  chooseReadings(readings);
-  useFile(Boolean(readings));
+  useSource(readings ? "file" : "simulation");
 };
 
 graphDrop.onFile = (file) => {
+  if (!file) return;
   example.value = "";
-  graphDrop.showName(file.name);
+  dropPreset();
+  graphDrop.show(file);
+  positionsDrop.show(undefined);
   // The user's own readings may well be for this graph. An example's are not.
-  if (!(chosenFile instanceof File)) chooseReadings(undefined);
+  for (const input of [historyInput, readingsInput]) if (!(input.chosen instanceof File)) input.choose(undefined);
   chooseGraph(file);
+  useOwnReadings();
 };
 
-readingsDrop.onFile = (file) => {
-  chooseReadings(file);
-  useFile(true);
+positionsDrop.onFile = (file) => {
+  positionsDrop.show(file);
+  choosePositions(file);
 };
 
-/** @param {typeof chosenFile} file */
-function chooseReadings(file) {
-  readingsDrop.showName(file instanceof File ? file.name : (file ?? ""));
-  setFile(file);
+historyInput.drop.onFile = (file) => {
+  historyInput.choose(file);
+  known.restart();
+  useOwnReadings();
+};
+
+readingsInput.drop.onFile = (file) => {
+  readingsInput.choose(file);
+  useOwnReadings();
+};
+
+function useOwnReadings() {
+  useSource(historyInput.chosen && !readingsInput.chosen ? "history" : "file");
 }
 
 example.value = "island";

@@ -2,6 +2,7 @@
 
 import { element, find, reveal } from "./dom.js";
 import { listen } from "./mapinput.js";
+import { titleOf } from "./network.js";
 import { paintAxes, paintEdges, paintMarks, paintNodes } from "./paint.js";
 import { View } from "./view.js";
 
@@ -16,7 +17,9 @@ export class NetworkMap {
   /** @type {(node: number) => void} */
   onActivate = () => {};
   /** @type {(node: number) => void} */
-  onPoint = () => {};
+  onFind = () => {};
+  /** @type {(position: [number, number]) => void} is told of a click beside the nodes, if they have coordinates */
+  onPlace = () => {};
   /** @type {Graph | null} */
   graph = null;
   /** @type {View | null} */
@@ -24,7 +27,7 @@ export class NetworkMap {
   pointed = -1;
 
   /** @type {Scene} */
-  #scene = { chosen: [], marks: new Map(), measured: null, shading: null };
+  #scene = { chosen: [], marks: new Map(), measured: null, suspects: [], charted: -1, pin: null, shading: null };
   #root = find("#map", HTMLElement);
   #canvas = find("canvas", HTMLCanvasElement, this.#root);
   #edges = element("canvas", {});
@@ -36,6 +39,7 @@ export class NetworkMap {
   constructor() {
     listen(this, this.#canvas);
     new ResizeObserver(() => this.fit()).observe(this.#root);
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.move(() => {}));
   }
 
   /** @param {{graph: Graph, positions: Positions} | null} placed */
@@ -44,6 +48,7 @@ export class NetworkMap {
     this.view = placed && new View(placed.positions);
     this.pointed = -1;
     this.#root.classList.toggle("empty", !placed);
+    reveal("#help-place", Boolean(placed?.positions.axes));
     find("#find-node", HTMLInputElement).value = "";
     find("#map-remark", HTMLElement).textContent = placed?.positions.remark ?? "";
     this.fit();
@@ -52,7 +57,12 @@ export class NetworkMap {
   /** @param {Partial<Scene>} change */
   update(change) {
     Object.assign(this.#scene, change);
-    reveal("#key-measured", this.#scene.measured !== null);
+    const { marks, measured, suspects } = this.#scene;
+    reveal("#key-measured", measured !== null);
+    reveal("#key-suspect", suspects.length > 0);
+    for (const mark of /** @type {const} */ (["kept", "forbidden"])) {
+      reveal(`#key-${mark}`, [...marks.values()].includes(mark));
+    }
     this.#paintSoon();
   }
 
@@ -80,10 +90,7 @@ export class NetworkMap {
   point(node) {
     if (node === this.pointed) return;
     this.pointed = node;
-    if (node >= 0) {
-      if (!this.view?.shows(node)) this.move((view) => view.centreOn(node));
-      this.onPoint(node);
-    }
+    if (node >= 0 && !this.view?.shows(node)) this.move((view) => view.centreOn(node));
     this.#showTip();
   }
 
@@ -147,14 +154,15 @@ export class NetworkMap {
     const visible = view !== null && graph !== null && node >= 0 && view.shows(node);
     this.#root.classList.toggle("pointing", visible);
     if (!visible) return;
-    const { chosen, marks, measured, shading } = this.#scene;
+    const { chosen, marks, measured, suspects, shading } = this.#scene;
     const facts = [
       shading?.describe(node),
-      marks.get(node) ?? (chosen.includes(node) && "chosen"),
+      marks.get(node) ?? (chosen.includes(node) && "sensor"),
+      suspects.includes(node) && "suspect",
       measured?.includes(node) && "measured",
     ];
     const tip = find("#tip", HTMLElement);
-    const [name, detail] = [graph.names[node], facts.filter(Boolean).join(" · ")];
+    const [name, detail] = [titleOf(graph, node), facts.filter(Boolean).join(" · ")];
     // A screen reader would repeat unchanged text.
     if (tip.textContent !== name + detail) tip.replaceChildren(element("strong", {}, name), detail);
     const [x, y, reach] = [view.x[node], view.y[node], view.radius + 8];

@@ -1,6 +1,7 @@
 // The mouse, touch and keyboard on the map.
 
 import { find } from "./dom.js";
+import { nodeCalled, titleOf } from "./network.js";
 
 /** @import {NetworkMap} from "./map.js" */
 
@@ -41,18 +42,26 @@ export function listen(map, canvas) {
   const search = find("#find-node", HTMLInputElement);
   search.oninput = () => search.setCustomValidity("");
   search.onkeydown = (event) => {
-    if (event.key !== "Enter" || search.value === "") return;
+    const { graph } = map;
+    if (event.key !== "Enter" || search.value === "" || !graph) return;
     event.preventDefault();
-    const wanted = search.value.toLowerCase();
-    const node =
-      map.graph?.index.get(search.value) ??
-      map.graph?.names.findIndex((name) => name.toLowerCase().includes(wanted)) ??
-      -1;
+    let node = nodeCalled(graph, search.value);
+    if (node < 0)
+      node = graph.names.findIndex((_, other) => plain(titleOf(graph, other)).includes(plain(search.value)));
     search.setCustomValidity(node < 0 ? "No node has such a name." : "");
     if (!search.reportValidity()) return;
     canvas.focus();
     map.point(node);
+    map.onFind(node);
   };
+}
+
+/** @param {string} text which loses its case, accents, spaces and hyphens: "île de" finds "ILE-DE-BREHAT" */
+function plain(text) {
+  return text
+    .normalize("NFD")
+    .replace(/[\p{M}\s_-]/gu, "")
+    .toLowerCase();
 }
 
 /**
@@ -89,7 +98,10 @@ function listenToPointer(map, canvas) {
   canvas.onpointerup = (event) => {
     if (press && !press.dragged) {
       pointAt(event);
-      map.activate();
+      const { view } = map;
+      const inside = view && event.offsetX >= view.frame.left && event.offsetY <= view.frame.bottom;
+      if (map.pointed >= 0) map.activate();
+      else if (inside && view.positions.axes) map.onPlace(view.positionAt(event.offsetX, event.offsetY));
     }
     press = null;
   };

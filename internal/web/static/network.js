@@ -3,35 +3,40 @@
 import { requestJSON } from "./api.js";
 import { post } from "./compute.js";
 import { postCommand } from "./curl.js";
-import { exampleFile } from "./examples.js";
-import { uploadOf } from "./form.js";
+import { reveal } from "./dom.js";
+import { uploadOf } from "./examples.js";
 import { counted } from "./format.js";
-import { FileOptions, GRAPH_OPTIONS } from "./options.js";
+import { FileOptions, GRAPH_OPTIONS, STATION_OPTIONS } from "./options.js";
 import { Panel } from "./panel.js";
 import { Task } from "./task.js";
 
 /** @import {Run} from "./task.js" */
-/** @import {Fields, Graph, GraphReply, Reply} from "./types.js" */
+/** @import {Fields, Graph, GraphReply, Reply, Source} from "./types.js" */
 
 /** The cheapest computation there is. Unlike POST /v1/graphs, it reads a graph without keeping it. */
 const TRIAL = { domain: "vertex", filter: 1, num_snapshots: 1 };
 
-export const graphOptions = new FileOptions("#graph-options", "graph", GRAPH_OPTIONS);
+const positionsOptions = new FileOptions("#positions-options", "positions", STATION_OPTIONS);
+export const graphOptions = new FileOptions("#graph-options", "graph", GRAPH_OPTIONS, positionsOptions);
 const panel = new Panel("#network-panel", graphOptions);
 
-/** @type {File | string | object} a user's file, or an example's graph */
+/** @type {Source | object} a file, or a graph in the API's JSON */
 let chosen;
+/** @type {File | undefined} */
+let positions;
 
 export const network = new Task(panel, [], load);
 
-graphOptions.onChange = () => network.restart();
+graphOptions.onChange = positionsOptions.onChange = () => network.restart();
 
 network.watch((loaded) => {
   if (!loaded) return;
   const { graph, reply } = loaded;
   const parts = graph.components > 1 ? `, in ${graph.components} separate parts` : "";
   panel.showSummary(`${counted(graph.names.length, "node")} and ${counted(graph.ends.length / 2, "edge")}${parts}.`);
+  reveal("#positions", Boolean(positions) || (graph.coordinates?.includes(null) ?? true));
   if (typeof graph.source.graph !== "string") panel.showHowRead(reply.files, "graph");
+  panel.showHowRead(reply.files, "positions");
   panel.showWarnings(reply.warnings);
 });
 
@@ -39,32 +44,38 @@ network.watch((loaded) => {
 export function chooseGraph(graph) {
   chosen = graph;
   graphOptions.reset();
+  choosePositions(undefined);
+}
+
+/** @param {typeof positions} file */
+export function choosePositions(file) {
+  positions = file;
+  positionsOptions.reset();
+  reveal("#positions-options", Boolean(file));
   network.restart();
 }
 
 /** @param {Run} run */
 async function load(run) {
-  const source = { graph: await graphField(run.signal), ...graphOptions.fields() };
+  const placement = positions ? { positions: await uploadOf(positions, run.signal), ...positionsOptions.fields() } : {};
+  const isFile = chosen instanceof File || typeof chosen === "string";
+  const graph = isFile ? await uploadOf(/** @type {Source} */ (chosen), run.signal) : JSON.stringify(chosen);
+  const source = { graph, ...graphOptions.fields(), ...placement };
   run.signal.throwIfAborted();
   run.showCommand(() => postCommand("v1/graphs", source));
   /** @type {Reply} */
   const reply = await post(run, "v1/simulations", { ...source, ...TRIAL }, true);
   const detail = await requestJSON(`v1/graphs/${reply.graph_id}`, { signal: run.signal });
-  return { graph: graphOf(detail, source), reply };
-}
-
-/** @param {AbortSignal} signal */
-function graphField(signal) {
-  if (chosen instanceof File) return uploadOf(chosen);
-  return typeof chosen === "string" ? exampleFile(chosen, signal) : JSON.stringify(chosen);
+  return { graph: graphOf(detail, source, placement), reply };
 }
 
 /**
  * @param {GraphReply} reply
  * @param {Fields} source
+ * @param {Fields} placement
  * @returns {Graph}
  */
-function graphOf(reply, source) {
+function graphOf(reply, source, placement) {
   const names = reply.nodes.map(String);
   const index = new Map(names.map((name, node) => [name, node]));
   const ends = new Int32Array(2 * reply.edges.length);
@@ -77,7 +88,9 @@ function graphOf(reply, source) {
   return {
     id: reply.id,
     source,
+    placement,
     names,
+    labels: names.map((name, node) => reply.display_names?.[node] || name),
     index,
     ends,
     meanDegree: (2 * weight) / names.length,
@@ -93,4 +106,25 @@ function graphOf(reply, source) {
  */
 export function nodesNamed(graph, names) {
   return names.flatMap((name) => graph.index.get(String(name)) ?? []);
+}
+
+/**
+ * Returns the node that has this name, or that alone has this display name, or −1.
+ * @param {Graph} graph
+ * @param {string} text
+ */
+export function nodeCalled({ index, labels }, text) {
+  const named = index.get(text) ?? index.get(text.trim());
+  if (named !== undefined) return named;
+  const matches = [...labels.keys()].filter((node) => labels[node].toLowerCase() === text.trim().toLowerCase());
+  return matches.length === 1 ? matches[0] : -1;
+}
+
+/**
+ * Writes "Brest (29075001)", or the name alone if there is no display name.
+ * @param {Graph} graph
+ * @param {number} node
+ */
+export function titleOf({ names, labels }, node) {
+  return labels[node] === names[node] ? names[node] : `${labels[node]} (${names[node]})`;
 }

@@ -13,26 +13,38 @@ const TEXT_OPTIONS = {
   comments: ["true", "false"],
   skip_lines: [],
   encoding: [],
+  sheet: [],
 };
 
 /** @type {Choices} */
-export const GRAPH_OPTIONS = {
-  format: ["edges", "adjacency", "stations", "matrix_market", "json", "node_link", "graphml", "gml"],
-  weights: ["affinity", "distance", "unweighted", "absolute"],
-  symmetrize: ["mean", "max", "min"],
-  knn: [],
+export const STATION_OPTIONS = {
+  format: ["stations", "geojson", "json"],
   metric: ["euclidean", "haversine"],
   nodes: [],
-  source_column: [],
-  target_column: [],
-  weight_column: [],
   id_column: [],
+  name_column: [],
   lat_column: [],
   lon_column: [],
   x_column: [],
   y_column: [],
   z_column: [],
+  position_column: [],
+  axis_order: ["lat_lon", "lon_lat"],
+  drop_nodes: [],
+  drop_unplaced: ["true", "false"],
   ...TEXT_OPTIONS,
+};
+
+/** @type {Choices} */
+export const GRAPH_OPTIONS = {
+  weights: ["affinity", "distance", "unweighted", "absolute"],
+  symmetrize: ["mean", "max", "min"],
+  knn: [],
+  source_column: [],
+  target_column: [],
+  weight_column: [],
+  ...STATION_OPTIONS,
+  format: "edges adjacency stations matrix_market json node_link geojson epanet matpower graphml gml".split(" "),
 };
 
 /** @type {Choices} */
@@ -43,6 +55,8 @@ export const TABLE_OPTIONS = {
   value_column: [],
   where: [],
   step: [],
+  from: [],
+  before: [],
   repeats: ["mean", "first", "last"],
   date_order: ["dmy", "mdy", "ymd", "none"],
   missing_text: [],
@@ -83,9 +97,21 @@ export class FileOptions {
     }
   }
 
-  /** @returns {Fields} */
-  fields() {
-    return Object.fromEntries([...this.#controls].map(([name, { value }]) => [`${this.#field}.${name}`, value]));
+  /**
+   * @param {string} field that takes the file in the request
+   * @returns {Fields}
+   */
+  fields(field = this.#field) {
+    return Object.fromEntries([...this.#controls].map(([name, { value }]) => [`${field}.${name}`, value]));
+  }
+
+  /**
+   * @param {string} name
+   * @param {string} value
+   */
+  set(name, value) {
+    Object.assign(this.#controls.get(name) ?? {}, { value });
+    this.#changed();
   }
 
   reset() {
@@ -100,6 +126,7 @@ export class FileOptions {
    * @returns {HTMLButtonElement[]}
    */
   remedies(message, field) {
+    if (this.#related && field.split(".")[0] === this.#related.#field) return this.#related.remedies(message, field);
     /** @param {string} pattern */
     const says = (pattern) => new RegExp(`\\b${pattern}\\b`).test(message);
     const own = [...this.#controls].flatMap(([name, control]) => {
@@ -113,12 +140,7 @@ export class FileOptions {
           control.focus();
         });
       }
-      return values.map((value) =>
-        button(`Use ${name}=${value}`, () => {
-          control.value = value;
-          this.#changed();
-        }),
-      );
+      return values.map((value) => button(`Use ${name}=${value}`, () => this.set(name, value)));
     });
     return own.length > 0 ? own : (this.#related?.remedies(message, field) ?? []);
   }

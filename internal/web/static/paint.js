@@ -1,18 +1,21 @@
 // Paints the map's layers on a canvas. Shape, not colour alone, tells the kinds of node apart.
 
-import { levelsOf, PALETTE } from "./colours.js";
+import { levelsOf, palette } from "./colours.js";
 import { linearTicks } from "./scale.js";
 
 /** @import {Range} from "./scale.js" */
 /** @import {View} from "./view.js" */
 /** @typedef {"kept" | "forbidden"} Mark */
-/** @typedef {{values: number[], range: Range, describe: (node: number) => string}} Shading */
+/** @typedef {{values: number[], range: Range, describe: (node: number) => string}} Shading NaN marks a sensor */
 
 /**
  * @typedef {object} Scene
  * @property {number[]} chosen
  * @property {Map<number, Mark>} marks
  * @property {number[] | null} measured the nodes with readings, if they are not the chosen ones
+ * @property {number[]} suspects
+ * @property {number} charted a node, or −1
+ * @property {[number, number] | null} pin the position of a place that is charted
  * @property {Shading | null} shading
  */
 
@@ -47,11 +50,13 @@ export function paintEdges(pen, { x, y }, ends) {
  */
 export function paintNodes(pen, view, shading) {
   const { x, y, radius } = view;
-  const fills = shading ? PALETTE : [colour("node")];
+  const fills = shading ? [...palette(), colour("chosen")] : [colour("node")];
   const groups = fills.map(() => /** @type {number[]} */ ([]));
   const level = shading && levelsOf(shading.range);
   for (let node = 0; node < x.length; node++) {
-    if (view.shows(node)) groups[level ? level(shading.values[node]) : 0].push(node);
+    if (!view.shows(node)) continue;
+    const plain = !level || Number.isNaN(shading.values[node]);
+    groups[plain ? fills.length - 1 : level(shading.values[node])].push(node);
   }
   const size = shading ? radius : Math.max(1.2, 0.65 * radius);
   pen.strokeStyle = colour("outline");
@@ -77,15 +82,16 @@ export function paintNodes(pen, view, shading) {
  * @param {View} view
  * @param {Scene} scene
  */
-export function paintMarks(pen, { x, y, radius }, { chosen, marks, measured }) {
+export function paintMarks(pen, view, { chosen, marks, measured, suspects, charted, pin }) {
+  const { x, y, radius } = view;
   const size = radius + (radius > 5 ? 4 : 3);
   /**
-   * Strokes the path over a white halo, which sets it off from any colour.
+   * Strokes the path over a halo, which sets it off from any colour.
    * @param {string} name
    * @param {number} width
    */
   const stroke = (name, width) => {
-    [pen.strokeStyle, pen.lineWidth] = ["white", width + 2];
+    [pen.strokeStyle, pen.lineWidth] = [colour("surface"), width + 2];
     pen.stroke();
     [pen.strokeStyle, pen.lineWidth] = [colour(name), width];
     pen.stroke();
@@ -112,6 +118,26 @@ export function paintMarks(pen, { x, y, radius }, { chosen, marks, measured }) {
     }
     stroke(mark === "kept" ? "chosen" : "ink", 2.5);
   }
+  for (const node of suspects) {
+    const reach = 2 * size + 4;
+    pen.beginPath();
+    for (const turn of [0, 1 / 3, 2 / 3]) {
+      pen.lineTo(x[node] + reach * Math.sin(2 * Math.PI * turn), y[node] - reach * Math.cos(2 * Math.PI * turn));
+    }
+    pen.closePath();
+    stroke("danger", 2.5);
+  }
+  if (!pin && charted < 0) return;
+  // Four ticks point at what the chart shows.
+  const [atX, atY] = pin ? view.pixelOf(pin) : [x[charted], y[charted]];
+  const near = pin ? 3 : size + 2;
+  pen.beginPath();
+  for (const turn of [0, 0.25, 0.5, 0.75]) {
+    const [dx, dy] = [Math.sin(2 * Math.PI * turn), Math.cos(2 * Math.PI * turn)];
+    pen.moveTo(atX + near * dx, atY + near * dy);
+    pen.lineTo(atX + (near + 7) * dx, atY + (near + 7) * dy);
+  }
+  stroke("ink", 2);
 }
 
 /**

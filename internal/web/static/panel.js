@@ -15,6 +15,7 @@ const STAGES = new Map([
   ["tridiagonalization", "finding the graph's frequencies (1 of 3)"],
   ["eigenvalues", "finding the graph's frequencies (2 of 3)"],
   ["eigenvectors", "finding the graph's frequencies (3 of 3)"],
+  ["learn", "learning from the past readings"],
   ["design", "picking nodes"],
   ["diagnostics", "checking the result"],
 ]);
@@ -46,7 +47,7 @@ export class Panel {
     this.#command = null;
     this.#setState("waiting");
     this.#part(".messages").replaceChildren();
-    this.#part(".download").hidden = true;
+    for (const link of this.#root.querySelectorAll(".download")) link.remove();
     this.#part(".show-command").hidden = true;
   }
 
@@ -72,13 +73,18 @@ export class Panel {
   }
 
   /** @param {Problem} problem */
-  showProblem({ message, field, status }) {
+  showProblem({ message, field, status, remedy }) {
     this.#setState("failed");
     // Some messages are a predicate, whose subject is the field.
     const text = /^(is|has|gives|item) /.test(message) && field ? `the field ${field} ${message}` : message;
     const final = [400, 413, 422].includes(status);
     const remedies = final ? this.#options?.remedies(message, field) : [button("Try again", this.onRetry)];
-    this.#add("error", element("strong", {}, "Error "), sentence(text), ...(remedies ?? [])).role = "alert";
+    this.#add(
+      "error",
+      element("strong", {}, "Error "),
+      sentence(text),
+      ...(remedy ? [remedy] : (remedies ?? [])),
+    ).role = "alert";
   }
 
   /** @param {string} text */
@@ -86,9 +92,22 @@ export class Panel {
     this.#add("summary", text);
   }
 
+  /**
+   * @param {string} text
+   * @param {HTMLButtonElement[]} buttons
+   */
+  showNote(text, ...buttons) {
+    this.#add("note", text, ...buttons);
+  }
+
   /** @param {string} text */
-  showNote(text) {
-    this.#add("note", text);
+  showAside(text) {
+    this.#add("aside", text);
+  }
+
+  /** @param {Node} content */
+  show(content) {
+    this.#part(".messages").append(content);
   }
 
   /**
@@ -97,7 +116,9 @@ export class Panel {
    */
   showHowRead(files, field) {
     const file = files?.find((report) => report.field === field);
-    if (file) this.#add("aside", `How it was read: ${file.description}`);
+    if (!file) return;
+    const summary = element("summary", {}, field === "positions" ? "How the positions were read" : "How it was read");
+    this.show(element("details", { className: "how-read aside" }, summary, file.description));
   }
 
   /** @param {Warning[]} warnings */
@@ -109,10 +130,10 @@ export class Panel {
   }
 
   /** @param {() => File} make */
-  offerDownload(make) {
-    const link = this.#part(".download");
-    link.hidden = false;
-    link.onclick = () => download(make());
+  offerDownload(make, label = "Download CSV") {
+    const link = button(label, () => download(make()));
+    link.className = "download";
+    this.#part(".show-command").before(link);
   }
 
   /** @param {() => string} command is called late, since the token may be asked for meanwhile */

@@ -1,107 +1,174 @@
-// Step 3: the readings that the spectrum and the reconstruction start from, simulated or from a file.
+// Step 4: the readings that the results start from: a file, the history's end, or a simulation.
 
-import { find, reveal } from "./dom.js";
+import { button, find, reveal } from "./dom.js";
 import { counted } from "./format.js";
+import { heldOut } from "./heldout.js";
+import { known } from "./history.js";
 import { map } from "./map.js";
-import { nodesNamed } from "./network.js";
+import { network, nodesNamed } from "./network.js";
+import { setOwn } from "./ownset.js";
 import { Panel } from "./panel.js";
-import { fromFile, readingsFile } from "./readingsfile.js";
 import { sensors } from "./sensors.js";
 import { simulate, simulationControls } from "./simulation.js";
+import { TableInput } from "./table.js";
 import { Task } from "./task.js";
 
+/** @import {Known} from "./history.js" */
+/** @import {Design} from "./sensors.js" */
 /** @import {Run} from "./task.js" */
-/** @import {Curve, Fields, Graph, Warning} from "./types.js" */
+/** @import {Curve, Fields, Graph, Table, Warning} from "./types.js" */
 
 /**
  * @typedef {object} Readings
  * @property {Graph} graph
  * @property {Fields} fields that send them, with the model
- * @property {string[]} nodes the measured ones
+ * @property {Fields} history the fields that send the one that goes with them, if any
+ * @property {Table | null} table all that is known at their times, the true readings of other nodes included
+ * @property {string[] | null} nodes the measured ones, if the page knows them
  * @property {boolean} atSensors whether those are the chosen sensors
  * @property {Warning[]} warnings that this step shows
  * @property {() => void} describe
  * @property {Curve} [truth]
  */
 
-const simulated = find("#simulated", HTMLInputElement);
+const SOURCES = {
+  file: find("#from-file", HTMLInputElement),
+  history: find("#from-history", HTMLInputElement),
+  simulation: find("#simulated", HTMLInputElement),
+};
 const columns = find("#columns", HTMLSelectElement);
 const panel = new Panel("#readings-panel");
 
-export const readings = new Task(panel, [sensors, readingsFile], (run) => {
-  if (!sensors.value) return null;
-  if (simulated.checked) return draw(run, sensors.value);
-  return readingsFile.value && Promise.resolve(pick(sensors.value, readingsFile.value));
+export const readingsInput = new TableInput("readings", "snapshots");
+
+const file = new Task(readingsInput.panel, [network], (run) => {
+  const [graph, source] = [network.value?.graph, readingsInput.chosen];
+  return SOURCES.file.checked && graph && source ? readingsInput.read(run, graph, source) : null;
 });
 
+export const readings = new Task(panel, [sensors, file], (run) => {
+  const [chosen, given] = [sensors.value, known.value];
+  if (!chosen || !given) return null;
+  if (SOURCES.simulation.checked) return draw(run, chosen);
+  if (SOURCES.history.checked) return given.table && Promise.resolve(fromHistory(chosen, given, given.table));
+  return file.value && Promise.resolve(fromFile(chosen, given, file.value));
+});
+
+readingsInput.onChange = () => file.restart();
 for (const control of [columns, ...simulationControls]) control.onchange = () => readings.restart();
-fromFile.onchange = simulated.onchange = () => useFile(fromFile.checked);
+for (const radio of Object.values(SOURCES)) radio.onchange = changeSource;
+
+file.watch((read) => read?.table && readingsInput.describe(read.table));
 
 readings.watch((given) => {
-  map.update({ measured: given && !given.atSensors ? nodesNamed(given.graph, given.nodes) : null });
+  map.update({ measured: given?.nodes && !given.atSensors ? nodesNamed(given.graph, given.nodes) : null });
   given?.describe();
 });
 
-/** @param {boolean} wanted otherwise, readings are simulated */
-export function useFile(wanted) {
-  (wanted ? fromFile : simulated).checked = true;
-  reveal(".for-file", wanted);
-  reveal(".for-simulation", !wanted);
-  readingsFile.restart();
+/** @param {keyof typeof SOURCES} source */
+export function useSource(source) {
+  SOURCES[source].checked = true;
+  changeSource();
+}
+
+function changeSource() {
+  for (const [source, radio] of Object.entries(SOURCES)) reveal(`.for-${source}`, radio.checked);
+  file.restart();
   readings.restart();
 }
 
 /**
- * Leaves out the warnings of a kind that step 3 has shown.
- * @param {Warning[]} warnings
- */
-export function newWarnings(warnings) {
-  return warnings.filter(({ code }) => !readings.value?.warnings.some((shown) => shown.code === code));
-}
-
-/**
  * @param {Run} run
- * @param {NonNullable<typeof sensors.value>} chosen
+ * @param {Design} chosen
  * @returns {Promise<Readings>}
  */
 async function draw(run, chosen) {
   const { graph, model, nodes } = chosen;
-  const { reply, upload } = await simulate(run, chosen);
-  const fields = {
-    ...model,
-    snapshots: upload,
-    "snapshots.header": "true",
-    "snapshots.delimiter": "comma",
-    "snapshots.comments": "false",
-  };
+  const { reply, file, fields } = await simulate(run, chosen);
   const describe = () => {
     panel.showSummary(`${counted(reply.snapshots.length, "snapshot")} at ${counted(nodes.length, "sensor")}.`);
     panel.showWarnings(reply.warnings);
-    panel.offerDownload(() => upload.file);
+    panel.offerDownload(() => file);
   };
-  return { graph, fields, nodes, atSensors: true, warnings: reply.warnings, describe, truth: reply.spectrum };
+  // The user's history says nothing of an invented signal.
+  const invented = { history: {}, table: null, truth: reply.spectrum, warnings: reply.warnings };
+  return { graph, fields: { ...model, ...fields }, nodes, atSensors: true, describe, ...invented };
 }
 
 /**
- * @param {NonNullable<typeof sensors.value>} chosen
- * @param {NonNullable<typeof readingsFile.value>} file
+ * @param {Design} chosen
+ * @param {Known} given
+ * @param {Table} table its history
  * @returns {Readings}
  */
-function pick(chosen, file) {
-  const inFile = new Set(file.nodes);
-  const lacking = chosen.nodes.filter((node) => !inFile.has(node)).length;
-  const wanted = columns.value === "chosen";
-  const atSensors = lacking === 0 && (wanted || inFile.size === chosen.nodes.length);
-  const nodes = atSensors ? chosen.nodes : file.nodes;
-  const fields = { ...chosen.model, ...file.fields, nodes: nodes.length < inFile.size ? nodes : undefined };
+function fromHistory(chosen, given, table) {
+  const { history, later, files } = heldOut(given, table);
+  const picked = pick(chosen, later, history, true);
+  const describe = () => {
+    picked.describe();
+    const held = counted(later.table.rows.length, "snapshot");
+    const parts = files.length > 0 ? " The curl commands need both parts:" : "";
+    panel.showAside(`Of the past readings, the last ${held} are held out, and the rest are learned from.${parts}`);
+    for (const part of files) panel.offerDownload(() => part, part.name);
+  };
+  return { ...picked, describe };
+}
+
+/**
+ * @param {Design} chosen
+ * @param {Known} given
+ * @param {NonNullable<typeof file.value>} read
+ * @returns {Readings}
+ */
+function fromFile(chosen, given, read) {
+  const picked = pick(chosen, read, given.fields, columns.value === "chosen");
+  const describe = () => {
+    picked.describe();
+    if (!given.table || !read.table || !overlap(given.table, read.table)) return;
+    panel.showNote(
+      "The past readings cover some of these snapshots, so errors look smaller than they will be, and faults are missed.",
+      button("Hold out the history's end instead", () => useSource("history")),
+    );
+  };
+  return { ...picked, describe };
+}
+
+/**
+ * @param {Table} a
+ * @param {Table} b
+ */
+function overlap(a, b) {
+  if (!a.times || !b.times) return String(a.rows[0]) === String(b.rows[0]);
+  const times = new Set(a.times);
+  return b.times.some((time) => times.has(time));
+}
+
+/**
+ * Takes the chosen sensors' columns if they are wanted and all there, and otherwise every column.
+ * @param {Design} chosen
+ * @param {{fields: Fields, table: Table | null}} source
+ * @param {Fields} history
+ * @param {boolean} wanted
+ * @returns {Readings}
+ */
+function pick({ graph, model, nodes: chosen }, { fields, table }, history, wanted) {
+  const common = { graph, history, table, fields: { ...model, ...fields }, warnings: table?.warnings ?? [] };
+  if (!table) {
+    return { ...common, nodes: null, atSensors: false, describe: () => panel.showSummary("Using the whole file.") };
+  }
+  const read = table.nodes.filter((_, column) => table.rows.some((row) => row[column] !== null));
+  const lacking = chosen.filter((node) => !read.includes(node)).length;
+  const atSensors = lacking === 0 && (wanted || read.length === chosen.length);
+  const nodes = atSensors ? chosen : read;
+  if (nodes.length < table.nodes.length) Object.assign(common.fields, { nodes });
   const describe = () => {
     if (atSensors) panel.showSummary(`Using the ${counted(nodes.length, "chosen sensor")}.`);
-    else panel.showSummary(`Using the ${counted(nodes.length, "node")} in the file, dotted on the map.`);
-    if (wanted && lacking > 0) {
-      panel.showNote(
-        `The file has no readings for ${lacking} of the chosen sensors. To try that choice, simulate some.`,
-      );
-    }
+    else panel.showSummary(`Using the ${counted(nodes.length, "node")} with readings, dotted on the map.`);
+    if (!wanted || lacking === 0) return;
+    panel.showNote(
+      `There are no readings for ${lacking} of the chosen sensors.`,
+      button(`Score these ${read.length} as my own set`, () => setOwn(read)),
+    );
   };
-  return { graph: chosen.graph, fields, nodes, atSensors, warnings: file.warnings, describe };
+  return { ...common, nodes, atSensors, describe };
 }

@@ -1,117 +1,110 @@
-// Step 2: which nodes to observe, given those that the user keeps or forbids.
+// Which nodes to observe: the service's choice, or the user's own with the service's beside it.
 
 import { compute } from "./compute.js";
 import { csvFile } from "./csv.js";
-import { button, element, find } from "./dom.js";
-import { counted } from "./format.js";
+import { table } from "./dom.js";
+import { counted, number } from "./format.js";
+import { goal, showK, wanted } from "./goal.js";
+import { known, unseen } from "./history.js";
 import { map } from "./map.js";
-import { network, nodesNamed } from "./network.js";
+import { nodesNamed } from "./network.js";
+import { ownNodes, ownSet, setOwn } from "./ownset.js";
 import { Panel } from "./panel.js";
 import { Task } from "./task.js";
 
-/** @import {Mark} from "./paint.js" */
+/** @import {Known} from "./history.js" */
 /** @import {Run} from "./task.js" */
-/** @import {Graph, SamplerReply} from "./types.js" */
+/** @import {SamplerReply} from "./types.js" */
+/** @typedef {Awaited<ReturnType<typeof design>>} Design */
 
-/** Above this, a design in the spectral domain is too slow to redo at every click. */
-const MOST_SPECTRAL_NODES = 1000;
+/** The first two concern least squares alone, which speaks for itself when it is asked for. */
+const SIDE_NOTES = ["unidentifiable", "ill_conditioned", "objective_estimated"];
 
-const k = find("#k", HTMLInputElement);
-const criterion = find("#criterion", HTMLSelectElement);
-const shift = find("#shift", HTMLSelectElement);
-const domain = find("#domain", HTMLSelectElement);
-const panel = new Panel("#sensors-panel");
-
-/** @type {Map<number, Mark>} */
-const marks = new Map();
-/** @type {string[]} the nodes for which K and the marks were set */
-let names = [];
-
-export const sensors = new Task(panel, [network], (run) => network.value && design(run, network.value.graph));
-
-for (const control of [k, criterion, shift, domain]) control.onchange = () => sensors.restart();
-
-map.onActivate = (node) => {
-  const mark = marks.get(node);
-  if (mark === "forbidden") marks.delete(node);
-  else marks.set(node, mark ? "forbidden" : "kept");
-  changeMarks();
+/** @type {Record<string, string | undefined>} what each criterion's objective is */
+const OBJECTIVES = {
+  reconstruction: "Share of the variance left unexplained, by the graph alone; lower is better",
+  smooth: "Predicted variance of the log spectrum; lower is better",
+  frame_potential: "Frame potential; lower is better",
+  min_eigenvalue: "Least eigenvalue; higher is better",
 };
 
-network.watch((loaded) => {
-  const fresh = loaded?.graph.names;
-  if (fresh && (fresh.length !== names.length || fresh.some((name, node) => name !== names[node]))) {
-    names = fresh;
-    marks.clear();
-    k.max = String(names.length);
-    // In the spectral domain, least squares needs K(K+1)/2 ≥ N, and a little more to be well conditioned.
-    const enough = Math.ceil(1.25 * Math.sqrt(2 * Math.min(names.length, MOST_SPECTRAL_NODES)));
-    k.valueAsNumber = Math.min(names.length, enough);
-  }
-  showMarks();
-});
+const panel = new Panel("#sensors-panel");
+
+/** @type {string[]} the set on the map, which stays there while the next is worked out */
+let shown = [];
+
+export const sensors = new Task(panel, [known], (run) => known.value && design(run, known.value));
+
+for (const source of [goal, ownSet]) source.addEventListener("change", () => sensors.restart());
+
+known.watch(() => ring([]));
 
 sensors.watch((chosen) => {
-  map.update({ chosen: chosen ? nodesNamed(chosen.graph, chosen.nodes) : [] });
   if (!chosen) return;
-  const { nodes, reply } = chosen;
-  const share = ((100 * nodes.length) / names.length).toPrecision(3);
-  panel.showSummary(`${nodes.length} of ${counted(names.length, "node")} chosen (${Number(share)}%).`);
-  if (reply.domain === "vertex" && !["reconstruction", "random"].includes(criterion.value)) {
-    panel.showNote("Sensors for the spectrum may cluster. To cover the network, choose “Best for: Reconstruction”.");
-  }
-  // These two speak of fields that the page lacks.
-  panel.showWarnings(reply.warnings.filter(({ code }) => !["unidentifiable", "objective_estimated"].includes(code)));
-  if (!reply.diagnostics.identifiable) {
-    const { rank, unknowns } = reply.diagnostics;
-    panel.showNote(
-      `For least squares, try a larger K: these sensors fix only ${rank} of its ${unknowns} unknowns. The main estimate works regardless.`,
-    );
-  }
+  const { graph, nodes, reply, ours } = chosen;
+  ring(nodes);
+  if (!ours) showK(nodes.length);
+  panel.showSummary(`${ours ? "Your set has" : "Keep"} ${nodes.length} of ${counted(graph.names.length, "node")}.`);
+  panel.show(scores(chosen));
+  panel.showWarnings(unseen(reply.warnings).filter(({ code }) => !SIDE_NOTES.includes(code)));
   panel.offerDownload(() => {
     const rows = nodes.map((node, pick) => [pick + 1, node, reply.gains?.[pick]]);
     return csvFile("sensors.csv", ["pick", "node", "gain"], rows);
   });
 });
 
+/** @param {string} name of a node to add to the set on the map, or to take out of it */
+export function toggleSensor(name) {
+  ring(shown.includes(name) ? shown.filter((other) => other !== name) : [...shown, name]);
+  setOwn(shown);
+}
+
+/** @param {string[]} nodes */
+function ring(nodes) {
+  shown = nodes;
+  map.update({ chosen: known.value ? nodesNamed(known.value.graph, nodes) : [] });
+}
+
 /**
  * @param {Run} run
- * @param {Graph} graph
+ * @param {Known} given
  */
-async function design(run, graph) {
-  /** @param {Mark} wanted */
-  const marked = (wanted) => [...marks].filter(([, mark]) => mark === wanted).map(([node]) => graph.names[node]);
-  const usual = graph.names.length > MOST_SPECTRAL_NODES ? "vertex" : "";
-  const model = { shift: shift.value, domain: domain.value || usual };
-  const fields = {
-    ...model,
-    k: k.value,
-    criterion: criterion.value,
-    include: marked("kept"),
-    exclude: marked("forbidden"),
-  };
-  /** @type {SamplerReply} */
-  const reply = await compute(run, "v1/samplers", graph, fields);
-  return { graph, model, nodes: reply.nodes.map(String), reply };
+async function design(run, given) {
+  const { graph, fields } = given;
+  const { model, criterion, constraints, size } = wanted(given);
+  const own = ownNodes(graph);
+  /** @type {(more: object) => Promise<SamplerReply>} */
+  const ask = (more) => compute(run, "v1/samplers", graph, { ...fields, ...model, criterion, ...more });
+  // The set in use is asked for last, so that its command is the one shown.
+  const [ours, reply] = await Promise.all(
+    own ? [ask({ k: own.length }), ask({ k: own.length, include: own })] : [null, ask({ ...size, ...constraints })],
+  );
+  return { graph, model, nodes: reply.nodes.map(String), reply, ours };
 }
 
-function changeMarks() {
-  showMarks();
-  sensors.restart();
-}
-
-function showMarks() {
-  const shown = network.value ? [...marks] : [];
-  map.update({ marks: new Map(shown) });
-  const chips = shown.map(([node, mark]) => {
-    const chip = button(`${mark === "kept" ? "Keep" : "Forbid"} ${names[node]}`, () => {
-      marks.delete(node);
-      changeMarks();
-      k.focus({ preventScroll: true });
-    });
-    chip.className = mark;
-    chip.title = "Undo";
-    return element("li", {}, chip);
-  });
-  find("#marks", HTMLElement).replaceChildren(...chips);
+/**
+ * Sets a design's score beside those of other sets of its size.
+ * @param {Design} chosen
+ */
+function scores({ nodes, reply, ours }) {
+  const measured = reply.expected_rmse !== undefined;
+  /** @param {SamplerReply | null} set */
+  const score = (set) => (measured ? set?.expected_rmse : set?.objective);
+  /** @type {[string, number | undefined][]} */
+  const rows = [
+    [`Your ${nodes.length}`, ours ? score(reply) : undefined],
+    [`Our ${nodes.length}`, score(ours ?? reply)],
+    [`A random ${nodes.length}`, (ours ?? reply).random_rmse],
+  ];
+  const meaning = measured
+    ? "Expected error at the other nodes (RMSE, in the readings' unit)"
+    : (OBJECTIVES[reply.criterion] ?? "Log determinant; higher is better");
+  const given = rows.flatMap(([set, value]) => (value === undefined ? [] : [[set, number(value)]]));
+  const made = table(
+    given.map(([set]) => set),
+    [given.map(([, value]) => value)],
+  );
+  made.id = "scores";
+  made.createCaption().append(meaning);
+  return made;
 }

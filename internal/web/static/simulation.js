@@ -1,7 +1,7 @@
 // Readings drawn from a known spectrum.
 
 import { compute } from "./compute.js";
-import { csvFile } from "./csv.js";
+import { csvFile, ownCSV } from "./csv.js";
 import { postCommand } from "./curl.js";
 import { find } from "./dom.js";
 
@@ -45,5 +45,5 @@ export async function simulate(run, { graph, model, nodes }) {
   const file = csvFile("graphpsd-simulated.csv", nodes, reply.snapshots);
   const command = postCommand("v1/simulations", { ...graph.source, ...fields }, file.name);
   run.showCommand(() => command);
-  return { reply, upload: { file, command } };
+  return { reply, file, fields: ownCSV("snapshots", { file, command }) };
 }

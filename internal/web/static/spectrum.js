@@ -1,12 +1,14 @@
-// Step 4: the power spectrum, and least squares to compare it with.
+// The power spectrum, and on request the paper's least squares beside it.
 
 import { Chart } from "./chart.js";
 import { compute } from "./compute.js";
 import { csvFile } from "./csv.js";
 import { find, reveal } from "./dom.js";
-import { counted } from "./format.js";
+import { counted, sentence } from "./format.js";
+import { unseen } from "./history.js";
 import { Panel } from "./panel.js";
-import { newWarnings, readings } from "./readings.js";
+import { readings } from "./readings.js";
+import { ABOUT_SENSORS } from "./reconstruction.js";
 import { sensors } from "./sensors.js";
 import { spectrumPlot } from "./spectrumplot.js";
 import { Task } from "./task.js";
@@ -26,8 +28,12 @@ const spectrum = new Task(panel, [readings], (run) => readings.value && estimate
 
 const comparison = new Task(comparisonPanel, [spectrum], (run) => {
   if (!compare.checked || !spectrum.value || !readings.value) return null;
-  if (readings.value.atSensors && !sensors.value?.reply.diagnostics.identifiable) {
-    comparisonPanel.showNote("Least squares has no single answer with these sensors. Step 2 says why.");
+  if (readings.value.atSensors && sensors.value?.reply.diagnostics?.identifiable === false) {
+    const { rank, unknowns } = sensors.value.reply.diagnostics;
+    comparisonPanel.showNote(
+      `These sensors fix only ${rank} of the ${unknowns} unknowns of least squares, so it has no single answer. ` +
+        "Try a larger K, or the criterion “Log det” under Model. The estimate above does not depend on that.",
+    );
     return null;
   }
   return estimate(run, readings.value, "ls");
@@ -43,7 +49,15 @@ spectrum.watch((reply) => {
   const worth = Math.ceil(reply.diagnostics.effective_snapshots ?? 0);
   const value = worth ? ` The readings are worth about ${counted(worth, "independent snapshot")}.` : "";
   panel.showSummary(`Fitted to ${counted(reply.nodes.length, "node")}, in the ${reply.domain} domain.${value}`);
-  panel.showWarnings(newWarnings(reply.warnings));
+  const { reply: design, ours } = sensors.value ?? {};
+  if (readings.value?.atSensors && !ours && design?.criterion === "reconstruction" && !design.curve) {
+    panel.showNote(
+      "These sensors were chosen for the signal, and may lie too far apart to see the rough end of the spectrum. " +
+        "For that, choose “The spectrum” in step 3.",
+    );
+  }
+  const warnings = unseen(reply.warnings, readings.value?.warnings);
+  panel.showWarnings(warnings.filter(({ code }) => !ABOUT_SENSORS.includes(code)));
   panel.offerDownload(() => table("spectrum.csv", reply));
 });
 
@@ -51,19 +65,19 @@ comparison.watch((reply) => {
   draw();
   if (!reply) return;
   // The chart itself marks negative values.
-  const shown = ["negative_psd", ...(spectrum.value?.warnings ?? []).map(({ code }) => code)];
-  comparisonPanel.showWarnings(newWarnings(reply.warnings).filter(({ code }) => !shown.includes(code)));
+  const own = unseen(reply.warnings, spectrum.value?.warnings).filter(({ code }) => code !== "negative_psd");
+  for (const { message } of own) comparisonPanel.showAside(`Of least squares alone: ${sentence(message)}`);
   comparisonPanel.offerDownload(() => table("spectrum-least-squares.csv", reply));
 });
 
 /**
  * @param {Run} run
  * @param {Readings} given
- * @param {string} method
+ * @param {string} method none for the default, which alone can use a history
  * @returns {Promise<EstimateReply>}
  */
-function estimate(run, { graph, fields }, method) {
-  return compute(run, "v1/psd", graph, { ...fields, center: center.value, method });
+function estimate(run, { graph, fields, history }, method) {
+  return compute(run, "v1/psd", graph, { ...(method ? {} : history), ...fields, center: center.value, method });
 }
 
 /**

@@ -7,11 +7,45 @@
 /** @typedef {{stage: string, done: number, total: number}} Progress */
 /** @typedef {{graph_id: string, domain: string, warnings: Warning[], files?: FileReport[], nodes: Name[]}} Reply */
 
-/** @typedef {Reply & {gains?: number[], diagnostics: {identifiable: boolean, rank: number, unknowns: number}}} SamplerReply */
 /** @typedef {Reply & {snapshots: number[][], spectrum: Curve}} SimulationReply */
 /** @typedef {Reply & Curve & {lower: number[] | null, upper: number[] | null, diagnostics: Fit}} EstimateReply */
 /** @typedef {{effective_snapshots?: number}} Fit */
-/** @typedef {Reply & {times?: string[], values: number[][], std: number[], loo_rmse: number | null}} ReconstructionReply */
+/** @typedef {{nodes: Name[], times?: string[], snapshots: (number | null)[][]}} HistoryReply */
+
+/**
+ * @typedef {object} SamplerFields
+ * @property {string} criterion
+ * @property {number} objective
+ * @property {number[]} [gains]
+ * @property {number} [expected_rmse]
+ * @property {number} [random_rmse]
+ * @property {{k: number, expected_rmse: number, random_rmse: number}[]} [curve]
+ * @property {{node: Name, rmse: number}[]} [node_rmse]
+ * @property {{identifiable: boolean, rank: number, unknowns: number}} [diagnostics]
+ * @typedef {Reply & SamplerFields} SamplerReply
+ */
+
+/**
+ * @typedef {object} SensorReply
+ * @property {Name} node
+ * @property {number} bias
+ * @property {number} rmse
+ * @property {number} expected_rmse
+ * @property {boolean} suspect
+ * @property {string} [fault]
+ */
+
+/**
+ * @typedef {object} ReconstructionFields
+ * @property {string[]} [times]
+ * @property {number[][]} values
+ * @property {number[][]} value_std
+ * @property {number[]} std
+ * @property {number | null} expected_rmse
+ * @property {SensorReply[]} [sensors]
+ * @property {{rmse: number, coverage: number, count: number}} [validation]
+ * @typedef {Reply & ReconstructionFields} ReconstructionReply
+ */
 
 /**
  * @typedef {object} GraphReply
@@ -21,6 +55,19 @@
  * @property {[Name, Name, number][]} edges
  * @property {(number[] | null)[] | null} coordinates
  * @property {string} [metric]
+ * @property {string[]} [display_names]
+ */
+
+/** @typedef {File | string} Source a user's file, or the name of an example's */
+
+/**
+ * A file of readings, as the service read it.
+ * @typedef {object} Table
+ * @property {string[]} nodes
+ * @property {number[]} [times] in milliseconds since 1970
+ * @property {(number | null)[][]} rows
+ * @property {FileReport[]} [files]
+ * @property {Warning[]} warnings
  */
 
 /**
@@ -39,7 +86,9 @@
  * @typedef {object} Graph
  * @property {string} id
  * @property {Fields} source the fields that send it inline
+ * @property {Fields} placement those of them that send its positions, which its id does not settle
  * @property {string[]} names
+ * @property {string[]} labels the display names, or else the names
  * @property {Map<string, number>} index of each name
  * @property {Int32Array} ends two nodes for each edge
  * @property {number} meanDegree weighted

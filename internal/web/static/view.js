@@ -89,15 +89,27 @@ export class View {
     this.pan((this.frame.left + this.frame.right) / 2 - this.x[node], this.frame.bottom / 2 - this.y[node]);
   }
 
+  /** @param {[number, number]} position */
+  pixelOf([x, y]) {
+    const { originX, originY, scale } = this.transform;
+    return [originX + scale * this.#stretch * x, originY - scale * y];
+  }
+
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @returns {[number, number]} the position at that pixel
+   */
+  positionAt(x, y) {
+    const { originX, originY, scale } = this.transform;
+    return [(x - originX) / (scale * this.#stretch), (originY - y) / scale];
+  }
+
   /** @returns {{x: Range, y: Range}} the positions at the frame's sides */
   ranges() {
-    const { originX, originY, scale } = this.transform;
     const { left, top, right, bottom } = this.frame;
-    const across = scale * this.#stretch;
-    return {
-      x: [(left - originX) / across, (right - originX) / across],
-      y: [(originY - bottom) / scale, (originY - top) / scale],
-    };
+    const [[west, south], [east, north]] = [this.positionAt(left, bottom), this.positionAt(right, top)];
+    return { x: [west, east], y: [south, north] };
   }
 
   /**
