@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -222,8 +223,12 @@ func TestSmallBinaryFilesThatUnpackFarAreRefusedCheaply(t *testing.T) {
 func checkDamaged(t *testing.T, data []byte) (cells string, err error) {
 	const maxBytes = 1 << 26
 	ctx := work.WithAccount(t.Context(), &budget{limit: maxBytes / 4})
-	if used := testkit.Allocated(func() { cells, err = cellsOf(ctx, data, formatstest.FuzzLimits) }); used > maxBytes {
-		t.Fatalf("%q took %.0f bytes", data, used)
+	var before, after runtime.MemStats // not testkit.Allocated, whose collections would take most of a fuzzer's time
+	runtime.ReadMemStats(&before)
+	cells, err = cellsOf(ctx, data, formatstest.FuzzLimits)
+	runtime.ReadMemStats(&after)
+	if used := after.TotalAlloc - before.TotalAlloc; used > maxBytes {
+		t.Fatalf("%q took %d bytes", data, used)
 	}
 	formatstest.Refused(t, err)
 	return cells, err
