@@ -67,16 +67,18 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 			break
 		}
 		slices.Sort(scores)
-		over := worstScore / max(dense.Median(scores[:len(scores)-1]), 1)
-		if over <= 1 {
+		usual := max(dense.Median(scores[:len(scores)-1]), 1)
+		if worstScore <= usual {
 			break
 		}
 		o.sensors[worst].Suspect, o.sensors[worst].Fault = true, "stuck"
 		if !stuck[worst] {
 			o.sensors[worst].Fault = sums[worst].fault()
 		}
-		// It gets the noise that would bring it down to the limit: little near it, since a change there may be real.
-		o.excess[worst] = (over*over - 1) / p.precision.At(worst, worst)
+		// It gets the noise that would explain its errors. With less, the rest of its fault
+		// would pass into the other nodes, unknown to their standard deviations.
+		ratio := sums[worst].score() / usual
+		o.excess[worst] = (ratio*ratio - 1) / p.precision.At(worst, worst)
 		o.cov = mat.DenseCopyOf(o.cov)
 		o.cov.RawRowView(worst)[worst] += o.excess[worst]
 		o.precision = dense.RidgedInverse(o.cov, 0)

@@ -104,8 +104,9 @@ func TestAFaultySensorIsNamedAndDiscounted(t *testing.T) {
 				t.Errorf("%q at node %d: %+v", fault, node, check)
 			}
 		}
-		rmse, _ := errorAt(rec, later, others(sensors, 30))
+		rmse, coverage := errorAt(rec, later, others(sensors, 30))
 		between(t, fault+": the error over the oracle's", rmse/w.oracle(sensors), 0.9, 1.3)
+		between(t, fault+": the coverage", coverage, 0.93, 0.97)
 		testkit.Close(t, "its own readings", mat.Col(nil, node, rec.Values), mat.Col(nil, node, faulty), 0)
 		if fault == "offset" {
 			between(t, "the bias", checks[4].Bias/spread, 19.8, 20.2)
