@@ -44,7 +44,7 @@ func TestSpectrumWithoutAHistory(t *testing.T) {
 	p.expect("#curve", "takes past readings")
 	p.expect("#health", "takes past readings")
 	if p.count("#spectrum-chart :is(.band, .estimate, .truth)") != 3 || p.marks("#spectrum-chart .comparison") != 0 {
-		t.Error("a simulation should have an estimate, a band and the true spectrum, and no least squares until asked for")
+		t.Error("want an estimate, a band and the true spectrum, and no least squares until it is asked for")
 	}
 	p.choose("#criterion", "logdet")
 	p.click("#compare")

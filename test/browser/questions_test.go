@@ -59,7 +59,8 @@ func TestOwnSetBesideOurs(t *testing.T) {
 	if got := p.ringed(); !slices.Equal(sorted(got), sorted(want)) {
 		t.Errorf("ringed %q, want %q", got, want)
 	}
-	testkit.Close(t, "yours, ours and random", p.scores(), append([]float64{p.paste("#sensors-panel").ExpectedRMSE}, before...), 2e-3)
+	yours := p.paste("#sensors-panel").ExpectedRMSE
+	testkit.Close(t, "yours, ours and random", p.scores(), append([]float64{yours}, before...), 2e-3)
 
 	p.click("#own summary")
 	p.enter("#own-names", "Ashbay, ashdale,Atlantis")
@@ -117,7 +118,8 @@ func TestValuesGapsAndFaults(t *testing.T) {
 	p.clickNode("Fernmoor")
 	atNode := p.number("#series-value", ": # ±")
 	p.do(chromedp.KeyEvent("++++++"))
-	at := onMap[[2]float64](p, `[(map.view.x[map.pointed] + 25) / $("#map").clientWidth, map.view.y[map.pointed] / $("#map").clientHeight]`)
+	at := onMap[[2]float64](p, `[(map.view.x[map.pointed] + 25) / $("#map").clientWidth,
+		map.view.y[map.pointed] / $("#map").clientHeight]`)
 	p.clickAt("#map", at[0], at[1])
 	p.finish()
 	p.expect("#series-name", "°N")

@@ -126,7 +126,7 @@ function fromFile(chosen, given, read) {
     picked.describe();
     if (!given.table || !read.table || !overlap(given.table, read.table)) return;
     panel.showNote(
-      "The past readings cover some of these snapshots, so errors look smaller than they will be, and faults are missed.",
+      "The history has some of these snapshots, so errors look smaller than they will be, and faults go unseen.",
       button("Hold out the history's end instead", () => useSource("history")),
     );
   };
