@@ -14,9 +14,6 @@ import (
 	"graphpsd/internal/work"
 )
 
-// shortRows is the length below which the held-out errors themselves are rough: a block has under four rows.
-const shortRows = 20
-
 // complete sets z to a value for every node at every time that has a reading, in order of time. It returns
 // each node's mean squared error from the values that it had to fill in.
 func (l *Learned) complete(ctx context.Context, r *Record) (unseen []float64, err error) {
@@ -47,10 +44,6 @@ func (l *Learned) complete(ctx context.Context, r *Record) (unseen []float64, er
 	sample.WarnOfOutliers(sample.Data{Nodes: r.Nodes, Snapshots: r.Snapshots, Name: r.Graph.Name}, &l.Warnings)
 	for i, w := range l.Warnings {
 		l.Warnings[i].Message = "In the history: " + w.Message
-	}
-	if rows < shortRows {
-		l.Warnings.Add("short_history", "The history has only %d snapshots, so the expected errors and intervals are "+
-			"rough. Send more, spread over the conditions that you expect.", rows)
 	}
 	l.Clock = newClock(r.Times, grid)
 

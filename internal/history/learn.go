@@ -70,6 +70,7 @@ func Learn(ctx context.Context, m model.Model, r *Record) (*Learned, error) {
 	if err := l.standardise(unseen); err != nil {
 		return nil, err
 	}
+	l.warnIfShort()
 	l.warnOfConstantNodes(r.Graph.Name)
 	if l.numNodes() <= maxGramNodes {
 		l.gram = dense.Gram(ctx, l.z)
@@ -91,6 +92,20 @@ func (l *Learned) warnOfConstantNodes(name func(node int) string) {
 		l.Warnings.Add("constant_history", "These nodes never change in the history: %s. They are taken to stay at that "+
 			"value, with hardly any error. If their sensors were stuck or off, leave them out of the history.",
 			fault.List(names))
+	}
+}
+
+// warnIfShort warns when the held-out errors are themselves rough, or too low: if a block has under four rows,
+// or if a few dozen rows follow each other so closely that every block is much like the rest.
+func (l *Learned) warnIfShort() {
+	const minRows, minSlowRows, slow = 4 * numBlocks, 100, 0.5 // a roughness of 0.5 is an autocorrelation of 0.75
+	switch rows := l.numRows(); {
+	case rows < minRows:
+		l.Warnings.Add("short_history", "The history has only %d snapshots, so the expected errors and intervals are "+
+			"rough. Send more, spread over the conditions that you expect.", rows)
+	case rows < minSlowRows && roughness(l.z) < slow:
+		l.Warnings.Add("short_history", "The history's %d snapshots each differ little from the last, so they show few "+
+			"conditions, and the expected errors are likely too low. Send a longer period, even with fewer rows.", rows)
 	}
 }
 

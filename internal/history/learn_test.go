@@ -170,6 +170,17 @@ func TestHistoriesThatTeachNothing(t *testing.T) {
 	signals.WantWarning(t, learnOn(nil, signals.Pair(1, 2, 3, 3, 0, 1, 5, 9), nil).Warnings, "short_history", "only 4")
 }
 
+func TestAFewRowsOfASlowSignalAreShort(t *testing.T) {
+	x := signals.Draw(dense.Identity(10), 30, 1)
+	if warnings := learnOn(nil, x, nil).Warnings; warnings != nil {
+		t.Errorf("independent rows gave %v", warnings)
+	}
+	for row := 1; row < 30; row++ {
+		floats.Add(x.RawRowView(row), x.RawRowView(row-1)) // a random walk
+	}
+	signals.WantWarning(t, learnOn(nil, x, nil).Warnings, "short_history", "differ little")
+}
+
 func TestWhatIsLearnedSurvivesItsEncoding(t *testing.T) {
 	w := newWorld(20)
 	r, later := recordOf(w.Graph, w.draw(150, 1), nil), at(w.draw(9, 2), []int{4, 7, 9})
