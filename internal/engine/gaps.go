@@ -96,7 +96,7 @@ func (rec *Reconstruction) fillGaps(
 		s.Values.Copy(s.Filter.Estimate(filled.Values))
 	}
 	rec.keepFills(filled, sensors)
-	rec.rewordWarnings()
+	rec.rewordWarnings(r.PerValueStd)
 	return ctx.Err()
 }
 
@@ -114,15 +114,18 @@ func (rec *Reconstruction) keepFills(filled *gapfill.Filled, sensors []int) {
 }
 
 // rewordWarnings corrects what kriging said that it did about the gaps.
-func (rec *Reconstruction) rewordWarnings() {
+func (rec *Reconstruction) rewordWarnings(perValueStd bool) {
 	for i, w := range rec.Signal.Warnings {
 		switch w.Code {
 		case "missing_readings":
 			const filled = "They were filled from other sensors and times."
 			w.Message = strings.Replace(w.Message, sample.GapsSkipped, filled, 1)
 		case "empty_snapshot":
-			w.Message = "Some snapshots have no readings, so the values there come from other times alone. " +
-				"Set per_value_std to see how uncertain they are."
+			advice := "Set per_value_std to see how uncertain they are."
+			if perValueStd {
+				advice = "Each value's standard deviation shows how uncertain it is."
+			}
+			w.Message = "Some snapshots have no readings, so the values there come from other times alone. " + advice
 		}
 		rec.Signal.Warnings[i] = w
 	}

@@ -11,6 +11,7 @@ import (
 	"graphpsd/internal/engine"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/testkit"
+	"graphpsd/internal/testkit/signals"
 )
 
 // A slow wave travels round the ring. Every second node has a sensor, and all of them fail for a few steps in twenty.
@@ -23,7 +24,7 @@ func reconstructWave(t *testing.T, r engine.ReconstructionRequest) (rec *engine.
 	truth.Apply(func(t, node int, _ float64) float64 {
 		return math.Sin(float64(t)/9+2*math.Pi*float64(node)/ringNodes) + 0.05*random.NormFloat64()
 	}, truth)
-	r.Setting, r.Snapshots, r.PerValueStd = ring(), dense.Zeros(waveRows, ringNodes/2), true
+	r.Setting, r.Snapshots = ring(), dense.Zeros(waveRows, ringNodes/2)
 	for node := 0; node < ringNodes; node += 2 {
 		r.Nodes = append(r.Nodes, r.Graph.Name(node))
 	}
@@ -37,7 +38,7 @@ func reconstructWave(t *testing.T, r engine.ReconstructionRequest) (rec *engine.
 }
 
 func TestFillsReachNodesWithoutASensor(t *testing.T) {
-	rec, truth := reconstructWave(t, engine.ReconstructionRequest{})
+	rec, truth := reconstructWave(t, engine.ReconstructionRequest{PerValueStd: true})
 	for node := range ringNodes {
 		var miss, squares float64
 		for row := range waveRows {
@@ -63,10 +64,17 @@ func TestFillsReachNodesWithoutASensor(t *testing.T) {
 	}
 }
 
+func TestEmptySnapshotsAskForPerValueStdOnlyIfUnset(t *testing.T) {
+	for set, want := range map[bool]string{false: "Set per_value_std", true: "Each value's standard deviation"} {
+		rec, _ := reconstructWave(t, engine.ReconstructionRequest{PerValueStd: set})
+		signals.WantWarning(t, rec.Warnings, "empty_snapshot", "other times alone. "+want)
+	}
+}
+
 func TestSnapshotsCanBeKeptAlone(t *testing.T) {
 	white := &engine.Spectrum{Frequencies: []float64{0, 4}, PSD: []float64{1, 1}}
 	requests := map[string]engine.ReconstructionRequest{
-		"use_time": {UseTime: new(false)}, "spectrum": {Spectrum: white},
+		"use_time": {UseTime: new(false), PerValueStd: true}, "spectrum": {Spectrum: white, PerValueStd: true},
 	}
 	for name, r := range requests {
 		rec, _ := reconstructWave(t, r)
