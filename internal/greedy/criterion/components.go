@@ -52,10 +52,14 @@ func (p problem) avoid(ctx context.Context, marked []bool) {
 	}
 }
 
-// What to do about picks in tiny components, under a criterion that is drawn to them, and one that avoids them.
+// What picks in tiny components mean and what to do about them: under a criterion for the spectrum that is drawn to
+// them, under one that avoids them, and for reconstruction, where they do lower the error at their own nodes.
 const (
-	excludeTiny  = `Exclude those nodes, or use the criterion "smooth", which avoids them.`
-	relaxForTiny = "The constraints left too few other nodes: lower k, or relax them."
+	tellsLittle  = "They tell almost nothing about it. "
+	excludeTiny  = tellsLittle + `Exclude those nodes, or use the criterion "smooth", which avoids them.`
+	relaxForTiny = tellsLittle + "The constraints left too few other nodes: lower k, or relax them."
+	weighTiny    = "A sensor there serves its own few nodes, and the rest only through positions or a history. " +
+		"Unless you need the values there, exclude every node of those components, or add the missing edges."
 )
 
 // warnOfTinyPicks names the picks, included nodes aside, that lie in tiny components.
@@ -69,6 +73,6 @@ func (p problem) warnOfTinyPicks(w *fault.Warnings, set []int, advice string) {
 	}
 	if names != nil {
 		w.Add("tiny_component", "The set spends %s (%s) on tiny components, which are cut off from the rest of the "+
-			"graph and tell almost nothing about it. %s", fault.Counted(len(names), "pick"), fault.List(names), advice)
+			"graph. %s", fault.Counted(len(names), "pick"), fault.List(names), advice)
 	}
 }

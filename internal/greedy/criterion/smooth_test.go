@@ -184,6 +184,21 @@ func TestTinyComponents(t *testing.T) {
 	}
 }
 
+func TestReconstructionWarnsOfItsPickOnAnIsland(t *testing.T) {
+	edges := append(graphtest.Edges(graphtest.Generate("grid", 400, 1)), [3]float64{400, 401, 1})
+	for domain, m := range bothDomains(graphtest.FromEdges(402, edges), 12) {
+		r := design(m, request{K: 6, Criterion: "reconstruction"})
+		if slices.Max(r.Nodes) < 400 {
+			t.Fatalf("%s: %v has no node of the island", domain, r.Nodes)
+		}
+		signals.WantWarning(t, r.Warnings, "tiny_component", "Unless you need the values there")
+		r = design(m, request{K: 6, Criterion: "reconstruction", Exclude: []int{400, 401}})
+		if r.Warnings.Has("tiny_component") {
+			t.Errorf("%s: %v gives the warnings %v", domain, r.Nodes, r.Warnings)
+		}
+	}
+}
+
 func TestOnlySetsForLeastSquaresAreJudgedByIt(t *testing.T) {
 	m := spectral(graphtest.Generate("sensor", 40, 1))
 	for criterion, want := range map[string]string{

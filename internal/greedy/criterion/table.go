@@ -20,7 +20,10 @@ var table = []entry{
 	{name: "logdet", leastSquares: true, tinyAdvice: excludeTiny, cost: logDetCost, run: runLogDet},
 	{name: "min_eigenvalue", leastSquares: true, tinyAdvice: excludeTiny, cost: swapsCost, run: runMinEigenvalue},
 	{name: "frame_potential", leastSquares: true, tinyAdvice: excludeTiny, cost: swapsCost, run: runFramePotential},
-	{name: "reconstruction", takesPrior: true, check: checkPrior, cost: reconstructionCost, run: runReconstruction},
+	{
+		name: "reconstruction", takesPrior: true, tinyAdvice: weighTiny,
+		check: checkPrior, cost: reconstructionCost, run: runReconstruction,
+	},
 	{name: "smooth", tinyAdvice: relaxForTiny, cost: smoothCost, run: runSmooth},
 	{name: "random", leastSquares: true, check: checkRandom, cost: randomCost, run: runRandom},
 }
