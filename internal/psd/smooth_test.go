@@ -1,6 +1,9 @@
 package psd
 
 import (
+	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"graphpsd/internal/graph"
@@ -69,6 +72,32 @@ func TestDistantNodesGiveWideIntervals(t *testing.T) {
 	s := scoreTrials(t, n, n.Spectral, "smooth", n.Spectrum(signals.Shapes[1].At), nodes, 5)
 	if s.warned["too_uncertain"] != 5 {
 		t.Errorf("%.1f dB, but warned only of %v", s.decibels(), s.warned)
+	}
+}
+
+// Nodes far apart show the strong, smooth end of a low-pass spectrum, so its overall margin of error is small. The rest
+// they cannot show, but as many nodes in clusters can, even from a short record.
+func TestUnresolvedShapeIsReported(t *testing.T) {
+	n := signals.NewNetwork(graphtest.Generate("grid", 400, 1), graph.Laplacian)
+	p := slices.Clone(n.Spectral.Frequencies())
+	for i, frequency := range p {
+		decay := 1 / (1 + 1.3*frequency)
+		p[i] = 0.01 + 10*decay*decay*decay
+	}
+	apart := []int{42, 47, 52, 57, 202, 207, 212, 217, 342, 347, 352, 357}
+	clustered := []int{63, 64, 65, 84, 210, 211, 212, 231, 323, 324, 325, 344}
+	for domain, m := range n.Domains() {
+		for seed := range uint64(3) {
+			r := estimate(t, n, m, "smooth", n.Observe(p, apart, 200, seed))
+			signals.WantWarning(t, r.Warnings, "too_uncertain", `criterion "smooth"`)
+			for _, snapshots := range []int{50, 200} {
+				r = estimate(t, n, m, "smooth", n.Observe(p, clustered, snapshots, seed))
+				blamesNodes := strings.Contains(fmt.Sprint(r.Warnings), `criterion "smooth"`)
+				if got := scoreOf(r, p); blamesNodes || got.logError() > maxLogError {
+					t.Errorf("%s, clustered, %d snapshots: %v, warnings %v", domain, snapshots, got, r.Warnings)
+				}
+			}
+		}
 	}
 }
 

@@ -1,9 +1,11 @@
 package smooth
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
@@ -17,6 +19,11 @@ const (
 	maxLentPower = 4
 	// minSeenRange is the share of the axis that the nodes must see; with less, most of the curve is extrapolated.
 	minSeenRange = 0.5
+	// A power is unresolved if its interval reaches past a factor of two, and is also over three times as wide, in log
+	// p, as that of one node's variance. A short record widens both, so the second test puts it down to the nodes.
+	maxResolvedFactor, maxOverVariance = 2, 3
+	// maxUnresolvedShare is the share of the axis that may be unresolved. Well-placed nodes often leave the weak end so.
+	maxUnresolvedShare = 0.5
 )
 
 // outputPoints sets the result's frequencies, and returns their points. Outside the bands those carry no power.
@@ -79,6 +86,44 @@ func (f *Fit) relativeMargin(posterior *mat.Dense, count float64) float64 {
 		}
 	}
 	return estimator.Z95 * math.Sqrt(variances/squares)
+}
+
+// unresolvedShare returns the share of the axis on which the nodes leave the power to the prior. Nodes that are all far
+// apart show little but their variances, which many spectra share. relativeMargin misses that, since it weighs each
+// frequency by its power, and the strong, smooth end is the part that such nodes do show.
+//
+// The bulk of the axis is sampled evenly, each time at the nearest of the measure's points, so that neither a gap
+// between eigenvalues nor what lies outside the bands counts.
+func (f *Fit) unresolvedShare(posterior *mat.Dense, count float64) float64 {
+	sorted := slices.SortedStableFunc(slices.Values(f.Points), func(a, b point) int { return cmp.Compare(a.x, b.x) })
+	roughness := make([]float64, len(sorted))
+	for n, p := range sorted {
+		roughness[n] = p.x
+	}
+	var points []point
+	for _, x := range estimator.EvenPoints([2]float64{0, f.stretch()}, estimator.DefaultPoints) {
+		if p := sorted[nearest(roughness, x)]; !p.leak {
+			points = append(points, p)
+		}
+	}
+	// The log of a variance from n snapshots has the standard deviation √(2/n).
+	limit := max(math.Log(maxResolvedFactor)/estimator.Z95, maxOverVariance*math.Sqrt(2/count))
+	unresolved := floats.Count(func(deviation float64) bool { return deviation > limit },
+		f.logDeviations(points, posterior))
+	return float64(unresolved) / float64(max(len(points), 1))
+}
+
+// warnOfUncertainty gives one warning at most, from the results of relativeMargin and unresolvedShare.
+func warnOfUncertainty(r *estimator.Result, margin, unresolved float64) {
+	if unresolved > maxUnresolvedShare {
+		r.Warnings.Add("too_uncertain", "These nodes cannot show the shape of the spectrum in %.0f%% of the range "+
+			"of frequencies, as happens when they are all far apart. There the curve is mostly assumed, and the truth "+
+			"may lie outside even its wide intervals. Choose the nodes with the criterion \"smooth\", which puts some "+
+			"close together, or send past readings of all nodes as history.", 100*unresolved)
+		return
+	}
+	r.WarnIfUncertain(margin, "Lower and upper show which frequencies are in doubt. Observe more nodes, send a longer "+
+		"record, or send past readings of all nodes as history.")
 }
 
 // warnOfPrior warns where the curve comes from the prior and not from the data.

@@ -56,6 +56,7 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	r.Judge(s, f.misfit())
 	count, directions := min(f.count(), s.Size.Independent()), f.directions()
 	posterior, points := f.posterior(f.scoreInTime(ctx, directions, f.count())), f.outputPoints(r, o.Frequencies)
+	unresolved := f.unresolvedShare(posterior, count) // before the jackknife, whose error has another cause
 	f.addChoiceOfNodes(ctx, posterior, directions, m.NumNodes())
 	r.PSD = dense.Scaled(s.MeanVariance, f.At(points))
 	for i, deviation := range f.logDeviations(points, posterior) {
@@ -63,9 +64,7 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 		r.Lower, r.Upper = append(r.Lower, r.PSD[i]/factor), append(r.Upper, r.PSD[i]*factor)
 	}
 	f.warnOfPrior(r)
-	r.WarnIfUncertain(f.relativeMargin(posterior, count),
-		"Lower and upper show which frequencies are in doubt. Observe more nodes, send a longer record, or send past "+
-			"readings of all nodes as history.")
+	warnOfUncertainty(r, f.relativeMargin(posterior, count), unresolved)
 	f.warnOfLeak(r)
 
 	// The posterior inverts the penalised normal equations, so its Cholesky factor has the rank and the condition
