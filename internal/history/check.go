@@ -119,10 +119,9 @@ func (l *Learned) shiftBeyondRange(o *observation) float64 {
 	var shifts []float64
 	beyond, count := 0, 0
 	for j, node := range o.Nodes {
-		past := mat.Col(nil, node, l.z)
 		// A short history, or a node that hardly moved, has not shown its range.
 		const minDeviations = 2
-		low, high := min(slices.Min(past), -minDeviations), max(slices.Max(past), minDeviations)
+		low, high := min(l.Min[node], -minDeviations), max(l.Max[node], minDeviations)
 		sum, before := 0.0, count
 		for _, z := range mat.Col(nil, j, o.Values) {
 			if z != 0 { // not a gap

@@ -12,6 +12,7 @@ type sizes struct {
 	t, n float64
 	// transform is the flops that the graph takes for one signal or one row of a target.
 	transform float64
+	oneTarget bool
 }
 
 // allFolds counts the folds with the whole history.
@@ -25,14 +26,18 @@ func newSizes(spec model.Spec, r *Record) sizes {
 	case spec.Domain == model.SpectralDomain:
 		z.transform = 2 * z.n * z.n
 	default:
+		z.oneTarget = true
 		z.transform = work.ScalarFlops * usualDegree * spec.ShiftEntries() / allFolds // the folds share one target
 	}
 	return z
 }
 
 func (z sizes) learnedBytes() float64 {
-	const vectors = 2 + 8*allFolds // of length N; gob takes up to 9 bytes for a number
+	const vectors = 4 + 8*allFolds // of length N; gob takes up to 9 bytes for a number
 	bytes := 1<<16 + 8*z.t*(z.n+3) + 9*vectors*z.n + float64(predictorCacheBytes(int(z.n)))
+	if z.oneTarget {
+		bytes += 8 * z.n * float64(maxTargetRows(int(z.t), int(z.n)))
+	}
 	if z.n <= maxGramNodes {
 		bytes += 8 * z.n * z.n
 	}

@@ -23,7 +23,7 @@ const (
 	maxGramNodes = 3000
 )
 
-// Learned is what a history says of its network. It is never modified, apart from a cache that is safe for
+// Learned is what a history says of its network. It is never modified, apart from caches that are safe for
 // concurrent use. Its methods take the model that Learn was given.
 type Learned struct {
 	state
@@ -32,6 +32,7 @@ type Learned struct {
 
 	sites      *spatial.Sites // nil without positions
 	predictors predictorCache
+	targetRows *rowCache
 
 	// These are nil but in the part of a network that around returns.
 	ids    []int     // each node's number in the graph
@@ -41,6 +42,7 @@ type Learned struct {
 // state is the small part of Learned. Its fields are exported for encoding/gob.
 type state struct {
 	Mean, Scale []float64 // a reading is Mean + Scale · z
+	Min, Max    []float64 // of each node's z
 	Clock       clock
 	Whole       fold // learned from all rows
 	Folds       []fold
@@ -62,7 +64,7 @@ type fold struct {
 
 // Learn fits the covariance. The model is that of the record's graph, or nil if that has no edges.
 func Learn(ctx context.Context, m model.Model, r *Record) (*Learned, error) {
-	l := &Learned{sites: spatial.NewSites(r.Graph.Coordinates(), r.Graph.Metric())}
+	l := &Learned{sites: spatial.NewSites(r.Graph.Coordinates(), r.Graph.Metric()), targetRows: new(rowCache)}
 	unseen, err := l.complete(ctx, r)
 	if err != nil {
 		return nil, err

@@ -78,51 +78,6 @@ func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err err
 	})
 }
 
-// setTarget computes the nodes' rows of a target.
-func (p *panel) setTarget(t target) error {
-	const batchEntries, chunk = 1 << 21, 8 // of the graph's covariance at a time; rows to a worker
-	if p.target == nil {
-		p.target = dense.Zeros(p.scatter.Dims())
-	}
-	all, share := p.graphNodes(), 1.0
-	nodes, scales := dense.Pick(all, p.nodes), []float64(nil)
-	if t.Spectrum != nil {
-		scales = dense.Pick(t.Scales, all)
-		c, batch := t.covariance(p.model), max(batchEntries/len(all), model.FilterBatch)
-		for lo := 0; lo < len(p.nodes); lo += batch {
-			hi := min(lo+batch, len(p.nodes))
-			columns, err := c.Block(work.Silent(p.ctx), all, nodes[lo:hi])
-			if err != nil {
-				return err
-			}
-			dense.TransposeInto(dense.RowRange(p.target, lo, hi), columns)
-		}
-		if t.Kernel != nil {
-			share = 0.5
-		}
-	}
-	return work.Split(p.ctx, len(p.nodes), chunk, func(_, lo, hi int) {
-		for at := lo; at < hi; at++ {
-			i, row := nodes[at], p.target.RawRowView(at)
-			if t.Spectrum != nil {
-				floats.Mul(row, scales)
-				floats.Scale(share*t.Scales[i], row)
-			} else {
-				clear(row)
-			}
-			switch {
-			case t.Kernel == nil:
-			case p.sites == nil:
-				floats.AddConst(t.Kernel.at(0), row)
-			default:
-				for j, node := range all {
-					row[j] += share * t.Kernel.at(p.sites.Chord(i, node))
-				}
-			}
-		}
-	})
-}
-
 // criterion returns the weighted sum of all nodes' error variances as a criterion on some candidates, given
 // their rows of a covariance, which it overwrites. noise is each node's noise variance beyond the history's, or nil.
 func (f *fold) criterion(candidates []int, cov *mat.Dense, weights, noise []float64) criterion.Reconstruction {

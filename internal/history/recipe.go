@@ -13,7 +13,7 @@ import (
 )
 
 // version names the method and the encoding of what is learned. Change it with either, and caches start afresh.
-const version = 1
+const version = 2
 
 // NewRecipe says how a cache can learn from a record. The model may be nil while only the cost is needed.
 func NewRecipe(spec model.Spec, r *Record, m model.Model) Recipe[*Learned] {
@@ -48,6 +48,7 @@ func decode(data []byte, r *Record) (*Learned, error) {
 	if err := gob.NewDecoder(in).Decode(&l.state); err != nil {
 		return nil, err
 	}
+	l.targetRows = new(rowCache)
 	n, rows := r.Graph.NumNodes(), len(l.Clock.Steps)
 	if len(l.Mean) != n || rows == 0 || in.Len() < 8*rows*n {
 		return nil, ErrMalformed

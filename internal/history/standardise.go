@@ -63,8 +63,17 @@ func (l *Learned) standardise(unseen []float64) error {
 	for i := range l.Scale {
 		l.Scale[i] = math.Sqrt(l.Whole.variance(i))
 	}
+	l.Min, l.Max = make([]float64, n), make([]float64, n) // z has the mean 0
 	for t := range rows {
-		floats.Div(l.z.RawRowView(t), l.Scale)
+		row := l.z.RawRowView(t)
+		floats.Div(row, l.Scale)
+		for i, z := range row {
+			if z < l.Min[i] {
+				l.Min[i] = z
+			} else if z > l.Max[i] {
+				l.Max[i] = z
+			}
+		}
 	}
 	for _, f := range append([]fold{l.Whole}, l.Folds...) {
 		for _, values := range [][]float64{f.Mean, f.Deviation, f.Nugget, f.Nugget, f.HeldOut, f.HeldOut} {
