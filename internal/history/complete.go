@@ -41,7 +41,7 @@ func (l *Learned) complete(ctx context.Context, r *Record) (unseen []float64, er
 	if r.Times != nil {
 		times = dense.Pick(r.Times, grid.Rows)
 	}
-	sample.WarnOfOutliers(sample.Data{Nodes: r.Nodes, Snapshots: r.Snapshots, Name: r.Graph.Name}, &l.Warnings)
+	sample.WarnOfOutliers(ctx, sample.Data{Nodes: r.Nodes, Snapshots: r.Snapshots, Name: r.Graph.Name}, &l.Warnings)
 	for i, w := range l.Warnings {
 		l.Warnings[i].Message = "In the history: " + w.Message
 	}

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,7 +31,7 @@ type observation struct {
 
 // observe standardises valid readings. It drops only sensors without any: one that is stuck, or a copy,
 // is for the history to tell from a dry gauge or a close neighbour.
-func (l *Learned) observe(d sample.Data) (*observation, error) {
+func (l *Learned) observe(ctx context.Context, d sample.Data) (*observation, error) {
 	grid := d.Times.Grid(dense.NumRows(d.Snapshots))
 	o := &observation{rows: grid.Rows, clock: newClock(d.Times, grid)}
 	z, mean, scale := dense.PickRows(d.Snapshots, grid.Rows), dense.Pick(l.Mean, d.Nodes), dense.Pick(l.Scale, d.Nodes)
@@ -39,10 +40,10 @@ func (l *Learned) observe(d sample.Data) (*observation, error) {
 		floats.Div(z.RawRowView(t), scale)
 	}
 	var err error
-	sample.WarnOfOutliers(d, &o.warnings)
+	sample.WarnOfOutliers(ctx, d, &o.warnings)
 	d.Snapshots, d.Times, d.Center, d.Unscreened = z, nil, sample.CenterNone, true
 	var more fault.Warnings // those of outliers would quote standardised values
-	o.Readings, err = sample.NewReadings(d, nil, &more)
+	o.Readings, err = sample.NewReadings(ctx, d, nil, &more)
 	o.warnings = append(o.warnings, slices.DeleteFunc(more, func(w fault.Warning) bool {
 		return w.Code != "empty_sensor" && w.Code != "missing_readings"
 	})...)

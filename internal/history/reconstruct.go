@@ -29,7 +29,7 @@ func (l *Learned) Reconstruct(
 	d sample.Data,
 	options ReconstructionOptions,
 ) (*kriging.Reconstruction, []Sensor, error) {
-	o, err := l.observe(d)
+	o, err := l.observe(ctx, d)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -150,7 +150,7 @@ func (l *Learned) sensorMoments(
 		return cov, nil, nil
 	}
 	d.Nodes, d.Snapshots = s.Nodes, dense.PickColumns(d.Snapshots, s.Readings.Columns)
-	o, err := l.observe(d)
+	o, err := l.observe(ctx, d)
 	if err != nil {
 		return nil, nil, err
 	}

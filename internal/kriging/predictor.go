@@ -93,7 +93,7 @@ func fitPredictor(
 
 // rowsToFit returns a copy of the readings to fit a prior to. Filling gaps while fitting takes many passes, so
 // of a long record with gaps it is a seeded sample of the snapshots, unless that loses a sensor or the signal's size.
-func rowsToFit(d sample.Data, r *sample.Readings) *sample.Readings {
+func rowsToFit(ctx context.Context, d sample.Data, r *sample.Readings) *sample.Readings {
 	// 5,000 snapshots give a variance to 2%, and 25 for each sensor a stable inverse of their covariance.
 	const minRows, rowsPerSensor = 5000, 25
 	const tolerance = 0.2 // of the variance; a sample that is further off has missed or overweighted rare events
@@ -105,7 +105,7 @@ func rowsToFit(d sample.Data, r *sample.Readings) *sample.Readings {
 	slices.Sort(rows)
 	d.Snapshots = dense.PickColumns(dense.PickRows(d.Snapshots, rows), r.Columns)
 	d.Nodes, d.Times, d.Unscreened = r.Nodes, nil, true
-	few, err := sample.NewReadings(d, &r.Mean, new(fault.Warnings))
+	few, err := sample.NewReadings(ctx, d, &r.Mean, new(fault.Warnings))
 	if err != nil || len(few.Nodes) < len(r.Nodes) || math.Abs(few.Variance()/r.Variance()-1) > tolerance {
 		return r.Clone()
 	}

@@ -85,7 +85,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 	}
 	rec := &Reconstruction{Predictor: "spectrum"}
 	d.Center = sample.CenterGlobal
-	r, err := sample.NewReadings(d, o.Mean, &rec.Warnings)
+	r, err := sample.NewReadings(ctx, d, o.Mean, &rec.Warnings)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func Reconstruct(ctx context.Context, m model.Model, d sample.Data, o Options) (
 		rec.setConstant(m.Range(), dense.NumRows(r.Values), len(o.Targets))
 		return rec, nil
 	default:
-		if p, rec.Spectrum, err = fitPredictor(ctx, m, d, rowsToFit(d, r), o, &rec.Warnings); err != nil {
+		if p, rec.Spectrum, err = fitPredictor(ctx, m, d, rowsToFit(ctx, d, r), o, &rec.Warnings); err != nil {
 			return nil, err
 		}
 	}

@@ -200,8 +200,8 @@ func TestBadReconstructionRequests(t *testing.T) {
 func TestALongRecordWithGapsIsFittedOnASample(t *testing.T) {
 	n, p, d := signals.Small(12_000)
 	d.Snapshots, d.Center = signals.WithGaps(d.Snapshots, 0.1), sample.CenterGlobal
-	r := testkit.Must(sample.NewReadings(d, nil, new(fault.Warnings)))
-	if rows := dense.NumRows(rowsToFit(d, r).Values); rows != 5000 {
+	r := testkit.Must(sample.NewReadings(t.Context(), d, nil, new(fault.Warnings)))
+	if rows := dense.NumRows(rowsToFit(t.Context(), d, r).Values); rows != 5000 {
 		t.Errorf("fitted to %d rows", rows)
 	}
 	testkit.Close(t, "spectrum", reconstruct(t, n.Spectral, d, Options{}).Spectrum.PSD, p, 0.1)

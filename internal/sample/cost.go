@@ -3,8 +3,6 @@ package sample
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
@@ -26,11 +24,9 @@ func NewDims(spec model.Spec, d Data) Dims {
 	if d.Snapshots != nil {
 		z.Snapshots = float64(dense.NumRows(d.Snapshots))
 	}
+	scratch := make([]int, len(d.Nodes))
 	for t := range int(z.Snapshots) {
-		if isComplete(d.Snapshots.RawRowView(t)) {
-			continue
-		}
-		m := float64(floats.Count(math.IsNaN, d.Snapshots.RawRowView(t)))
+		m := float64(len(FindGaps(scratch, d.Snapshots.RawRowView(t))))
 		z.ImputationFlops += m * (6*m*m + 20*z.K + 10*work.ScalarFlops*m)
 	}
 	return z

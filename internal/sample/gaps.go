@@ -1,10 +1,11 @@
 package sample
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"math"
-	"slices"
+	"math/bits"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg/dense"
@@ -19,36 +20,53 @@ type Gap struct {
 	Rows    []int
 }
 
-// isComplete reports whether a row has no gap, at the speed of a vector product. Squares cannot cancel to NaN.
-func isComplete(row []float64) bool { return !math.IsNaN(dense.Dot(row, row)) }
+// clearIn zeroes the missing readings of one of the snapshots.
+func (g Gap) clearIn(row []float64) {
+	for _, i := range g.Columns {
+		row[i] = 0
+	}
+}
 
-// findGaps groups the snapshots by what they lack, and zeroes the missing readings.
-func (r *Readings) findGaps() {
+// FindGaps lists the columns that a snapshot lacks, in the memory of scratch, which has room for all.
+func FindGaps(scratch []int, snapshot []float64) []int {
+	if !math.IsNaN(dense.Dot(snapshot, snapshot)) { // a vector product is quick, and squares cannot cancel to NaN
+		return scratch[:0]
+	}
+	const infinity = 0x7ff << 53 // its bits without the sign, which only those of a NaN exceed
+	scratch, count := scratch[:len(snapshot)], uint64(0)
+	for i, value := range snapshot { // without a branch, which scattered gaps would mispredict
+		_, isGap := bits.Sub64(infinity, math.Float64bits(value)<<1, 0)
+		scratch[count] = i
+		count += isGap
+	}
+	return scratch[:count]
+}
+
+// groupGaps joins the blocks' gaps that lack the same sensors, and counts them.
+func (r *Readings) groupGaps(ctx context.Context, blocks []block) error {
 	index := map[string]int{}
 	var pattern []byte
-	var columns []int
-	for t := range dense.NumRows(r.Values) {
-		row := r.Values.RawRowView(t)
-		if isComplete(row) {
-			continue
+	for _, b := range blocks {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		pattern, columns = pattern[:0], columns[:0]
-		for i, value := range row {
-			if math.IsNaN(value) {
-				row[i], pattern, columns = 0, binary.AppendUvarint(pattern, uint64(i)), append(columns, i)
+		for _, g := range b.gaps {
+			pattern = pattern[:0]
+			for _, i := range g.Columns {
+				pattern = binary.AppendUvarint(pattern, uint64(i))
+			}
+			if at, known := index[string(pattern)]; known {
+				r.Gaps[at].Rows = append(r.Gaps[at].Rows, g.Rows...)
+			} else {
+				index[string(pattern)], r.Gaps = len(r.Gaps), append(r.Gaps, g)
+			}
+			r.Missing += len(g.Rows) * len(g.Columns)
+			if len(g.Columns) == len(r.Nodes) {
+				r.Blank += len(g.Rows)
 			}
 		}
-		at, known := index[string(pattern)]
-		if !known {
-			at, index[string(pattern)] = len(r.Gaps), len(r.Gaps)
-			r.Gaps = append(r.Gaps, Gap{Columns: slices.Clone(columns)})
-		}
-		r.Gaps[at].Rows = append(r.Gaps[at].Rows, t)
-		r.Missing += len(columns)
-		if len(columns) == len(row) {
-			r.Blank++
-		}
 	}
+	return nil
 }
 
 func (r *Readings) warnOfGaps(d Data, warnings *fault.Warnings) {

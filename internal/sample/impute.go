@@ -2,6 +2,7 @@ package sample
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
@@ -9,9 +10,57 @@ import (
 	"graphpsd/internal/linalg/dense"
 )
 
-// Impute replaces each gap with its conditional mean, −P_mm⁻¹ P_mo y_o, given the precision matrix P of the readings.
-// It returns the conditional covariances P_mm⁻¹ summed over the snapshots that are not blank, and shows each to visit,
-// if given. A pattern with m gaps costs O(m³), and a snapshot O(mK).
+// An Imputer gives the distribution of the gaps m of a centred snapshot y, given its readings o. With P the precision
+// matrix, they have the covariance P_mm⁻¹ and the mean −P_mm⁻¹ P_mo y_o. It keeps its memory from one snapshot to the
+// next.
+type Imputer struct {
+	precision       *mat.Dense
+	columns         []int
+	cov             dense.General
+	block, whiten   dense.Buffer
+	precisionTimesY []float64
+}
+
+// NewImputer takes the precision matrix of a whole snapshot.
+func NewImputer(precision *mat.Dense) *Imputer {
+	return &Imputer{precision: precision, precisionTimesY: make([]float64, dense.NumRows(precision))}
+}
+
+// Impute overwrites some columns of a snapshot with their conditional mean, and returns their conditional covariance,
+// which holds until the next call. For m columns it costs O(mK), and O(m³) more unless they are those of the last call.
+func (c *Imputer) Impute(snapshot []float64, columns []int) dense.General {
+	if !slices.Equal(columns, c.columns) {
+		c.columns = append(c.columns[:0], columns...)
+		c.cov = c.invert(columns)
+	}
+	Gap{Columns: columns}.clearIn(snapshot)
+	for a, i := range columns {
+		c.precisionTimesY[a] = dense.Dot(c.precision.RawRowView(i), snapshot)
+	}
+	for a, i := range columns {
+		snapshot[i] = -dense.Dot(c.cov.Row(a), c.precisionTimesY[:len(columns)])
+	}
+	return c.cov
+}
+
+// invert returns P_mm⁻¹.
+func (c *Imputer) invert(at []int) dense.General {
+	block, whiten := c.block.Matrix(len(at), len(at)), c.whiten.Matrix(len(at), len(at))
+	for row, i := range at {
+		dense.Gather(block.Row(row), c.precision.RawRowView(i), at[:row+1])
+	}
+	if !block.Cholesky() {
+		return dense.GeneralOf(dense.RidgedInverse(dense.PickColumns(dense.PickRows(c.precision, at), at), 0))
+	}
+	clear(whiten.Data)
+	whiten.AddDiagonal(1)
+	block.Solve(blas.Left, blas.Lower, blas.NoTrans, whiten)
+	block.TMul(1, whiten, whiten, 0)
+	return block
+}
+
+// Impute replaces each gap with its conditional mean, given the precision matrix of the readings. It returns the
+// conditional covariances summed over the snapshots that are not blank, and shows each to visit, if given.
 func (r *Readings) Impute(
 	ctx context.Context, precision *mat.Dense, visit func(g Gap, conditionalCov *mat.Dense),
 ) (*mat.Dense, error) {
@@ -22,27 +71,17 @@ func (r *Readings) impute(
 	ctx context.Context, gaps []Gap, precision *mat.Dense, visit func(g Gap, conditionalCov *mat.Dense),
 ) (*mat.Dense, error) {
 	k := len(r.Nodes)
-	conditionalSum, precisionTimesY, inverter := dense.Zeros(k, k), make([]float64, k), blockInverter{}
+	conditionalSum, imputer := dense.Zeros(k, k), NewImputer(precision)
 	for _, g := range gaps {
-		m := len(g.Columns)
-		if m == k {
+		if len(g.Columns) == k {
 			continue
 		}
-		conditionalCov := inverter.invert(precision, g.Columns)
+		var conditionalCov dense.General
 		for at, t := range g.Rows {
 			if at%batchRows == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
-			row := r.Values.RawRowView(t)
-			for _, i := range g.Columns {
-				row[i] = 0
-			}
-			for a, i := range g.Columns {
-				precisionTimesY[a] = dense.Dot(precision.RawRowView(i), row)
-			}
-			for a, i := range g.Columns {
-				row[i] = -dense.Dot(conditionalCov.Row(a), precisionTimesY[:m])
-			}
+			conditionalCov = imputer.Impute(r.Values.RawRowView(t), g.Columns)
 		}
 		rows := float64(len(g.Rows))
 		for a, i := range g.Columns {
@@ -56,23 +95,4 @@ func (r *Readings) impute(
 		}
 	}
 	return mirrorLower(conditionalSum), nil
-}
-
-// A blockInverter is dense.InvertBlock for very many small blocks: it keeps its memory, and to the vector kernels.
-type blockInverter struct{ block, whiten dense.Buffer }
-
-// invert returns a view that holds until the next call.
-func (v *blockInverter) invert(a *mat.Dense, at []int) dense.General {
-	block, whiten := v.block.Matrix(len(at), len(at)), v.whiten.Matrix(len(at), len(at))
-	for row, i := range at {
-		dense.Gather(block.Row(row), a.RawRowView(i), at[:row+1])
-	}
-	if !block.Cholesky() {
-		return dense.GeneralOf(dense.InvertBlock(block.Dense(), a, at))
-	}
-	clear(whiten.Data)
-	whiten.AddDiagonal(1)
-	block.Solve(blas.Left, blas.Lower, blas.NoTrans, whiten)
-	block.TMul(1, whiten, whiten, 0)
-	return block
 }

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -25,9 +26,12 @@ const (
 )
 
 // WarnOfOutliers warns of values in d.Snapshots that seem to be no readings: markers such as −9999, dropouts to 0, and
-// spikes. It changes and drops nothing, and takes one pass. It also reads d.Nodes and d.Name.
-func WarnOfOutliers(d Data, warnings *fault.Warnings) {
-	warnOfOutliers(d, findOutliers(surveyColumns(d.Snapshots)), warnings)
+// spikes. It changes and drops nothing, and takes one pass. It also reads d.Nodes and d.Name. Once ctx ends, it
+// returns without a warning.
+func WarnOfOutliers(ctx context.Context, d Data, warnings *fault.Warnings) {
+	if surveys, err := surveyColumns(ctx, d.Snapshots); err == nil {
+		warnOfOutliers(d, findOutliers(surveys), warnings)
+	}
 }
 
 // findOutliers returns each sensor's suspect levels. One with too few levels to show its own range is held against the

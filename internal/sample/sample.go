@@ -41,12 +41,12 @@ type Sample struct {
 func New(ctx context.Context, d Data) (*Sample, error) {
 	s := &Sample{Data: d}
 	if d.Snapshots == nil {
-		if err := s.readCovariance(); err != nil {
+		if err := s.readCovariance(ctx); err != nil {
 			return nil, err
 		}
 		return s, s.makeSemidefinite(ctx)
 	}
-	r, err := NewReadings(d, nil, &s.Warnings)
+	r, err := NewReadings(ctx, d, nil, &s.Warnings)
 	if err != nil {
 		return nil, err
 	}
@@ -71,11 +71,10 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 	if err := checkVariance("snapshots", s.MeanVariance); err != nil {
 		return err
 	}
-	unit := math.Sqrt(s.MeanVariance)
-	floats.Scale(1/unit, dense.Entries(r.Values))
-	r.SumSquares /= unit * unit
-
-	var err error
+	err := r.scale(ctx, 1/math.Sqrt(s.MeanVariance))
+	if err != nil {
+		return err
+	}
 	k := len(s.Nodes)
 	if s.HasGaps() {
 		if err := s.startFilling(ctx); err != nil {
@@ -102,8 +101,8 @@ func (s *Sample) Summarise(ctx context.Context, r *Readings) error {
 }
 
 // readCovariance screens, symmetrises and scales a given covariance, in O(K²).
-func (s *Sample) readCovariance() error {
-	columns := screenCovariance(s.Data, &s.Warnings)
+func (s *Sample) readCovariance(ctx context.Context) error {
+	columns := screenCovariance(ctx, s.Data, &s.Warnings)
 	given := dense.PickColumns(dense.PickRows(s.Data.Covariance, columns), columns)
 	s.Nodes = dense.Pick(s.Data.Nodes, columns)
 	s.Size = Size{float64(s.Data.NumSnapshots), 1, s.Equations()}
@@ -120,7 +119,7 @@ func (s *Sample) readCovariance() error {
 	if floats.Norm(dense.Entries(s.Cov), math.Inf(1)) > 2*float64(len(columns)) {
 		return errIndefinite("an entry is larger than all the variances together")
 	}
-	return nil
+	return ctx.Err()
 }
 
 func (s *Sample) warnIfSingular() {

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -25,18 +26,14 @@ const (
 
 // screenSnapshots returns the columns of the snapshots that can be trusted, and warns of the others: those with too few
 // readings, stuck, or copies.
-func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
-	surveys := surveyColumns(d.Snapshots)
+func screenSnapshots(ctx context.Context, d Data, surveys []survey, warnings *fault.Warnings) ([]int, error) {
 	columns, empty := dense.Partition(linalg.Sequence(len(d.Nodes)), func(i int) bool {
 		return surveys[i].count >= d.minReadings()
 	})
-	switch {
-	case len(columns) == 0 && d.minReadings() > 1:
-		return nil, fault.Invalid("snapshots", "no node has two readings, so nothing is left once each node's mean is "+
-			"subtracted; send more snapshots, or set center to global or none")
-	case len(columns) == 0:
-		return nil, fault.Invalid("snapshots", "every reading is missing; check the data and missing_values")
-	case len(empty) > 0:
+	if len(columns) == 0 {
+		return nil, d.errNoReadings()
+	}
+	if len(empty) > 0 {
 		warnings.Add("empty_sensor", "These nodes have no readings, or a single one that centring removes, and were "+
 			"left out: %s.", d.columnNames(empty))
 	}
@@ -50,11 +47,12 @@ func screenSnapshots(d Data, warnings *fault.Warnings) ([]int, error) {
 		return len(s.levels) == 1 && s.count >= minFaultyRun &&
 			(len(outliers[i]) > 0 || !isRestingValue(s.levels[0].value, surveys))
 	})
-	return dropCopies(d, columns, warnings, func(i, j int) bool { return isCopy(d.Snapshots, surveys, i, j) }), nil
+	columns = dropCopies(ctx, d, columns, warnings, func(i, j int) bool { return isCopy(d.Snapshots, surveys, i, j) })
+	return columns, ctx.Err()
 }
 
 // screenCovariance is screenSnapshots for a covariance.
-func screenCovariance(d Data, warnings *fault.Warnings) []int {
+func screenCovariance(ctx context.Context, d Data, warnings *fault.Warnings) []int {
 	if d.Unscreened {
 		return linalg.Sequence(len(d.Nodes))
 	}
@@ -65,7 +63,7 @@ func screenCovariance(d Data, warnings *fault.Warnings) []int {
 	columns := dropStuck(d, linalg.Sequence(len(d.Nodes)), warnings, func(i int) bool {
 		return c.At(i, i) <= stuckVariance*largest
 	})
-	return dropCopies(d, columns, warnings, func(i, j int) bool {
+	return dropCopies(ctx, d, columns, warnings, func(i, j int) bool {
 		return math.Abs(c.At(i, i)+c.At(j, j)-2*c.At(i, j)) <= copyVariance*c.At(i, i)
 	})
 }
@@ -82,11 +80,14 @@ func dropStuck(d Data, columns []int, warnings *fault.Warnings, stuck func(colum
 }
 
 // dropCopies leaves out each column that repeats an earlier one, unless most do: then it is the signal that is the same
-// everywhere.
-func dropCopies(d Data, columns []int, warnings *fault.Warnings, same func(i, j int) bool) []int {
+// everywhere. It stops early once ctx ends.
+func dropCopies(ctx context.Context, d Data, columns []int, warnings *fault.Warnings, same func(i, j int) bool) []int {
 	var kept []int
 	var pairs []string
 	for _, i := range columns {
+		if ctx.Err() != nil {
+			return columns
+		}
 		if at := slices.IndexFunc(kept, func(j int) bool { return same(i, j) }); at >= 0 {
 			pairs = append(pairs, d.Names(d.Nodes[i])+" (a copy of "+d.Names(d.Nodes[kept[at]])+")")
 		} else {

@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -63,7 +64,8 @@ func (f field) data(rows int, seed uint64) Data {
 
 func screened(d Data) (columns []int, text string) {
 	var warnings fault.Warnings
-	columns = testkit.Must(screenSnapshots(d, &warnings))
+	surveys := testkit.Must(surveyColumns(context.Background(), d.Snapshots))
+	columns = testkit.Must(screenSnapshots(context.Background(), d, surveys, &warnings))
 	for _, w := range warnings {
 		text += w.Code + ": " + w.Message
 	}
@@ -107,7 +109,7 @@ func TestEachKindOfOutlierIsNamed(t *testing.T) {
 		"two snapshots":    {speed.with(1234, 0.5, 2), 2, "Cedar (1234 in row 0)"},
 	} {
 		var warnings fault.Warnings
-		WarnOfOutliers(c.field.data(c.rows, 1), &warnings)
+		WarnOfOutliers(t.Context(), c.field.data(c.rows, 1), &warnings)
 		if len(warnings) != 1 || !strings.Contains(warnings[0].Message, c.want) {
 			t.Errorf("%s: got %v, want %q", name, warnings, c.want)
 		}
@@ -159,7 +161,7 @@ func TestRealReadingsRaiseNoAlarm(t *testing.T) {
 			for from := 0; from+rows <= dense.NumRows(all); from += max(rows, 100) {
 				var warnings fault.Warnings
 				d := Data{Nodes: linalg.Sequence(dense.NumCols(all)), Snapshots: dense.RowRange(all, from, from+rows)}
-				if WarnOfOutliers(d, &warnings); len(warnings) > 0 {
+				if WarnOfOutliers(t.Context(), d, &warnings); len(warnings) > 0 {
 					t.Errorf("%s, %d rows from %d: %v", name, rows, from, warnings)
 				}
 			}
@@ -177,7 +179,7 @@ func BenchmarkWarnOfOutliers(b *testing.B) {
 		d.Snapshots.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, d.Snapshots)
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				WarnOfOutliers(d, &fault.Warnings{})
+				WarnOfOutliers(b.Context(), d, &fault.Warnings{})
 			}
 		})
 	}

@@ -2,10 +2,13 @@ package sample
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"graphpsd/internal/work"
 )
 
 const (
@@ -27,13 +30,15 @@ type level struct {
 type survey struct {
 	levels      []level // ascending: the extremes, and a sample of the rest
 	count       int     // of the readings
-	first, last int     // the rows that they lie between
+	sum         float64
+	first, last int // the rows that they lie between
 }
 
 // A tally gathers a survey.
 type tally struct {
 	previous, low, high float64 // a reading strictly between low and high is no extreme
 	count, last, wait   int     // wait counts down the changes of value until the next pick
+	sum                 float64
 	*tallied
 }
 
@@ -44,38 +49,47 @@ type tallied struct {
 	stride, first   int
 }
 
-// surveyColumns surveys each column, in one pass by rows.
-func surveyColumns(snapshots *mat.Dense) []survey {
-	const width = 512 // columns at a time, whose tallies stay in the cache
+// surveyColumns surveys each column, in one pass by rows. The cores share the columns.
+func surveyColumns(ctx context.Context, snapshots *mat.Dense) ([]survey, error) {
+	const maxWidth = 512 // columns at a time, whose tallies stay in the cache
 	rows, k := snapshots.Dims()
-	surveys := make([]survey, 0, k)
-	for lo := 0; lo < k; lo += width {
-		tallies := make([]tally, min(width, k-lo))
+	surveys, width := make([]survey, k), min(k, maxWidth)
+	if rows > blockRows(k) {
+		width = min((k-1)/work.Workers()+1, maxWidth)
+	}
+	return surveys, work.Split(ctx, k, width, func(_, lo, hi int) {
+		tallies := make([]tally, hi-lo)
 		for i := range tallies {
 			tallies[i] = tally{previous: math.NaN(), low: math.Inf(1), high: math.Inf(-1), tallied: &tallied{stride: 1}}
 		}
-		for t := range rows {
-			for i, value := range snapshots.RawRowView(t)[lo:][:len(tallies)] {
-				if math.IsNaN(value) {
-					continue
-				}
-				c := &tallies[i]
-				if value <= c.low || value >= c.high {
-					c.addExtreme(value, t)
-				}
-				if value != c.previous {
-					if c.wait--; c.wait <= 0 {
-						c.pick(value)
-					}
-				}
-				c.previous, c.count, c.last = value, c.count+1, t
+		for first, size := 0, blockRows(width); first < rows && ctx.Err() == nil; first += size {
+			for t := first; t < min(first+size, rows); t++ {
+				addRow(tallies, snapshots.RawRowView(t)[lo:hi], t)
 			}
 		}
 		for i := range tallies {
-			surveys = append(surveys, tallies[i].survey())
+			surveys[lo+i] = tallies[i].survey()
 		}
+	})
+}
+
+// addRow adds the readings of row t to their columns' tallies.
+func addRow(tallies []tally, row []float64, t int) {
+	for i, value := range row[:len(tallies)] {
+		if math.IsNaN(value) {
+			continue
+		}
+		c := &tallies[i]
+		if value <= c.low || value >= c.high {
+			c.addExtreme(value, t)
+		}
+		if value != c.previous {
+			if c.wait--; c.wait <= 0 {
+				c.pick(value)
+			}
+		}
+		c.previous, c.sum, c.count, c.last = value, c.sum+value, c.count+1, t
 	}
-	return surveys
 }
 
 func (c *tally) addExtreme(value float64, row int) {
@@ -135,7 +149,7 @@ func (c *tally) survey() survey {
 			levels = append(levels, l)
 		}
 	}
-	return survey{levels: levels, count: c.count, first: c.first, last: c.last}
+	return survey{levels: levels, count: c.count, sum: c.sum, first: c.first, last: c.last}
 }
 
 // countAtEnds returns how many readings equal a value that is the sensor's min or max.

@@ -32,14 +32,14 @@ func Check(ctx context.Context, d Data) error {
 	s := &Sample{Data: d}
 	switch {
 	case d.Snapshots == nil:
-		if err := s.readCovariance(); err != nil || len(s.Nodes) > maxCheckedNodes {
+		if err := s.readCovariance(ctx); err != nil || len(s.Nodes) > maxCheckedNodes {
 			return err
 		}
 		return s.makeSemidefinite(ctx)
 	case varies(d.Snapshots):
 		return nil
 	}
-	r, err := NewReadings(d, nil, &s.Warnings)
+	r, err := NewReadings(ctx, d, nil, &s.Warnings)
 	if err != nil {
 		return err
 	}
@@ -49,12 +49,12 @@ func Check(ctx context.Context, d Data) error {
 // varies reports whether some node has two readings that differ by far more than the smallest that counts. Real data
 // show that at once, and then need no screening to know that they hold a signal.
 func varies(snapshots *mat.Dense) bool {
-	for i := range dense.NumCols(snapshots) {
-		first := math.NaN()
-		for t := range dense.NumRows(snapshots) {
-			if value := snapshots.At(t, i); math.IsNaN(first) {
-				first = value
-			} else if math.Abs(value-first) > 1/math.Sqrt(MaxReading) {
+	first := slices.Clone(snapshots.RawRowView(0))
+	for t := range dense.NumRows(snapshots) {
+		for i, value := range snapshots.RawRowView(t) {
+			if math.IsNaN(first[i]) {
+				first[i] = value
+			} else if math.Abs(value-first[i]) > 1/math.Sqrt(MaxReading) {
 				return true
 			}
 		}
@@ -109,12 +109,26 @@ func validateSnapshots(d Data) error {
 			}
 		}
 	}
-	if varies(d.Snapshots) {
-		return nil
+	counts := make([]int, columns)
+	for t := range rows {
+		for i, value := range d.Snapshots.RawRowView(t) {
+			if !math.IsNaN(value) {
+				if counts[i]++; counts[i] == d.minReadings() {
+					return nil
+				}
+			}
+		}
 	}
-	d.Unscreened = true // only empty sensors can be an error
-	_, err := screenSnapshots(d, &fault.Warnings{})
-	return err
+	return d.errNoReadings()
+}
+
+// errNoReadings is the error for snapshots in which no node has minReadings.
+func (d Data) errNoReadings() error {
+	if d.minReadings() > 1 {
+		return fault.Invalid("snapshots", "no node has two readings, so nothing is left once each node's mean is "+
+			"subtracted; send more snapshots, or set center to global or none")
+	}
+	return fault.Invalid("snapshots", "every reading is missing; check the data and missing_values")
 }
 
 func validateCovariance(d Data) error {
