@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/gapfill"
@@ -24,9 +23,9 @@ func (r ReconstructionRequest) usesTime() bool {
 // gapCost estimates fillGaps, and the text of the standard deviations that it adds to the reply.
 func (r ReconstructionRequest) gapCost(d sample.Data, targets int) (cost work.Cost) {
 	rows, k := d.Snapshots.Dims()
-	gaps, total, past := make([]int, rows), 0, 0
+	gaps, scratch, total, past := make([]int, rows), make([]int, k), 0, 0
 	for t := range gaps {
-		gaps[t] = floats.Count(math.IsNaN, d.Snapshots.RawRowView(t))
+		gaps[t] = len(sample.FindGaps(scratch, d.Snapshots.RawRowView(t)))
 		total += gaps[t]
 	}
 	if r.PerValueStd {

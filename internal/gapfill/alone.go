@@ -3,11 +3,12 @@ package gapfill
 import (
 	"context"
 	"math"
-	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
 )
 
 // A Prior is the distribution of one snapshot at the sensors, as the graph implies it.
@@ -20,71 +21,42 @@ func (p *Prior) restrict(columns []int) *Prior {
 	return &Prior{dense.Pick(p.Mean, columns), dense.PickColumns(dense.PickRows(p.Cov, columns), columns)}
 }
 
-// A conditioner kriges the gaps m of one snapshot from its other readings. With P the precision, they have the
-// covariance P[m,m]⁻¹ and the mean −P[m,m]⁻¹·P[m,:]·y, where y is the centred snapshot with 0 at the gaps.
+// A conditioner kriges the gaps of one snapshot from its other readings.
 type conditioner struct {
-	mean          []float64
-	precision     *mat.Dense
-	gaps          []int
-	cov           *mat.Dense // of the gaps
-	buffer        dense.Buffer
-	centred, pull []float64
-	values        []float64
+	mean            []float64
+	imputer         *sample.Imputer
+	centred, values []float64
 }
 
 func newConditioner(p *Prior) *conditioner {
 	k := len(p.Mean)
-	return &conditioner{mean: p.Mean, precision: dense.RidgedInverse(p.Cov, 0),
-		centred: make([]float64, k), pull: make([]float64, k), values: make([]float64, k)}
+	return &conditioner{p.Mean, sample.NewImputer(dense.RidgedInverse(p.Cov, 0)), make([]float64, k), make([]float64, k)}
 }
 
-// krige returns the conditional mean at the snapshot's gaps, of which there is at least one, and sets c.cov. Both are
-// valid until the next call. Successive snapshots with the same gaps share one inverse.
-func (c *conditioner) krige(snapshot []float64, gaps []int) []float64 {
-	m := len(gaps)
-	if !slices.Equal(gaps, c.gaps) {
-		c.gaps = append(c.gaps[:0], gaps...)
-		c.cov = dense.InvertBlock(c.buffer.Matrix(m, m).Dense(), c.precision, gaps)
-	}
-	for i, v := range snapshot {
-		c.centred[i] = v - c.mean[i]
-	}
-	for _, i := range gaps {
-		c.centred[i] = 0
-	}
+// krige returns the conditional mean and covariance of the snapshot's gaps, of which there is at least one. Both are
+// valid until the next call.
+func (c *conditioner) krige(snapshot []float64, gaps []int) (means []float64, cov dense.General) {
+	cov = c.imputer.Impute(floats.SubTo(c.centred, snapshot, c.mean), gaps)
 	for a, i := range gaps {
-		c.pull[a] = dense.Dot(c.precision.RawRowView(i), c.centred)
+		c.values[a] = c.mean[i] + c.centred[i]
 	}
-	for a, i := range gaps {
-		c.values[a] = c.mean[i] - dense.Dot(c.cov.RawRowView(a), c.pull[:m])
-	}
-	return c.values[:m]
-}
-
-// findGaps lists the gaps of a snapshot, in the memory of dst.
-func findGaps(dst []int, snapshot []float64) []int {
-	dst = dst[:0]
-	for i, v := range snapshot {
-		if math.IsNaN(v) {
-			dst = append(dst, i)
-		}
-	}
-	return dst
+	return c.values[:len(gaps)], cov
 }
 
 // fillAlone kriges each snapshot's gaps from the prior.
 func (f *filler) fillAlone(ctx context.Context, out *Filled) error {
 	out.Alone = true
-	c := newConditioner(f.prior)
-	var gaps []int
+	c, scratch := newConditioner(f.prior), make([]int, dense.NumCols(out.Values))
 	for t := 0; t < dense.NumRows(out.Values) && ctx.Err() == nil; t++ {
 		row := out.Values.RawRowView(t)
-		if gaps = findGaps(gaps, row); len(gaps) == 0 {
+		gaps := sample.FindGaps(scratch, row)
+		if len(gaps) == 0 {
 			continue
 		}
-		for a, v := range c.krige(row, gaps) {
+		means, cov := c.krige(row, gaps)
+		for a, v := range means {
 			row[gaps[a]] = max(v, f.scale.lowest)
-			out.Std.Set(t, gaps[a], math.Sqrt(c.cov.At(a, a)))
+			out.Std.Set(t, gaps[a], math.Sqrt(cov.Row(a)[a]))
 		}
 	}
 	return ctx.Err()
@@ -109,8 +81,9 @@ func (d *predictors) krigeAlone(
 		if copy(snapshot, d.z.RawRowView(t)); !learned {
 			dense.Gather(snapshot, x.RawRowView(t), columns)
 		}
-		for a, v := range c.krige(snapshot, gaps) {
-			std := math.Sqrt(c.cov.At(a, a))
+		means, cov := c.krige(snapshot, gaps)
+		for a, v := range means {
+			std := math.Sqrt(cov.Row(a)[a])
 			if column := columns[gaps[a]]; learned {
 				v += d.offset[gaps[a]]
 			} else {

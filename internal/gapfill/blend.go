@@ -40,7 +40,6 @@ func (b *blend) inputs(dst []float64, g *gap) {
 		dst[numContext+i] = 2 * v / (size + math.Abs(v))
 	}
 	dst[numInputs-1] = 1
-
 }
 
 // trust scales the gate's say by the share of the sensors that have a reading. An outage of most of the network gives

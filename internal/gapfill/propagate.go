@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
 )
 
@@ -32,7 +33,7 @@ func (e *Estimate) Propagate(
 	rows, k := readings.Dims()
 	c, gain, total := newConditioner(e.Prior), dense.Transposed(e.Gain), dense.Zeros(k, k)
 	ratios, targets := make([]float64, k), len(e.Variance)
-	var gaps []int
+	scratch := make([]int, k)
 	var covBuffer, gainBuffer, productBuffer dense.Buffer
 	for t := range rows {
 		if err := ctx.Err(); err != nil {
@@ -41,19 +42,21 @@ func (e *Estimate) Propagate(
 		if valueStd != nil {
 			valueStd.SetRow(t, e.Variance)
 		}
-		if gaps = findGaps(gaps, readings.RawRowView(t)); len(gaps) == 0 {
+		gaps := sample.FindGaps(scratch, readings.RawRowView(t))
+		if len(gaps) == 0 {
 			continue
 		}
-		for a, mean := range c.krige(readings.RawRowView(t), gaps) {
+		means, conditional := c.krige(readings.RawRowView(t), gaps)
+		for a, mean := range means {
 			if ratios[a] = 1; filled != nil {
 				dense.Axpy(filled.Values.At(t, gaps[a])-mean, gain.RawRowView(gaps[a]), e.Values.RawRowView(t))
-				ratios[a] = filled.Std.At(t, gaps[a]) / math.Sqrt(c.cov.At(a, a))
+				ratios[a] = filled.Std.At(t, gaps[a]) / math.Sqrt(conditional.Row(a)[a])
 			}
 		}
 		cov := covBuffer.Matrix(len(gaps), len(gaps))
 		for a, i := range gaps {
 			row, sums := cov.Row(a), total.RawRowView(i)
-			for b, v := range c.cov.RawRowView(a) {
+			for b, v := range conditional.Row(a) {
 				row[b] = ratios[a] * v * ratios[b]
 				sums[gaps[b]] += row[b]
 			}

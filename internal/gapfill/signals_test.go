@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/timeline"
 )
@@ -138,7 +139,7 @@ func exactFill(given *mat.Dense, rho float64) *Filled {
 	cov.Kronecker(inTime, linePrior(k).Cov)
 	mean, left := conditional(&cov, dense.Entries(given))
 	f := &Filled{Values: mat.DenseCopyOf(given), Std: dense.Zeros(rows, k)}
-	for at, cell := range findGaps(nil, dense.Entries(given)) {
+	for at, cell := range sample.FindGaps(make([]int, rows*k), dense.Entries(given)) {
 		dense.Entries(f.Values)[cell], dense.Entries(f.Std)[cell] = mean[at], math.Sqrt(left.At(at, at))
 	}
 	return f
