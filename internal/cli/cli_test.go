@@ -151,7 +151,7 @@ func TestPipes(t *testing.T) {
 	if want := succeed(t, "psd --format csv --snapshots "+past+network); got.stdout != want {
 		t.Errorf("got %+v, want %s", got, want)
 	}
-	wantText(t, got.stderr, "warning (autocorrelated)", "give them as --history")
+	wantText(t, got.stderr, "warning (autocorrelated)", "them as --history")
 }
 
 func TestDesignFeedsTheNextCommand(t *testing.T) {
@@ -241,10 +241,12 @@ func TestRefusals(t *testing.T) {
 			"set --snapshots.date-order=dmy"},
 		{"psd --snapshots.from 2030-01-01 --snapshots " + week + network, 2, "--snapshots.from: leaves no readings"},
 		{"psd --method ls --nodes Reedbay,Ashbay --snapshots " + past + network, 1, "--method=smooth"},
+		{`samplers --k 3 --graph {"generate":{"kind":"ring","num_nodes":3000000000}}`, 1, "give a smaller graph"},
 		{"simulations --num-snapshots 1e12 --filter 1" + network, 1, "of memory"},
 	} {
 		o := execute(t.Context(), nil, c.line)
-		if wantText(t, o.stderr, c.says); o.status != c.status || o.stdout != "" {
+		if wantText(t, o.stderr, c.says); o.status != c.status || o.stdout != "" ||
+			strings.Contains(o.stderr, "raise --max-") { // those are the server's flags
 			t.Errorf("%s: %+v", c.line, o)
 		}
 	}

@@ -14,6 +14,7 @@ var advice = map[fault.Hint]string{
 	fault.HintFileName:      "; give the file itself, not one that holds its name",
 	fault.HintMangledBinary: ", by its name rather than through a pipe",
 	fault.HintMissingGraph:  "; give a file of stations or of edges, as in --graph stations.csv",
+	fault.HintMaxBytes:      ", or raise --memory-bytes",
 }
 
 // explain words an error for the command line.
@@ -38,8 +39,8 @@ func (c *command) explain(e *fault.Error) string {
 	return flagOf(file) + ": " + strings.TrimPrefix(e.Field, file+".") + ": " + detail // a member of a JSON file
 }
 
-// reworded matches a quotation, which is the user's own text, or else a word that a command may have to change.
-var reworded = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|/v1/\w+|--max-body-bytes|\b[Ss]end\b|` +
+// reworded matches a quotation, which is the user's own text, or else words that may name a field.
+var reworded = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` +
 	`\b(?:as (?:history|snapshots|positions|covariance)|with (?:history|criterion)|out of nodes)\b|` +
 	`\b(?:[Ss]et|[Gg]ive) (?:domain|shift|method|order|filter|bands)\b|\b[a-z]+(?:[._][a-z]+)+\b=?|\b[a-z]+=`)
 
@@ -47,17 +48,6 @@ var reworded = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|/v1/\w+|--max-body-bytes|\b
 // An option may stand without its file, if the message is about that file or only one given file has the option.
 func (c *command) reword(message, file string) string {
 	return reworded.ReplaceAllStringFunc(message, func(word string) string {
-		switch word {
-		case "send":
-			return "give"
-		case "Send":
-			return "Give"
-		case "--max-body-bytes":
-			return "--memory-bytes"
-		}
-		if route, ok := strings.CutPrefix(word, "/v1/"); ok {
-			return "graphpsd " + route
-		}
 		if space := strings.LastIndexByte(word, ' '); c.input(word[space+1:]) != nil {
 			return word[:space+1] + flagOf(word[space+1:])
 		}

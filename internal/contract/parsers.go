@@ -20,7 +20,7 @@ type parser[T any] func(v value) (T, error)
 // prefaced puts words before the detail of a parser's error, to say which part of the field it concerns.
 func prefaced(err error, format string, args ...any) error {
 	if e := fault.As(err); e != nil {
-		return fault.New(e.Kind, e.Code, "", "%s %s", fmt.Sprintf(format, args...), e.Detail)
+		return fault.WithHint(fault.New(e.Kind, e.Code, "", "%s %s", fmt.Sprintf(format, args...), e.Detail), e.Hint)
 	}
 	return err
 }
@@ -114,7 +114,7 @@ func list[T any](v value, want string, parse parser[T]) ([]T, error) {
 	items := []T{}
 	add := func(_ string, item value) error {
 		if len(items) >= v.form.limits.Nodes {
-			return fault.TooLarge("", "has more than %d items; list fewer, or raise --max-nodes", len(items))
+			return tooManyItems(len(items))
 		}
 		parsed, err := parse(item)
 		items = append(items, parsed)
@@ -139,4 +139,8 @@ func list[T any](v value, want string, parse parser[T]) ([]T, error) {
 		}
 	}
 	return items, nil
+}
+
+func tooManyItems(limit int) error {
+	return fault.WithHint(fault.TooLarge("", "has more than %d items; list fewer", limit), fault.HintMaxNodes)
 }

@@ -27,7 +27,7 @@ func indices(g *graph.Graph, field string, names []string) ([]int, error) {
 		}
 	}
 	if unknown != nil {
-		return nil, fault.Invalid(field, "unknown to the graph: %s. Use its nodes' names, such as %s",
+		return nil, fault.Invalid(field, "no node is called %s. Use the nodes' names, such as %s",
 			fault.List(unknown), exampleNames(g))
 	}
 	return nodes, nil

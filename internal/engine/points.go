@@ -61,8 +61,8 @@ func newPoints(g *graph.Graph, s *graph.Stations) (points, error) {
 // checkPlaced refuses a graph with a node that has no position.
 func checkPlaced(g *graph.Graph, coordinates [][]float64) error {
 	if coordinates == nil {
-		return fault.Invalid("points", "the graph has no positions to place them among; "+
-			"send a table of stations as the graph, or beside it as positions")
+		return fault.Invalid("points", "the nodes have no positions to place them among; "+
+			"give a table of stations as the graph, or beside it as positions")
 	}
 	if unplaced := unplacedNodes(g, coordinates); unplaced != nil {
 		return fault.Invalid("points", "they need a position for every node of the graph, and these have none: %s. "+

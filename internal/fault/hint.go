@@ -17,6 +17,10 @@ const (
 	HintDamagedHistory                 // a stored history needs to be registered again
 	HintJobTooLarge                    // a request can only be answered directly, not as a job
 	HintJobsFull                       // there is no room for a job now, but may be for a direct request
+	HintMaxBytes                       // a file is past the limit of bytes,
+	HintMaxNodes                       // or of nodes,
+	HintMaxEdges                       // or of edges,
+	HintMaxCells                       // or of cells
 )
 
 // WithHint returns err marked with a hint. An error that is not an Error passes unchanged.

@@ -199,13 +199,13 @@ func TestSmallBinaryFilesThatUnpackFarAreRefusedCheaply(t *testing.T) {
 		data []byte
 		part string
 	}{
-		{withSheet(strings.Repeat(" ", 1<<23)), "--max-body-bytes"},
-		{withSheet(strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, 1000)), "--max-body-bytes"},
+		{withSheet(strings.Repeat(" ", 1<<23)), "once decompressed"},
+		{withSheet(strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, 1000)), "once decompressed"},
 		{withSheet(strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 1000)), "budget"},
 		{withSheet(`<row><c><v>1</v></c></row><row><c><v>2</c></row>`), "damaged"},
 		{withSheet(strings.Repeat("<a>", 1000)), "damaged"},
-		{manyRows(strings.Repeat("x", 1<<15)+"\n", 200), "--max-body-bytes"},
-		{manyRows(strings.Repeat("x", 1<<23)+"\n", 1), "--max-body-bytes"},
+		{manyRows(strings.Repeat("x", 1<<15)+"\n", 200), "once decompressed"},
+		{manyRows(strings.Repeat("x", 1<<23)+"\n", 1), "once decompressed"},
 		{manyRows("x\n", 200_000), "budget"},
 	} {
 		var err error

@@ -32,12 +32,12 @@ func gzipped(data []byte) []byte {
 func TestSmallFilesThatClaimMuchAreRefusedCheaply(t *testing.T) {
 	l := text.Limits{Bytes: 1 << 20, Nodes: 1e6, Edges: 1e7, Cells: 1e7}
 	for _, c := range []struct{ text, part string }{
-		{string(gzipped(make([]byte, 1<<24))), "--max-body-bytes"},
-		{formatstest.Market + "coordinate real general\n2000000 2000000 0", "--max-nodes"},
-		{formatstest.Market + "coordinate real general\n99999999999999999999 99999999999999999999 0", "--max-nodes"},
-		{formatstest.Market + "coordinate real general\n9 9 99999999999", "--max-edges"},
+		{string(gzipped(make([]byte, 1<<24))), "once decompressed"},
+		{formatstest.Market + "coordinate real general\n2000000 2000000 0", " nodes; give"},
+		{formatstest.Market + "coordinate real general\n99999999999999999999 99999999999999999999 0", " nodes; give"},
+		{formatstest.Market + "coordinate real general\n9 9 99999999999", "edges are listed"},
 		{formatstest.Market + "coordinate real general\n9 9 9999999", "ends after 0"},
-		{formatstest.Market + "array real general\n9999 9999", "--max-cells"},
+		{formatstest.Market + "array real general\n9999 9999", " cells; give"},
 		{`{"links": [], "a": ` + strings.Repeat("[", 1000), "levels deep"},
 		{"<graphml>" + strings.Repeat("<a>", 1000), "levels deep"},
 		{strings.Repeat("graph [ ", 1000), "levels deep"},

@@ -104,9 +104,9 @@ func (c Constraints) checkSize(numNodes int) error {
 	case c.K == 0 && c.Budget == 0:
 		return fault.Invalid("k", "is missing or 0; ask for 1 to %d nodes, or give a budget", numNodes)
 	case c.K > numNodes:
-		return fault.Invalid("k", "is %d, but the graph has %d nodes; ask for %[2]d or fewer", c.K, numNodes)
+		return fault.Invalid("k", "is %d, but there are only %d nodes; ask for %[2]d or fewer", c.K, numNodes)
 	case left == 0:
-		return fault.Invalid("exclude", "lists every node of the graph; leave some to choose from")
+		return fault.Invalid("exclude", "lists every node; leave some to choose from")
 	case c.K > left:
 		return fault.Invalid("k", "is %d, but exclude leaves only %d of the %d nodes; lower k, or exclude fewer",
 			c.K, left, numNodes)

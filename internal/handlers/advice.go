@@ -23,6 +23,10 @@ var advice = map[fault.Hint]string{
 	fault.HintDamagedHistory: ". Send the history to POST /v1/histories again to repair it",
 	fault.HintJobTooLarge:    `. Send it without "Prefer: respond-async"`,
 	fault.HintJobsFull:       `, or without "Prefer: respond-async"`,
+	fault.HintMaxBytes:       ", or raise --max-body-bytes",
+	fault.HintMaxNodes:       ", or raise --max-nodes",
+	fault.HintMaxEdges:       ", or raise --max-edges",
+	fault.HintMaxCells:       ", or raise --max-cells",
 }
 
 // advise returns err with its hint, if it has one, turned into words.

@@ -127,7 +127,7 @@ func TestBadForms(t *testing.T) {
 	s.upload("/v1/psd", fields{"@graph": edgesFile, "@snapshots": readingsFile, "nodes": "b"}).
 		refused(400, "snapshots", `no column for "b"`)
 	s.upload("/v1/psd", fields{"@graph": edgesFile, "@snapshots": readingsFile, "nodes": "Nowhere"}).
-		refused(400, "nodes", "not in the graph")
+		refused(400, "nodes", "is no node")
 	s.upload("/v1/graphs", fields{"@graph": edgesFile, "k": "2"}).refused(400, "k", "unknown field")
 	s.do(http.MethodPost, "/v1/graphs?kmn=2", []byte(edgesFile)).refused(400, "kmn", "knn")
 }

@@ -121,7 +121,7 @@ func TestHistoryRefusals(t *testing.T) {
 		{"abc", "history", `{"id": …}`},
 		{object{}, "history.snapshots", "is missing"},
 		{past(object{"nodes": nil}), "history.nodes", "is missing"},
-		{past(object{"nodes": []string{"a", "b", "z"}}), "history.nodes", `unknown to the graph: "z"`},
+		{past(object{"nodes": []string{"a", "b", "z"}}), "history.nodes", `no node is called "z"`},
 		{past(object{"snapshots": [][]int{{1, 2, 3}}}), "history.snapshots", "only 1 row"},
 		{past(object{"snapshots": [][]int{{1, 2, 3}, {1}}}), "history.snapshots[1]", "same length"},
 		{past(object{"missing_values": []float64{0, 1, 2, 3, 4, 6, 7, 8.5, 9}}), "history.snapshots", "every reading"},
@@ -153,5 +153,29 @@ func TestJobTakesAHistory(t *testing.T) {
 	for _, form := range []map[string]string{{"history": id, "k": "1"}, {"@history": pastTable, "k": "1"}} {
 		job := s.awaitJob(s.upload("/v1/samplers", form, "Prefer", "respond-async"), "succeeded")
 		sameJSON(t, "the job's result", job.Result, json.RawMessage(s.upload("/v1/samplers", form).body))
+	}
+}
+
+func TestMessagesBlameNoGraphWhenThereIsNone(t *testing.T) {
+	s := start(t)
+	const past = "a,b,c\n1,2,3\n2,2,4\n4,5,5\n3,3,4\n0,1,2\n"
+	for _, c := range []struct {
+		route  string
+		fields map[string]string
+		says   string
+	}{
+		{"samplers", map[string]string{"include": "z"}, `no node is called \"z\"`},
+		{"samplers", map[string]string{"k": "4"}, "only 3 nodes"},
+		{"samplers", map[string]string{"k": "1", "exclude": "a,b,c"}, "lists every node"},
+		{"reconstructions", map[string]string{"snapshots": "a,b\n1,2\n", "targets": "z"}, "no node is called"},
+		{"reconstructions", map[string]string{"snapshots": "a,b\n1,2\n", "nodes": "z"}, "is no node"},
+		{"reconstructions", map[string]string{"snapshots": "a,z\n1,2\n"}, "match no node"},
+		{"reconstructions", map[string]string{"snapshots": "y,z\n1,2\n"}, "no name in the file"},
+	} {
+		c.fields["history"] = past
+		body := string(s.upload("/v1/"+c.route, c.fields).body)
+		if !strings.Contains(body, c.says) || strings.Contains(body, "the graph") {
+			t.Errorf("%v: %.500s", c.fields, body)
+		}
 	}
 }

@@ -40,7 +40,7 @@ func (rec *Reconstruction) ExpectedRMSE(d sample.Data, targets []int, warnings *
 		if saving := 1 - left/ofTheMean; saving < minSaving {
 			warnings.Add("uninformative_sensors", "The sensors say almost nothing about the unobserved targets: "+
 				"the values there are expected to be only %.0f%% better than guessing the mean. Observe nodes "+
-				"nearer to them (/v1/samplers with criterion \"reconstruction\" picks some), or use more sensors.",
+				"nearer to them (a design with criterion \"reconstruction\" picks some), or use more sensors.",
 				100*saving)
 		}
 	}

@@ -54,8 +54,8 @@ func TestEveryFormatKeepsTheLimits(t *testing.T) {
 		if _, _, err := formatstest.LoadGraph(s.Data, s.Options, text.Limits{Nodes: 4, Edges: 8, Cells: 16}); err != nil {
 			t.Errorf("%s, at the limits: %v", s.Name, err)
 		}
-		for flag, l := range map[string]text.Limits{"--max-body-bytes": {Bytes: 40},
-			"--max-nodes": {Nodes: 3}, "--max-edges": {Edges: 3}} {
+		for flag, l := range map[string]text.Limits{"once decompressed": {Bytes: 40},
+			" nodes; give": {Nodes: 3}, "edges are listed": {Edges: 3}} {
 			if _, _, err := formatstest.LoadGraph(s.Data, s.Options, l); !fault.Is(err, fault.KindTooLarge) ||
 				!strings.Contains(err.Error(), flag) {
 				t.Errorf("%s, past %s: got %v", s.Name, flag, err)
@@ -64,6 +64,6 @@ func TestEveryFormatKeepsTheLimits(t *testing.T) {
 	}
 	for _, s := range formatstest.Samples("stations") {
 		_, _, err := formatstest.LoadGraph(s.Data, s.Options, text.Limits{Nodes: 3})
-		formatstest.WantFault(t, err, fault.KindTooLarge, "--max-nodes")
+		formatstest.WantFault(t, err, fault.KindTooLarge, " nodes; give")
 	}
 }

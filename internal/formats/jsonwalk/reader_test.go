@@ -30,7 +30,7 @@ func TestMatrixFromJSON(t *testing.T) {
 		formatstest.WantFault(t, err, fault.KindInvalid, want)
 	}
 	_, err := jsonwalk.Matrix(context.Background(), []byte(`[[1, 2], [3, 4]]`), "snapshots", text.Limits{Cells: 3})
-	formatstest.WantFault(t, err, fault.KindTooLarge, "snapshots: ", "--max-cells")
+	formatstest.WantFault(t, err, fault.KindTooLarge, "snapshots: ", " cells; give")
 }
 
 func TestNameLists(t *testing.T) {

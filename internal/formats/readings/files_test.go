@@ -71,7 +71,7 @@ func TestEveryLayoutKeepsTheLimits(t *testing.T) {
 		for _, s := range formatstest.Samples(folder) {
 			_, err := formatstest.LoadTable(read, s.Data, s.Options, formatstest.GraphOf(formatstest.Towns...),
 				text.Limits{Cells: 11})
-			formatstest.WantFault(t, err, fault.KindTooLarge, "--max-cells")
+			formatstest.WantFault(t, err, fault.KindTooLarge, " cells; give")
 		}
 	}
 }

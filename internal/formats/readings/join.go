@@ -31,7 +31,7 @@ func newJoiner(f *text.File, o Options, g NodeSet, nodes []string) (*joiner, err
 		node := j.find(name)
 		switch {
 		case node < 0:
-			return nil, fault.Invalid("nodes", "lists %q, which is not in the graph; use the graph's names, such as %s",
+			return nil, fault.Invalid("nodes", "lists %q, which is no node; use the nodes' names, such as %s",
 				fault.Clip(name), j.examples())
 		case j.isWanted[node]:
 			return nil, fault.Invalid("nodes", "lists %q twice; list each node once", fault.Clip(name))
@@ -157,7 +157,7 @@ func (j *joiner) pick(labels []string, what string, lineOf func(i int) int) (pic
 		j.Note("%d of its %s picked by nodes", len(nodes), fault.Counted(len(at), "node"))
 	}
 	if len(unmatched) > 0 {
-		j.Warn("unmatched_columns", "The %ss that match no node of the graph were left out (%d): %s.%s",
+		j.Warn("unmatched_columns", "The %ss that match no node were left out (%d): %s.%s",
 			what, len(unmatched), fault.QuotedList(unmatched), j.EncodingHint())
 	}
 	return picked, j.names(nodes), nil
@@ -168,11 +168,11 @@ func (j *joiner) noMatch(labels []string, line int) error {
 		return text.InvalidAt(line, "", "the file names no nodes, and there is no graph to take them from; "+
 			"add a header with their names (header=true if the first row is one), or list them in nodes")
 	}
-	remedy := "use the graph's names, or choose the graph's own with its id_column option"
+	remedy := "use those names, or if a table of stations gives them, pick another of its columns with id_column"
 	if j.g.Name(0) == "0" || j.g.Name(0) == "1" {
 		remedy = "if the graph is a matrix without labels, give the names of its rows in its nodes option (graph.nodes)"
 	}
-	return text.InvalidAt(line, "", "no name in the file (%s) is a node of the graph, whose names start %s; %s.%s",
+	return text.InvalidAt(line, "", "no name in the file (%s) is a node, and the nodes' names start %s; %s.%s",
 		fault.QuotedList(labels[:min(3, len(labels))]), j.examples(), remedy, j.EncodingHint())
 }
 
@@ -182,7 +182,7 @@ func (j *joiner) unlabelled(n, line int) ([]string, error) {
 	case j.g == nil:
 		return nil, j.noMatch(nil, line)
 	case j.wanted == nil:
-		return nil, text.InvalidAt(line, "", "the columns have no names that are nodes of the graph, whose names start %s; "+
+		return nil, text.InvalidAt(line, "", "the columns have no names that are nodes, whose names start %s; "+
 			"add a header with them (header=true if the first row is one), or list them in nodes, in the columns' order; "+
 			"if each row is a node, also set layout=transposed", j.examples())
 	case len(j.wanted) != n:

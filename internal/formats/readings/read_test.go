@@ -128,7 +128,7 @@ var refusedReadings = []formatstest.Refusal{
 	{"900001,900002\n15,2\n3,4", "nodes=a,b", "header: line 1", "skip_lines=1"},
 	{"0,1\n15.5,2\n3,4", "nodes=a,b", "header: line 1", "skip_lines=1"},
 	{"a,b\n1,2", "nodes=a,c", "line 1", `no column for "c"`},
-	{"a,b\n1,2", "nodes=a,zz", "nodes: lists", "not in the graph"},
+	{"a,b\n1,2", "nodes=a,zz", "nodes: lists", "is no node"},
 	{"a,b\n1,2", "nodes=a,a", "nodes: lists", "twice"},
 	{"716328,716328.0\n1.5,2", "header=true", "line 1", "both name"},
 	{"a,b\n", "", "line 1", "no rows"},

@@ -28,8 +28,8 @@ func Limit[T int | int64](limit T) int64 {
 // CheckBytes refuses too large a file.
 func (l Limits) CheckBytes(n int64) error {
 	if n > Limit(l.Bytes) {
-		return fault.TooLarge("", "the file holds more than %d bytes once decompressed; "+
-			"send a smaller file, or raise --max-body-bytes", Limit(l.Bytes))
+		err := fault.TooLarge("", "the file holds more than %d bytes once decompressed; give a smaller file", Limit(l.Bytes))
+		return fault.WithHint(err, fault.HintMaxBytes)
 	}
 	return nil
 }
@@ -37,7 +37,8 @@ func (l Limits) CheckBytes(n int64) error {
 // CheckNodes refuses too many nodes.
 func (l Limits) CheckNodes(n int) error {
 	if int64(n) > Limit(l.Nodes) {
-		return fault.TooLarge("", "there are more than %d nodes; send a smaller graph, or raise --max-nodes", Limit(l.Nodes))
+		err := fault.TooLarge("", "there are more than %d nodes; give a smaller graph", Limit(l.Nodes))
+		return fault.WithHint(err, fault.HintMaxNodes)
 	}
 	return nil
 }
@@ -45,7 +46,8 @@ func (l Limits) CheckNodes(n int) error {
 // CheckEdges refuses too many edges.
 func (l Limits) CheckEdges(n int) error {
 	if int64(n) > Limit(l.Edges) {
-		return fault.TooLarge("", "more than %d edges are listed; send a smaller graph, or raise --max-edges", Limit(l.Edges))
+		err := fault.TooLarge("", "more than %d edges are listed; give a smaller graph", Limit(l.Edges))
+		return fault.WithHint(err, fault.HintMaxEdges)
 	}
 	return nil
 }
@@ -53,8 +55,9 @@ func (l Limits) CheckEdges(n int) error {
 // CheckCells refuses too large a table.
 func (l Limits) CheckCells(rows, columns int) error {
 	if float64(rows)*float64(columns) > float64(Limit(l.Cells)) {
-		return fault.TooLarge("", "the table has more than %d cells; "+
-			"send fewer rows or columns (a graph as a list of edges), or raise --max-cells", Limit(l.Cells))
+		err := fault.TooLarge("", "the table has more than %d cells; "+
+			"give fewer rows or columns (a graph as a list of edges)", Limit(l.Cells))
+		return fault.WithHint(err, fault.HintMaxCells)
 	}
 	return nil
 }
