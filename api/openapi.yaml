@@ -193,13 +193,13 @@ paths:
         The body is a graph as JSON or any graph file, recognised by its content whatever the Content-Type says,
         with the file's options in the query string. It may also be a form with the file as `graph`, and
         perhaps stations as `positions`. A known graph gains the positions and display names that are sent.
-      parameters:
+      parameters: &graphOptions
         - name: options
           in: query
           style: form
           explode: true
           schema: {$ref: "#/components/schemas/GraphOptions"}
-      requestBody:
+      requestBody: &graphBody
         required: true
         content:
           application/json:
@@ -293,7 +293,7 @@ paths:
     post:
       operationId: registerHistory
       summary: Keep past readings, with their graph, until they are deleted
-      requestBody:
+      requestBody: &historyBody
         required: true
         content:
           application/json:
@@ -358,6 +358,33 @@ paths:
       summary: Delete a history and what was learned from it
       responses:
         "204": {description: Deleted.}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/previews/graph:
+    post:
+      operationId: previewGraph
+      summary: Show a graph as the service reads it, without keeping it
+      description: It takes what `POST /v1/graphs` does.
+      parameters: *graphOptions
+      requestBody: *graphBody
+      responses:
+        "200":
+          description: The graph, and how it was read.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/GraphPreview"}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /v1/previews/history:
+    post:
+      operationId: previewHistory
+      summary: Show readings as the service reads them, without keeping them
+      description: It takes what `POST /v1/histories` does.
+      requestBody: *historyBody
+      responses:
+        "200":
+          description: The readings with their graph, and how they were read.
+          content:
+            application/json: {schema: {$ref: "#/components/schemas/HistoryPreview"}}
         default: {$ref: "#/components/responses/Problem"}
 
   /v1/jobs/{id}:
@@ -595,7 +622,7 @@ components:
     Graph:
       description: >-
         The network: its edges, adjacency matrix or stations' coordinates, a generated graph, or the id of one sent
-        before.
+        before. An id brings positions and display names only if the graph is registered.
       type: object
       additionalProperties: false
       properties:
@@ -1487,6 +1514,14 @@ components:
           type: string
           enum: [euclidean, haversine]
         display_names: {$ref: "#/components/schemas/DisplayNames"}
+    GraphPreview:
+      type: object
+      additionalProperties: false
+      required: [graph, warnings]
+      properties:
+        graph: {$ref: "#/components/schemas/GraphDetail"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        files: {$ref: "#/components/schemas/Files"}
     GraphPage:
       type: object
       additionalProperties: false
@@ -1509,6 +1544,7 @@ components:
         warnings: {$ref: "#/components/schemas/Warnings"}
         files: {$ref: "#/components/schemas/Files"}
     HistoryDetail:
+      description: A history as it is read back, which can be posted again.
       type: object
       additionalProperties: false
       required: [id, graph_id, num_nodes, num_snapshots, graph, nodes, snapshots]
@@ -1518,6 +1554,14 @@ components:
         nodes: {description: "The nodes, one for each column.", type: array, items: {$ref: "#/components/schemas/Name"}}
         times: {description: "The time of each row, in UTC.", type: array, items: {type: string, format: date-time}}
         snapshots: {$ref: "#/components/schemas/Readings"}
+    HistoryPreview:
+      type: object
+      additionalProperties: false
+      required: [history, warnings]
+      properties:
+        history: {$ref: "#/components/schemas/HistoryDetail"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        files: {$ref: "#/components/schemas/Files"}
     HistoryPage:
       type: object
       additionalProperties: false

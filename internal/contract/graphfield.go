@@ -18,13 +18,25 @@ func graphFields() []Field {
 // IsGraphID reports whether data is a graph's id.
 func IsGraphID(data []byte) bool { return graph.IsID(head(data)) }
 
+// origin says where a request's graph came from.
+type origin int
+
+const (
+	inline origin = iota
+	registered
+	cached // an earlier request sent it inline
+)
+
 // Graph reads a form whose only fields are a graph and its positions.
 func (f *Form) Graph(ctx context.Context) (*graph.Graph, error) {
 	if err := f.bind(ctx, graphFields()); err != nil {
 		return nil, err
 	}
-	g, _, err := f.readGraphField(ctx)
-	return g, err
+	g, _, positions, err := f.readGraphField(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return f.place(ctx, g, positions)
 }
 
 // GraphFile reads a graph's file that is no field of the form.
@@ -33,50 +45,65 @@ func (f *Form) GraphFile(ctx context.Context, data []byte, options map[string]st
 	return g, err
 }
 
-// graph returns an operation's graph, and caches one that came inline so that its id works.
-func (f *Form) graph(ctx context.Context) (*graph.Graph, error) {
-	g, inline, err := f.readGraphField(ctx)
-	if inline && err == nil {
+// graph returns the graph to compute on, and caches one that came inline so that its id works.
+//
+// A graph that is only cached lends what its id covers and no more. Its positions and display names are those of
+// whoever sent these edges last, and must not decide another request's answer. If the answer would have used
+// positions, a warning says that they are left out.
+func (f *Form) graph(ctx context.Context, usesPositions bool) (*graph.Graph, error) {
+	g, from, positions, err := f.readGraphField(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if from == cached {
+		if usesPositions && positions == nil && g.Metric() != "" {
+			f.Notes.Warnings.Add("positions_not_used", "The graph is only cached, and its id does not cover its "+
+				"positions, so the answer rests on its edges alone. To use them, register the graph, or send it again.")
+		}
+		g = g.WithoutStations()
+	}
+	if g, err = f.place(ctx, g, positions); err == nil && from == inline {
 		f.Notes.Warnings = append(f.Notes.Warnings, f.engine.Remember(ctx, g)...)
 	}
 	return g, err
 }
 
-func (f *Form) readGraphField(ctx context.Context) (g *graph.Graph, inline bool, err error) {
+// readGraphField returns the graph, and the positions that the caller is to give it, if there are any.
+func (f *Form) readGraphField(
+	ctx context.Context,
+) (g *graph.Graph, from origin, positions *graphfile.Stations, err error) {
 	v := f.values["graph"]
 	if !v.given() {
-		return nil, false, fault.WithHint(fault.Invalid("graph", "is missing"), fault.HintMissingGraph)
+		return nil, from, nil, fault.WithHint(fault.Invalid("graph", "is missing"), fault.HintMissingGraph)
 	}
-	positions, err := f.stations(ctx, "positions")
-	if err != nil {
-		return nil, false, err
+	if positions, err = f.stations(ctx, "positions"); err != nil {
+		return nil, from, nil, err
 	}
 	if err = v.checkFile("graph"); err == nil {
-		g, inline, err = f.readGraph(ctx, v, f.options("graph"), positions)
+		g, from, err = f.readGraph(ctx, v, f.options("graph"), positions)
 	}
-	if err != nil || positions == nil {
-		return g, inline, fault.Within(err, "graph")
-	}
-	g, err = f.place(ctx, g, positions)
-	return g, inline, err
+	return g, from, positions, fault.Within(err, "graph")
 }
 
 // readGraph builds a graph, or finds it by id. The fields of its errors are relative to the graph.
 // Positions, if not nil, may name the rows of a matrix.
 func (f *Form) readGraph(
 	ctx context.Context, v value, options map[string]string, positions *graphfile.Stations,
-) (*graph.Graph, bool, error) {
-	var g *graph.Graph
-	var inline bool
-	err := f.withReadCost(ctx, v.data, func() (int, error) {
+) (g *graph.Graph, from origin, err error) {
+	err = f.withReadCost(ctx, v.data, func() (int, error) {
 		end := f.engine.Stages.Start("read")
 		source, err := f.graphSource(ctx, v, options)
 		end()
 		if err != nil {
 			return 0, err
 		}
-		if inline = source.Spec != nil; !inline {
-			g, err = f.engine.Graph(ctx, source.ID)
+		if source.Spec == nil {
+			var isRegistered bool
+			if g, isRegistered, err = f.engine.Graph(ctx, source.ID); isRegistered {
+				from = registered
+			} else {
+				from = cached
+			}
 			return 0, err
 		}
 		if positions != nil {
@@ -87,7 +114,7 @@ func (f *Form) readGraph(
 		f.Notes.add("graph", source.Report, append(source.Warnings, warnings...))
 		return 0, err
 	})
-	return g, inline, err
+	return g, from, err
 }
 
 func (f *Form) graphSource(ctx context.Context, v value, options map[string]string) (*graphfile.Source, error) {
@@ -108,10 +135,10 @@ func (f *Form) graphSource(ctx context.Context, v value, options map[string]stri
 	return graphfile.Read(ctx, v.data, parsed, f.limits)
 }
 
-// optionalGraph is nil if the request has no graph.
+// optionalGraph is the graph beside a history, which uses positions. It is nil if the request has none.
 func (f *Form) optionalGraph(ctx context.Context) (*graph.Graph, error) {
 	if f.has("graph") {
-		return f.graph(ctx)
+		return f.graph(ctx, true)
 	}
 	if f.has("positions") {
 		return nil, fault.Invalid("positions", "places the nodes of graph, which is missing; "+

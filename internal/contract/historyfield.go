@@ -22,9 +22,12 @@ func historyField() Field {
 
 // setting reads an operation's graph and its history, which can stand in for the graph.
 // The request's missing values also hold for a history that comes with it and lists none.
-func (f *Form) setting(ctx context.Context, s *engine.Setting, missingValues []float64) (err error) {
+// usesPositions says whether they bear on an answer that has no history.
+func (f *Form) setting(
+	ctx context.Context, s *engine.Setting, missingValues []float64, usesPositions bool,
+) (err error) {
 	if !f.has("history") {
-		s.Graph, err = f.graph(ctx)
+		s.Graph, err = f.graph(ctx, usesPositions)
 		return cmp.Or(err, f.refuseOptions("history"))
 	}
 	g, err := f.optionalGraph(ctx)
@@ -112,7 +115,9 @@ func (r *historyRequest) readFile(ctx context.Context, f *Form, g *graph.Graph) 
 	}
 	record, err := r.read(ctx, f, "history", g)
 	if e := fault.As(err); e != nil && e.Field == "snapshots" {
-		return nil, fault.New(e.Kind, e.Code, "history", "%s", e.Detail)
+		renamed := *e
+		renamed.Field = "history"
+		return nil, &renamed
 	} else if e != nil && (e.Field == "nodes" || e.Field == "times") {
 		return nil, fault.Within(err, "history")
 	}

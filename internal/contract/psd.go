@@ -62,7 +62,7 @@ func (r *estimateRequest) plan(ctx context.Context, f *Form) (_ Task, err error)
 		return nil, fault.Invalid("snapshots",
 			"give exactly one of snapshots (a row of readings for each time) and covariance (K × K)")
 	}
-	if err := f.setting(ctx, &r.Setting, r.MissingValues); err != nil {
+	if err := f.setting(ctx, &r.Setting, r.MissingValues, false); err != nil {
 		return nil, err
 	}
 	if !f.has("graph") && r.Graph.NumEdges() == 0 {

@@ -55,7 +55,7 @@ func (r *reconstructionRequest) plan(ctx context.Context, f *Form) (_ Task, err 
 	if !f.has("snapshots") {
 		return nil, fault.Invalid("snapshots", "is missing; give a row of readings for each time")
 	}
-	if err := f.setting(ctx, &r.Setting, r.MissingValues); err != nil {
+	if err := f.setting(ctx, &r.Setting, r.MissingValues, r.Spectrum == nil); err != nil {
 		return nil, err
 	}
 	times, err := f.snapshots(ctx, "snapshots", r.Graph, &r.Readings, r.times, true)

@@ -47,7 +47,8 @@ func (r *samplerRequest) fields() []Field {
 }
 
 func (r *samplerRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
-	if err := f.setting(ctx, &r.Setting, nil); err != nil {
+	usesPositions := r.Criterion == "reconstruction" && r.Spectrum == nil && r.Bands == nil
+	if err := f.setting(ctx, &r.Setting, nil, usesPositions); err != nil {
 		return nil, err
 	}
 	run, err := f.engine.PlanDesign(ctx, r.DesignRequest)

@@ -27,7 +27,7 @@ func (r *simulationRequest) fields() []Field {
 }
 
 func (r *simulationRequest) plan(ctx context.Context, f *Form) (_ Task, err error) {
-	if r.Graph, err = f.graph(ctx); err != nil {
+	if r.Graph, err = f.graph(ctx, false); err != nil {
 		return nil, err
 	}
 	run, err := f.engine.PlanSimulation(ctx, r.SimulationRequest)

@@ -44,7 +44,7 @@ func listedPositions(v value) (*graph.Stations, error) {
 	var places graph.Stations
 	for place := range strings.SplitSeq(strings.ReplaceAll(string(v.data), " ", ""), ";") {
 		if len(places.Names) >= v.form.limits.Nodes {
-			return nil, fault.TooLarge("", "has more than %d places; list fewer, or raise --max-nodes", len(places.Names))
+			return nil, tooManyItems(len(places.Names))
 		}
 		position, err := numbers(value{data: []byte(place), form: v.form})
 		if err != nil {
@@ -84,9 +84,12 @@ func (f *Form) stations(ctx context.Context, field string) (s *graphfile.Station
 	return s, fault.Within(err, field)
 }
 
-// place gives a graph the positions of the field of that name.
+// place gives a graph the positions of the field of that name, which are nil if it is left out.
 func (f *Form) place(ctx context.Context, g *graph.Graph, positions *graphfile.Stations) (*graph.Graph, error) {
 	const perNode = 200 // bytes
+	if positions == nil {
+		return g, nil
+	}
 	if err := work.Reserve(ctx, work.Cost{Bytes: perNode * float64(g.NumNodes())}); err != nil {
 		return nil, err
 	}

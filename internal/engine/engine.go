@@ -29,7 +29,7 @@ type Engine struct {
 
 // GraphStore keeps graphs by their ids.
 type GraphStore interface {
-	Graph(ctx context.Context, id string) (*graph.Graph, error)
+	FindGraph(ctx context.Context, id string) (g *graph.Graph, registered bool, err error)
 	// Remember makes the id of a graph that came with a request work in later ones.
 	Remember(ctx context.Context, g *graph.Graph) fault.Warnings
 }

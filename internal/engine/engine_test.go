@@ -100,7 +100,7 @@ func TestZeroEngineKnowsNoGraphByID(t *testing.T) {
 	if warnings := e.Remember(t.Context(), g); warnings != nil {
 		t.Error(warnings)
 	}
-	_, err := e.Graph(t.Context(), g.ID())
+	_, _, err := e.Graph(t.Context(), g.ID())
 	testkit.WantCode(t, err, "invalid_input")
 }
 
@@ -189,8 +189,8 @@ func TestPlanningRefusesADecompositionUnlessItIsCached(t *testing.T) {
 
 func TestUnknownAndRepeatedNodesAreNamed(t *testing.T) {
 	for want, nodes := range map[string][]string{
-		`include: unknown to the graph: "x", "12". Use its nodes' names, such as "0" or "11"`: {"3", "x", "12"},
-		`include: lists "3" twice; list each node once`:                                       {"3", "4", "3"},
+		`include: no node is called "x", "12". Use the nodes' names, such as "0" or "11"`: {"3", "x", "12"},
+		`include: lists "3" twice; list each node once`:                                   {"3", "4", "3"},
 	} {
 		_, err := new(engine.Engine).PlanDesign(t.Context(),
 			engine.DesignRequest{Setting: ring(), K: new(4), Include: nodes})

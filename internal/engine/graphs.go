@@ -27,12 +27,12 @@ func (e *Engine) Build(ctx context.Context, spec *graph.Spec) (*graph.Graph, fau
 	return g, warnings, nil
 }
 
-// Graph returns the stored graph that has an id.
-func (e *Engine) Graph(ctx context.Context, id string) (*graph.Graph, error) {
+// Graph returns the stored graph that has an id, and whether it is registered or only remembered.
+func (e *Engine) Graph(ctx context.Context, id string) (g *graph.Graph, registered bool, err error) {
 	if e.Graphs == nil {
-		return nil, fault.Invalid("id", "no graphs are stored here; give the graph itself")
+		return nil, false, fault.Invalid("id", "no graphs are stored here; give the graph itself")
 	}
-	return e.Graphs.Graph(ctx, id)
+	return e.Graphs.FindGraph(ctx, id)
 }
 
 // Remember makes a graph's id work in later requests, if there is a store.

@@ -59,6 +59,13 @@ func (g *Graph) Completed(earlier *Graph) *Graph {
 	return &whole
 }
 
+// WithoutStations returns what the id covers: the graph with no positions and no display names.
+func (g *Graph) WithoutStations() *Graph {
+	bare := *g
+	bare.positions, bare.displayNames = positions{}, nil
+	return &bare
+}
+
 // HasDisplayNames reports whether some node has one.
 func (g *Graph) HasDisplayNames() bool { return g.displayNames != nil }
 

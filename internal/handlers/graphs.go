@@ -19,6 +19,15 @@ func (s *Server) registerGraph(r *http.Request) (*reply, error) {
 	return registered(contract.PresentRegistered(g, f.Notes), "/v1/graphs/"+g.ID(), created), err
 }
 
+func (s *Server) previewGraph(r *http.Request) (*reply, error) {
+	g, f, err := s.uploadedGraph(r)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := contract.PreviewGraph(r.Context(), g, f.Notes)
+	return &reply{Reply: answer}, err
+}
+
 // registered answers a registration: 201 if it was new, and 200 if it was known.
 func registered(summary *contract.Reply, location string, created bool) *reply {
 	answer := &reply{Reply: summary, header: http.Header{"Location": {location}}}

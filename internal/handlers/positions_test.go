@@ -53,3 +53,66 @@ func TestMETRLALocationsNameAndPlaceItsMatrix(t *testing.T) {
 	sameJSON(t, "second sensor", []any{g.NumEdges, detail.Nodes[1], detail.Coordinates[1]},
 		[]any{1313, 767541, []float64{34.11621, -118.23799}})
 }
+
+// pathAt returns a path of six nodes. With a spacing they stand on a line, in two groups that far apart.
+func pathAt(spacing float64) object {
+	g := object{"edges": [][]int{{0, 1}, {1, 2}, {2, 3}, {3, 4}, {4, 5}}}
+	if spacing > 0 {
+		g["coordinates"] = [][]float64{{0, 0}, {1, 0}, {spacing, 0}, {spacing + 1, 0}, {spacing + 2, 0}, {spacing + 3, 0}}
+	}
+	return g
+}
+
+func TestAnAnswerDoesNotDependOnWhatOthersLeftInTheCache(t *testing.T) {
+	s := start(t)
+	design := func(g object) answer {
+		return s.post("/v1/samplers", object{"graph": g, "k": 2, "criterion": "reconstruction"}).ok()
+	}
+	bare := design(pathAt(0))
+	byID := object{"id": bare.GraphID}
+	near, far := design(pathAt(2)), design(pathAt(30))
+	if bare.Objective == near.Objective || near.Objective == far.Objective || bare.Objective == far.Objective {
+		t.Fatalf("the positions should matter: %v, %v, %v", bare.Objective, near.Objective, far.Objective)
+	}
+	for _, spacing := range []float64{2, 30, 0} {
+		design(pathAt(spacing))
+		if got := design(byID); got.Objective != bare.Objective || !got.warns("positions_not_used") {
+			t.Errorf("after a request with the spacing %g, the id gives %v, and the edges %v; warnings %v",
+				spacing, got.Objective, bare.Objective, got.Warnings)
+		}
+	}
+	if s.post("/v1/samplers", object{"graph": byID, "k": 2}).ok().warns("positions_not_used") {
+		t.Error("logdet uses no positions, so it should miss none")
+	}
+	placed := s.post("/v1/samplers", object{"graph": byID, "k": 2, "criterion": "reconstruction",
+		"positions": object{"nodes": []int{0, 1, 2, 3, 4, 5}, "coordinates": pathAt(2)["coordinates"]}}).ok()
+	if placed.Objective != near.Objective || placed.warns("positions_not_used") {
+		t.Errorf("positions beside the id give %v, want %v; warnings %v", placed.Objective, near.Objective, placed.Warnings)
+	}
+
+	s.post("/v1/graphs", pathAt(2)).want(201)
+	sameJSON(t, "inline beside a registered copy, and then by id",
+		[]float64{design(pathAt(30)).Objective, design(pathAt(0)).Objective, design(byID).Objective},
+		[]float64{far.Objective, bare.Objective, near.Objective})
+}
+
+func TestPreviewsShowWhatWasSentAndKeepNothing(t *testing.T) {
+	s := start(t)
+	s.post("/v1/graphs", pathAt(2)).want(201)
+	var preview struct {
+		Graph   struct{ Coordinates [][]float64 }
+		History struct{ Snapshots [][]*float64 }
+	}
+	for _, spacing := range []float64{30, 0} {
+		testkit.NoError(t, json.Unmarshal(s.post("/v1/previews/graph", pathAt(spacing)).body, &preview))
+		sameJSON(t, "the positions", preview.Graph.Coordinates, pathAt(spacing)["coordinates"])
+	}
+	s.post("/v1/previews/graph", generated("ring", 4)).ok()
+	got := s.upload("/v1/previews/history", map[string]string{"snapshots": "b;a\n1,5;2\n3;NA\n5;6\n7;8\n"})
+	sameJSON(t, "the files", got.ok().Files, []object{{"Field": "snapshots", "Format": "wide"}})
+	testkit.NoError(t, json.Unmarshal(got.body, &preview))
+	sameJSON(t, "the readings", preview.History.Snapshots, [][]any{{2, 1.5}, {nil, 3}, {6, 5}, {8, 7}})
+	if kept := string(s.get("/v1/histories").body); len(s.get("/v1/graphs").ok().Graphs) != 1 || kept != "{\"histories\":[]}\n" {
+		t.Errorf("a preview was kept: %s", kept)
+	}
+}

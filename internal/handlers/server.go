@@ -87,6 +87,8 @@ func New(c Config) *Server {
 	v1.Get("/v1/histories", s.admitted(s.listHistories))
 	v1.Get("/v1/histories/{id}", s.admitted(s.getHistory))
 	v1.Delete("/v1/histories/{id}", s.admitted(s.deleteHistory))
+	v1.Post("/v1/previews/graph", s.admitted(s.previewGraph))
+	v1.Post("/v1/previews/history", s.admitted(s.previewHistory))
 	v1.Get("/v1/jobs/{id}", s.admitted(s.getJob))
 	v1.Delete("/v1/jobs/{id}", s.admitted(s.cancelJob))
 	return s

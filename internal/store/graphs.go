@@ -105,12 +105,25 @@ func (s *Store) remember(ctx context.Context, g *graph.Graph) error {
 	return s.disk.put(ctx, name, encodeLabel(label), blob.Bytes(content))
 }
 
-// Graph returns a registered or remembered graph.
+// Graph returns a registered or remembered graph. A remembered one has the positions that were last sent with it.
 func (s *Store) Graph(ctx context.Context, id string) (*graph.Graph, error) {
+	g, _, err := s.FindGraph(ctx, id)
+	return g, err
+}
+
+// FindGraph is Graph, and also reports whether the graph is registered.
+func (s *Store) FindGraph(ctx context.Context, id string) (g *graph.Graph, registered bool, err error) {
 	bucket, known, err := s.locate(ctx, id)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		g, err = s.fetchGraph(ctx, bucket, id, known)
 	}
+	return g, bucket == s.backend.Registry, err
+}
+
+// fetchGraph takes what locate found.
+func (s *Store) fetchGraph(
+	ctx context.Context, bucket *blob.Bucket, id string, known cachedGraph,
+) (*graph.Graph, error) {
 	if known.graph != nil {
 		return known.graph, work.Reserve(ctx, work.Cost{Bytes: float64(known.graph.Bytes())})
 	}
