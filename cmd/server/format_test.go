@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"net/http"
@@ -23,13 +24,14 @@ const (
 	queuedJob    = "f64544027d8d676ca2d54482b43e4b2e"
 )
 
-func TestStorageFormat1Opens(t *testing.T) {
+// openStored serves a copy of a data directory. wantText checks that a reply has each of some parts.
+func openStored(t *testing.T, name string) (url string, wantText func(path string, parts ...string)) {
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("testdata/format1")); err != nil {
+	if err := os.CopyFS(dir, os.DirFS("testdata/"+name)); err != nil {
 		t.Fatal(err)
 	}
-	url, _ := launch(t, "--data-dir", dir)
-	wantText := func(path string, parts ...string) {
+	url, _ = launch(t, "--data-dir", dir)
+	return url, func(path string, parts ...string) {
 		t.Helper()
 		_, body := fetch(http.DefaultClient, url+path, "")
 		for _, part := range parts {
@@ -38,6 +40,10 @@ func TestStorageFormat1Opens(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestStorageFormat1Opens(t *testing.T) {
+	url, wantText := openStored(t, "format1")
 	wantText("/v1/graphs", storedGraph, `"num_nodes":4,"num_edges":3,"num_components":1`)
 	wantText("/v1/graphs/"+storedGraph, `[["a","b",2.5],["b","c",2.5],["c","é",2.5]]`,
 		`[[48,-4],[48.5,-3],[47,-2],[47.25,-1]]`, "haversine")
@@ -60,4 +66,39 @@ func TestStorageFormat1Opens(t *testing.T) {
 		testkit.Close(t, "the spectrum of job "+id, job.Result.PSD, want, 1e-12)
 	}
 	wantText("/metrics", "graphpsd_eigendecompositions_total 0", `graphpsd_cache_requests_total{result="disk"} 1`)
+}
+
+// testdata/format1-history holds what this request stored. Never write it again either.
+const (
+	storedHistory  = "388e643d19d9acce2f8063b54377c9adf92f2a0a6f1b842c2349a9bb606a68cf"
+	historyRequest = `{"graph": {"nodes": ["b", "é", "a"], "edges": [["b", "é", 2.5], ["é", "a", 0.5]],
+		"coordinates": [[48, -4], null, [47.25, -1]], "metric": "haversine", "display_names": ["Brest", "", "Angers"]},
+		"nodes": ["é", "b"], "snapshots": [[1.5, -2], [null, 0.1], [3, 1e-9], [4, 7]],
+		"times": ["1969-12-31T23:00:00Z", "2024-01-01T01:00:00+01:00", "2024-01-01T00:00:00.25Z", "2024-01-02T00:00:00Z"]}`
+)
+
+func TestStoredHistoryOpens(t *testing.T) {
+	_, wantText := openStored(t, "format1-history")
+	wantText("/v1/histories", storedHistory, `"num_nodes":2,"num_snapshots":4`)
+	wantText("/v1/histories/"+storedHistory, `"edges":[["b","é",2.5],["é","a",0.5]]`,
+		`"coordinates":[[48,-4],null,[47.25,-1]],"metric":"haversine","display_names":["Brest","","Angers"]`,
+		`"nodes":["b","é"]`, `"snapshots":[[-2,1.5],[0.1,null],[1e-9,3],[7,4]]`,
+		`"times":["1969-12-31T23:00:00Z","2024-01-01T00:00:00Z","2024-01-01T00:00:00.25Z","2024-01-02T00:00:00Z"]`)
+}
+
+// Clients keep the id, and replicas of two releases read each other's objects during an upgrade.
+func TestHistoryIsStoredAsItWas(t *testing.T) {
+	dir, file := t.TempDir(), "/graphs/"+storedHistory+".history"
+	url, _ := launch(t, "--data-dir", dir)
+	if _, body := fetch(http.DefaultClient, url+"/v1/histories", historyRequest); !strings.Contains(body, storedHistory) {
+		t.Fatalf("the history has another id: %s", body)
+	}
+	content := func(dir string) []byte {
+		// The label before it has the size in memory, which may change.
+		whole := testkit.Must(os.ReadFile(dir + file))
+		return whole[bytes.Index(whole, []byte("GPSH")):]
+	}
+	if got, want := content(dir), content("testdata/format1-history"); !bytes.Equal(got, want) {
+		t.Errorf("it is stored as\n%x\nand was\n%x", got, want)
+	}
 }
