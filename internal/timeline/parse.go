@@ -21,7 +21,7 @@ const (
 // Column is a list of labels, read as times.
 type Column struct {
 	Times Times          // in UTC, and a time without a zone as if it were; nil if the labels are no times
-	Zone  *time.Location // the first label's, or nil if it has none
+	Zone  *time.Location // the first label's fixed offset, or nil if it has none
 	Guess Guess
 }
 
@@ -244,16 +244,4 @@ func likeliest(labels []string, fits []candidate) (Times, Guess, error) {
 		}
 	}
 	return best.times, guess, nil
-}
-
-// Sorted returns the rows in order of time. Those of one instant keep their order.
-func (t Times) Sorted() []int {
-	rows := make([]int, len(t))
-	for i := range rows {
-		rows[i] = i
-	}
-	if !slices.IsSortedFunc(t, time.Time.Compare) {
-		slices.SortStableFunc(rows, func(i, j int) int { return t[i].Compare(t[j]) })
-	}
-	return rows
 }

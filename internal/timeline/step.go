@@ -60,13 +60,18 @@ func UsualStep(gap time.Duration) time.Duration {
 	return gap
 }
 
+// Offset returns how far the column's clock is ahead of UTC.
+func (c Column) Offset() time.Duration {
+	if c.Zone == nil {
+		return 0
+	}
+	_, seconds := time.Time{}.In(c.Zone).Zone()
+	return time.Duration(seconds) * time.Second
+}
+
 // Nearest returns the step nearest to a time, by the column's own clock: a step of a day starts at its midnight.
 func (c Column) Nearest(t time.Time, step time.Duration) time.Time {
-	var offset time.Duration
-	if c.Zone != nil {
-		_, seconds := t.In(c.Zone).Zone()
-		offset = time.Duration(seconds) * time.Second
-	}
+	offset := c.Offset()
 	return t.Add(offset).Round(step).Add(-offset)
 }
 

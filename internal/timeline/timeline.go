@@ -13,6 +13,15 @@ import (
 // times: they then follow each other in even steps. A time without a zone is kept as UTC.
 type Times []time.Time
 
+// Sorted returns the rows in order of time. Those of one instant keep their order.
+func (t Times) Sorted() []int {
+	rows := linalg.Sequence(len(t))
+	if !slices.IsSortedFunc(t, time.Time.Compare) {
+		slices.SortStableFunc(rows, func(i, j int) int { return t[i].Compare(t[j]) })
+	}
+	return rows
+}
+
 // Grid places rows on even steps of time, so that absent rows count as time passing.
 type Grid struct {
 	Rows  []int         // in order of time
@@ -23,11 +32,10 @@ type Grid struct {
 // Grid returns the grid of a table with so many rows. Each interval is rounded to whole steps on
 // its own, so that months, which differ in length, stay one step apart.
 func (t Times) Grid(rows int) Grid {
-	g := Grid{Rows: linalg.Sequence(rows), Steps: linalg.Sequence(rows)}
 	if len(t) < 2 {
-		return g
+		return Grid{Rows: linalg.Sequence(rows), Steps: linalg.Sequence(rows)}
 	}
-	slices.SortStableFunc(g.Rows, func(a, b int) int { return t[a].Compare(t[b]) })
+	g := Grid{Rows: t.Sorted(), Steps: linalg.Sequence(rows)}
 	intervals := make([]time.Duration, rows-1)
 	for i := range intervals {
 		intervals[i] = t[g.Rows[i+1]].Sub(t[g.Rows[i]])

@@ -78,17 +78,14 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 	return &graph.Spec{Edges: list, Nodes: t.o.nodes, BareWeights: bare}, t.checkEndNames(list)
 }
 
-// skipUnitsAboveNumbers passes over a first row of dashes or bracketed units, where the nodes are numbered.
+// skipUnitsAboveNumbers passes over rows of dashes or bracketed units, where the nodes are numbered.
 func (t *graphTable) skipUnitsAboveNumbers(ends ...int) {
-	isUnit := func(cell string) bool {
-		return cell == "-" || strings.HasPrefix(cell, "(") || strings.HasPrefix(cell, "[")
-	}
-	if t.Headings != nil && table.Every(t.FirstCells(ends...), isUnit) &&
-		len(table.Where(ends, func(c int) bool { return t.mostly(c, text.AllDigits) })) == len(ends) {
-		units := t.Below(t.TopLine)[0]
-		t.Body = units.End
-		t.Warn("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", units.Line)
-	}
+	t.SkipDescriptions(func(cells []string, _ int) bool {
+		return !slices.ContainsFunc(ends, func(c int) bool {
+			isUnit := cells[c] == "-" || strings.HasPrefix(cells[c], "(") || strings.HasPrefix(cells[c], "[")
+			return !isUnit || !t.mostly(c, text.AllDigits)
+		})
+	})
 }
 
 func sizedEdgeList(n int) *graph.EdgeList {

@@ -3,7 +3,6 @@ package graphfile
 import (
 	"math"
 	"regexp"
-	"slices"
 	"strings"
 
 	"graphpsd/internal/fault"
@@ -128,7 +127,7 @@ func (t *graphTable) pointOrder(c int) (order string, onGlobe bool, err error) {
 	case lat >= 0 && lon > lat:
 		order = latLon
 	case lon >= 0 && lat > lon, first > latitude.maxDegrees, max(first, second) > longitude.maxDegrees,
-		slices.Contains(headingWords(heading), "xy"), wordIndex(heading, "x") >= 0:
+		wordIndex(heading, "x xy") >= 0:
 		order = lonLat
 	case bracketed && second <= latitude.maxDegrees:
 		return "", false, text.Ambiguous(t.TopLine, "axis_order", "the lists in %s may be [lat, lon] or [lon, lat]; "+

@@ -183,7 +183,7 @@ func (t *graphTable) findStationColumns() (c stationColumns, err error) {
 	} else {
 		t.Note("positions from %s, with straight distances", t.ColumnNames(c.axes))
 	}
-	t.skipDescriptions(c)
+	t.SkipDescriptions(func(cells []string, line int) bool { return t.describesAxes(c, cells, line) })
 	if c.id, err = t.idColumn(c.axes); err != nil {
 		return c, err
 	}
@@ -244,7 +244,7 @@ func (t *graphTable) findPosition(c *stationColumns, given []int) (err error) {
 func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []int, given []int) error {
 	for _, s := range t.o.systems() {
 		var axes []int
-		var doubt error
+		var ambiguity error
 		for _, k := range s {
 			found := table.Where(candidates(k), func(c int) bool {
 				return !slices.Contains(given, c) && !slices.Contains(axes, c)
@@ -254,7 +254,7 @@ func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []i
 				found = table.Where([]int{column}, func(c int) bool { return c >= 0 })
 			}
 			if len(found) > 1 {
-				doubt = cmp.Or(doubt, t.EitherColumn(found, k.Option()))
+				ambiguity = cmp.Or(ambiguity, t.EitherColumn(found, k.Option()))
 			}
 			axes = append(axes, found[:min(1, len(found))]...)
 		}
@@ -262,7 +262,7 @@ func (t *graphTable) findAxes(c *stationColumns, candidates func(coordinate) []i
 			if c.axes, c.degrees = axes, s[0].axis != nil; c.degrees {
 				slices.Reverse(axes)
 			}
-			return doubt
+			return ambiguity
 		}
 	}
 	return nil
@@ -282,27 +282,22 @@ func (t *graphTable) proposePosition() string {
 	return ""
 }
 
-// skipDescriptions passes over up to two rows below the header that describe the columns, with units, formats
-// or dashes: they have no number where the positions are.
-func (t *graphTable) skipDescriptions(c stationColumns) {
-	rows := t.Below(t.TopLine)
-	for i := 0; t.Headings != nil && i < min(2, len(rows)-1) && len(rows[i].Cells) >= t.Width; i++ {
-		cells, words := rows[i].Cells, false
-		for _, column := range c.axes {
-			cell := cells[column]
-			mistyped := len(cell) > len("m3/s") && strings.ContainsAny(cell, "0123456789")
-			if table.IsNumber(cell) || mistyped || strings.HasPrefix(cell, "#") ||
-				strings.EqualFold(strings.TrimLeft(cell, "+-"), "inf") {
-				return
-			}
-			words = words || !table.IsMissing(cell)
+// describesAxes reports whether a row has units, formats or dashes, and no number, where the positions are.
+func (t *graphTable) describesAxes(c stationColumns, cells []string, line int) bool {
+	words := false
+	for _, column := range c.axes {
+		cell := cells[column]
+		mistyped := len(cell) > len("m3/s") && strings.ContainsAny(cell, "0123456789")
+		if table.IsNumber(cell) || mistyped || strings.HasPrefix(cell, "#") || table.IsInfinity(cell) {
+			return false
 		}
-		if _, err := t.readPosition(nil, c, cells, rows[i].Line); words && err == nil || !words && cells[0] != "" {
-			return
-		}
-		t.Body = rows[i].End
-		t.Warn("skipped_rows", "Line %d was skipped as a row of units or formats, since it has no numbers.", rows[i].Line)
+		words = words || !table.IsMissing(cell)
 	}
+	if !words {
+		return cells[0] == ""
+	}
+	_, err := t.readPosition(nil, c, cells, line)
+	return err != nil
 }
 
 // idColumn takes the column with the likeliest heading whose values tell the stations apart. It falls back on

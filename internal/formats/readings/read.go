@@ -99,11 +99,11 @@ func readTable(
 	if err != nil {
 		return nil, err
 	}
-	var result *Result
-	layout, apply := "json", []string{"encoding"}
 	if err := refuseGraphFormat(f); err != nil {
 		return nil, err
 	}
+	var result *Result
+	layout, apply := "json", []string{"encoding"}
 	if jsonwalk.IsJSON(f) {
 		jsonwalk.FixPython(f)
 		result, err = j.readJSONTable(field)

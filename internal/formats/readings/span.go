@@ -23,12 +23,10 @@ func (b *bound) set(value string) (err error) {
 
 // on returns the bound's instant. Without a zone of its own, it is read on the clock of the file's times.
 func (b *bound) on(column timeline.Column) time.Time {
-	t := b.Times[0]
-	if b.Zone == nil && column.Zone != nil {
-		_, offset := t.In(column.Zone).Zone()
-		return t.Add(-time.Duration(offset) * time.Second)
+	if b.Zone == nil {
+		return b.Times[0].Add(-column.Offset())
 	}
-	return t
+	return b.Times[0]
 }
 
 // keepSpan applies the options from and before to slots, which are in order of time.

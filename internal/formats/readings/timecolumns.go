@@ -142,7 +142,7 @@ func (r *reader) timeColumns(s columns, except ...int) []int {
 	return slices.Compact(found)
 }
 
-// givenTimeColumns returns the columns that the option names, and whether it is set.
+// givenTimeColumns returns the columns that the option names.
 func (r *reader) givenTimeColumns() (columns []int, err error) {
 	for _, given := range r.o.time {
 		c, err := r.Column(table.NewRole("time", given))

@@ -109,7 +109,8 @@ func IsMissing(text string) bool {
 // IsValue reports whether text is a number, or stands for a missing one.
 func IsValue(text string) bool { return IsMissing(text) || IsNumber(text) }
 
-func isInfinity(text string) bool {
+// IsInfinity reports whether text spells an infinite number.
+func IsInfinity(text string) bool {
 	text = strings.ToLower(strings.TrimLeft(text, "+-"))
 	return text == "inf" || text == "infinity" || text == "∞"
 }

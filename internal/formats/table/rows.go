@@ -9,35 +9,39 @@ import (
 	"graphpsd/internal/formats/text"
 )
 
-// SkipUnits passes over up to two rows below the header that hold units: they have words, and no
-// number, in the columns meant for numbers. Name is the column of the names, or -1.
-func (t *Table) SkipUnits(name int, columns ...int) {
-	rows := t.Below(t.TopLine)
-	for i := 0; t.Headings != nil && i < min(2, len(rows)-1); i++ {
-		r := rows[i]
-		if len(r.Cells) < t.Width {
-			return
-		}
-		units := name >= 0 && r.Cells[name] == ""
-		for _, c := range columns {
-			if cell := r.Cells[c]; !t.IsMissing(cell) {
-				if units = isUnit(cell); !units {
-					return
-				}
-			}
-		}
-		if !units {
+// SkipDescriptions passes over up to two rows below the header that pass a test: they hold units or formats.
+func (t *Table) SkipDescriptions(describes func(cells []string, line int) bool) {
+	const maxRows = 2
+	rows := t.Below(t.Body.Line - 1)
+	for _, r := range rows[:max(0, min(maxRows, len(rows)-1))] {
+		if t.Headings == nil || len(r.Cells) < t.Width || !describes(r.Cells, r.Line) {
 			return
 		}
 		t.Body = r.End
-		t.file.Warn("skipped_rows", "Line %d was skipped as a row of units, since it has no numbers.", r.Line)
+		t.file.Warn("skipped_rows", "Line %d was skipped as a row of units or formats, since it has no numbers.", r.Line)
 	}
+}
+
+// SkipUnits is SkipDescriptions for rows that have words, and no number, in the columns meant for numbers. Name is the
+// column of the names, or -1.
+func (t *Table) SkipUnits(name int, columns ...int) {
+	t.SkipDescriptions(func(cells []string, _ int) bool {
+		units := name >= 0 && cells[name] == ""
+		for _, c := range columns {
+			if !t.IsMissing(cells[c]) {
+				if units = isUnit(cells[c]); !units {
+					break
+				}
+			}
+		}
+		return units
+	})
 }
 
 // isUnit allows for m3/s and [W/m2], but not for a number with a word before it, nor for inf or #NUM!.
 func isUnit(cell string) bool {
 	digit := strings.IndexAny(cell, "0123456789")
-	return cell[0] != '#' && !isInfinity(cell) && (digit < 0 || digit > 0 && strings.IndexByte("m^", cell[digit-1]) >= 0)
+	return cell[0] != '#' && !IsInfinity(cell) && (digit < 0 || digit > 0 && strings.IndexByte("m^", cell[digit-1]) >= 0)
 }
 
 // SkipTotals drops a last row that sums up the others. If isNode is not nil, it spares the row of a node.

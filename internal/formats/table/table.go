@@ -180,14 +180,6 @@ func (t *Table) UseNoHeader() {
 	}
 }
 
-// UseHeaderOrFirstRow takes as the header the row that passes a test, or else a first row of headings.
-func (t *Table) UseHeaderOrFirstRow(isHeader func(cells []string) bool) error {
-	if header, ok := t.FindHeader(isHeader); ok {
-		return t.UseHeader(header)
-	}
-	return t.UseFirstRow(t.StartsWithHeadings())
-}
-
 // TopRow returns the first row below the title.
 func (t *Table) TopRow() Row { return t.Head[t.First] }
 
