@@ -60,6 +60,8 @@ func Parse(labels []string, order Order) (Column, error) {
 	switch {
 	case odd < 0:
 		return parseStamps(labels, stamps, order)
+	case dates > 0 && !slices.ContainsFunc(labels, func(label string) bool { return FormOf(label) == NoTime }):
+		return Column{}, &Error{Index: odd, Cause: fault.Quote(labels[odd]) + " is a number, but other times are dates"}
 	case 2*dates > len(labels):
 		return Column{}, &Error{Index: odd, Cause: fault.Quote(labels[odd]) + " is no time, though most of the others are"}
 	}

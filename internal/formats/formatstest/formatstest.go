@@ -107,6 +107,9 @@ func Samples(folder string) (all []Sample) {
 	}
 	warnings := map[string]string{
 		"graph/windows-1252.csv":                 "guessed_encoding",
+		"graph/no-header.csv":                    "assumed_weights",
+		"graph/spaces.txt":                       "assumed_weights",
+		"graph/spaces-decimal-comma.txt":         "assumed_weights",
 		"stations/windows-1252.csv":              "guessed_encoding",
 		"stations/units-row.csv":                 "skipped_rows",
 		"stations/total-row.csv":                 "skipped_rows",

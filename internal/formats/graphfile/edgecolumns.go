@@ -111,7 +111,9 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 			return !t.HasHeading(c, labelHeadings, table.TimeHeadings) && (c > min(source, target) || !t.countsRows(c))
 		})
 		numeric := table.Where(free, t.HoldsNumbers)
-		late := table.Where(free, func(c int) bool { return len(numeric) == 0 && t.mostly(c, table.IsNumber) })
+		late := table.Where(free, func(c int) bool {
+			return len(numeric) == 0 && (t.mostly(c, table.IsNumber) || t.content(c).Fractions > 0)
+		})
 		if len(late) > 0 {
 			t.Warn("assumed_weights", "Every weight is 1, since the numbers in %s start only further down. If they are "+
 				"weights, fill in the others; weight_column=none confirms this reading.", t.ColumnNames(late))
@@ -122,8 +124,7 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 		}
 		if len(numeric) == 1 {
 			if weight = numeric[0]; t.Headings != nil {
-				t.Warn("assumed_weights", "The numbers in %s were taken as weights. "+
-					"Set weight_column to it to confirm this, or to none.", t.ColumnName(weight))
+				t.warnOfGuessedWeights(weight)
 			}
 		}
 	}
@@ -136,6 +137,18 @@ func (t *graphTable) weightColumn(source, target int) (int, error) {
 		t.warnIfDistance(t.Headings[weight])
 	}
 	return weight, nil
+}
+
+const takenAsAffinities = "They were taken as affinities, so a larger value ties two nodes more closely. " +
+	"If they are distances, set weights=distance; weights=affinity confirms this reading."
+
+func (t *graphTable) warnOfGuessedWeights(c int) {
+	meaning := ""
+	if t.o.weights == "" {
+		meaning = " " + takenAsAffinities
+	}
+	t.Warn("assumed_weights", "The weights are from %s. Set weight_column to it to confirm this, or to none.%s",
+		t.ColumnName(c), meaning)
 }
 
 // countsRows reports whether a column holds the edges' own numbers: whole ones that ascend.

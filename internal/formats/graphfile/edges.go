@@ -74,6 +74,7 @@ func (t *graphTable) readEdges() (*graph.Spec, error) {
 		fault.Counted(len(list.From), "row"), t.ColumnName(source), t.ColumnName(target))
 	t.warnIfCounts(list)
 	t.warnIfDisjoint(list, source, target)
+	t.warnIfUndeclared(list, weight)
 	bare := weight >= 0 && !t.HasHeading(weight, weightHeadings, strengthHeadings)
 	return &graph.Spec{Edges: list, Nodes: t.o.nodes, BareWeights: bare}, t.checkEndNames(list)
 }
@@ -137,6 +138,28 @@ func (t *graphTable) warnIfCounts(list *graph.EdgeList) {
 		list.Names[list.To[0]] == strconv.Itoa(len(list.From)-1) {
 		t.Warn("counts_as_edge", "Line %d was read as an edge, but it also counts the nodes and edges below it. "+
 			"If it is no edge, set skip_lines=%[1]d.", t.TopLine)
+	}
+}
+
+// warnIfUndeclared warns of weights that neither a heading nor an option explains. graph.Build tells distances from
+// affinities by the triangles, but a network on the ground needs none until it has two edges for each node (a planar
+// graph without triangles has at most 2N − 4), and so rivers, roads and pipes leave it open.
+func (t *graphTable) warnIfUndeclared(list *graph.EdgeList, weight int) {
+	const minEdges, edgesPerNode = 3, 2
+	edges := len(list.From)
+	if weight < 0 || t.o.weights != "" || t.weightsJudged || t.HasHeading(weight, weightHeadings, strengthHeadings) ||
+		t.Headings != nil && t.o.weight == "" || // weightColumn has warned of a column that it guessed
+		edges < minEdges || slices.Min(list.Weight) == slices.Max(list.Weight) {
+		return
+	}
+	for e := 1; e < len(list.From); e++ {
+		if list.From[e] == list.To[0] && list.To[e] == list.From[0] { // the edges are listed both ways
+			edges /= 2
+			break
+		}
+	}
+	if edges < edgesPerNode*len(list.Names) {
+		t.Warn("assumed_weights", "Nothing says what the numbers in %s are. %s", t.ColumnName(weight), takenAsAffinities)
 	}
 }
 

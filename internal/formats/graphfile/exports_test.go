@@ -50,6 +50,8 @@ func sameStations() []formatstest.Reads {
 		{Text: restyled("id;at\n", "%[1]s;[%[3]s, %[2]s]\n", ""), Options: "axis_order=lon_lat"},
 		{Text: restyled("WKT,fid,name\n", "SRID=4326;Point Z (%[3]s %[2]s 7),%[4]d,%[1]s\n", ""), Options: "delimiter=comma"},
 		{Text: restyled("Geo Point;Geo Shape;nom\n", "%[2]s, %[3]s;"+point+";%[1]s\n", "")},
+		{Text: strings.Replace(restyled("id;at\n", "%[1]s;%[2]s, %[3]s\n", ""), "60.7544, 10.6888",
+			"POINT (10.6888 60.7544)", 1)},
 		{Text: restyled("id,lat,lon,geom\n", "%[1]s,,,POINT(%[3]s %[2]s)\n", "")},
 		{Text: export("position_wkt.csv") + "Moss,POINT EMPTY\n", Options: "drop_unplaced=1", Warnings: "skipped_rows"},
 		// Other headings.
@@ -125,14 +127,21 @@ func distanceList(below string) (list string) {
 }
 
 func TestImplausibleGraphsAreWarnedOfAndTheNamedOptionMendsThem(t *testing.T) {
+	const undeclared = "assumed_weights distance_as_affinity"
 	inThousands := regexp.MustCompile(`(\d+)\.(\d)`).ReplaceAllString(export("distance_matrix.csv"), "$1${2}e-4")
 	for _, c := range []struct{ text, options, warnings, part, mend string }{
 		{export("distance_matrix.csv"), "", "distance_as_affinity", "weights=distance", "weights=distance"},
 		{inThousands, "", "distance_as_affinity", "weights=distance", "weights=distance"},
 		{distanceList("99.9"), "", "distance_as_affinity", "weights=distance", "weights=distance"},
 		{"from,to,weight\n" + distanceList("45.0"), "", "distance_as_affinity", "weights=affinity", "weights=affinity"},
-		{"1,2,310.6\n2,3,330.9\n3,4,88\n", "", "distance_as_affinity", "weights=distance", "weights=distance"},
-		{"a b 1200\nb c 450\nc d 3100\n", "", "distance_as_affinity", "weights=distance", "weights=distance"},
+		{"1,2,310.6\n2,3,330.9\n3,4,88\n", "", undeclared, "weights=distance", "weights=distance"},
+		{"a b 1200\nb c 450\nc d 3100\n", "", undeclared, "weights=distance", "weights=distance"},
+		{"a b 1.2\nb c 0.4\nc d 3.1\n", "", "assumed_weights", "weights=distance", "weights=distance"},
+		{"a b .2\nb a .2\nb c .4\nc b .4\nc d .1\nd c .1\nd a .3\na d .3\n", "", "assumed_weights", "", "weights=distance"},
+		{"a,b,3\nb,c,12\nc,d,7\na,d,25\n", "", "assumed_weights", "weights=affinity", "weights=affinity"},
+		{"from,to,d\na,b,1.2\nb,c,0.4\nc,d,3.1\n", "", "assumed_weights", "weights=distance",
+			"weights=distance&weight_column=d"},
+		{"from,to,d\na,b,1.2\nb,c,0.4\nc,d,3.1\n", "weight_column=d", "assumed_weights", "", "weights=distance"},
 		{"a,a,0\nb,b,0\nc,c,0\na,b,1\nb,c,2\na,c,2\n", "", "self_loops distance_as_affinity", "to itself", ""},
 		{"from,to,road_km\na,b,3\n", "", "assumed_weights distance_as_affinity", "weights=distance", ""},
 		{export("distance_zero.csv"), "weights=distance", "zero_distances", "no edge (1 pair", ""},
@@ -145,6 +154,10 @@ func TestImplausibleGraphsAreWarnedOfAndTheNamedOptionMendsThem(t *testing.T) {
 		{export("stations.csv") + "Moss,11,60.5\n", "", "far_node", `"Moss"`, "drop_nodes=Moss"},
 		{restyled("id,x,y\n", "%[1]s,5%[3]se3,6%[2]se4\n", "Moss,0,0"), "", "far_node", `"Moss"`, "drop_nodes=Moss"},
 		{export("degrees_as_xy.csv"), "", "degrees_as_flat", "metric=haversine", "metric=haversine"},
+		{"id,x,y\na,-0.1869,4.6037\nb,-1.6244,3.6885\nc,0.4713,-1.4008\nd,2.0166,0.5521\n", "knn=2", "degrees_as_flat",
+			"metric=haversine", "metric=haversine"},
+		{"id,x,y\na,-17.4677,14.7167\nb,3.3792,6.5244\nc,36.8219,-1.2921\nd,18.4241,-33.9249\n", "knn=2", "degrees_as_flat",
+			"metric=haversine", "metric=haversine"},
 		{export("empty_location.csv"), "", "degrees_as_flat", "metric=euclidean", "metric=euclidean"},
 		{restyled("id,x,y\n", "%[1]s,%[2]s,-1%[3]s\n", ""), "", "degrees_as_flat", "lat_column", "lat_column=x&lon_column=y"},
 		{export("degrees_and_height.csv"), "", "degrees_as_flat height_as_coordinate", "z_column=none", "metric=haversine"},
@@ -166,7 +179,9 @@ func TestPlausibleGraphsAreNotWarnedOf(t *testing.T) {
 		restyled("id,x,y,z\n", "%[1]s,5%[3]se3,6%[2]se3,%[4]d0\n", ""),                // projected, with heights
 		"id,x,y\n1,21.5,23\n2,24.5,20\n3,19.5,19\n4,0.5,1\n5,39,30\n6,3,28\n7,12,2\n", // a floor plan
 		"hub,a\nhub,b\nhub,c\nhub,d\n",
-		"a,b,3\nb,c,12\nc,d,7\na,d,25\n", // counts
+		"from,to,weight\na,b,3\nb,c,12\nc,d,7\na,d,25\n", // counts
+		"a,b,1\nb,c,1\nc,d,1\n",
+		"x,y\n0.1234,0.9\n0.5,0.5678\n0.8,0.1\n0.3,0.2\n0.1,0.5\n0.9,0.8\n0.6,0.3\n", // the unit square
 	}
 	for seed := range 20 {
 		g, source := formatstest.MustLoad(t,
@@ -324,6 +339,11 @@ func TestColumnsThatStartInTheLastRowOfALargeFileAreNoticed(t *testing.T) {
 	}
 	_, _, err := formatstest.LoadGraph(late("id,x,y,z\n", "s%[1]d,%[1]d,0,\n", "t,0,1,2"), "", text.Limits{})
 	formatstest.CheckRefusal(t, formatstest.Refusal{Start: "z_column: line 2", Part: "z_column=none"}, err)
+
+	_, source := formatstest.MustLoad(t, late("from,to,cap\n", "%[1]d,1%[1]d,unknown\n", "1,2,2.5\n"), "")
+	if !source.Warnings.Has("assumed_weights") {
+		t.Errorf("late weights gave %v", source.Warnings)
+	}
 
 	points := late("id,geometry\n", "station %d,\n", "a,POINT (1 2)\nb,POINT (2 3)")
 	if g, _ := formatstest.MustLoad(t, points, "drop_unplaced=true&knn=1"); g.NumNodes() != 2 || g.NumEdges() != 1 {

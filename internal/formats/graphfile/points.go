@@ -1,8 +1,10 @@
 package graphfile
 
 import (
+	"cmp"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"graphpsd/internal/fault"
@@ -104,15 +106,28 @@ func (t *graphTable) pointColumns() (columns []int) {
 	return columns
 }
 
-// pointOrder returns the order of the pairs in a column, and whether they fit the globe. The option decides,
-// then the notation, the heading, and the range of a latitude. A bare pair is "lat, lon", as on any map.
+// xy returns a point's x and y, or its longitude and latitude. The option decides their order, then the point's own
+// notation, and then the order of its column's bare pairs.
+func (t *graphTable) xy(p point, bareOrder string) (x, y float64) {
+	if cmp.Or(t.o.axisOrder, p.order, bareOrder) == latLon {
+		return p.second, p.first
+	}
+	return p.first, p.second
+}
+
+// pointOrder returns the order of the bare pairs in a column, and whether its points fit the globe. The heading
+// decides, and then the range of a latitude. Otherwise a pair is "lat, lon", as on any map.
 func (t *graphTable) pointOrder(c int) (order string, onGlobe bool, err error) {
+	var points []point
 	var first, second float64
 	bracketed := false
 	for _, cell := range t.content(c).Examples {
-		if p, ok := parsePoint(cell); ok {
-			first, second = max(first, math.Abs(p.first)), max(second, math.Abs(p.second))
-			order, bracketed = p.order, p.bracketed
+		p, ok := parsePoint(cell)
+		if ok {
+			points = append(points, p)
+		}
+		if ok && p.order == "" {
+			first, second, bracketed = max(first, math.Abs(p.first)), max(second, math.Abs(p.second)), p.bracketed
 		}
 	}
 	heading := ""
@@ -120,25 +135,19 @@ func (t *graphTable) pointOrder(c int) (order string, onGlobe bool, err error) {
 		heading = strings.ToLower(t.Headings[c])
 	}
 	lat, lon := strings.Index(heading, "lat"), max(strings.Index(heading, "lon"), strings.Index(heading, "lng"))
-	switch {
-	case t.o.axisOrder != "":
-		order = t.o.axisOrder
-	case order != "":
-	case lat >= 0 && lon > lat:
-		order = latLon
+	switch order = latLon; {
+	case t.o.axisOrder != "", lat >= 0 && lon > lat:
 	case lon >= 0 && lat > lon, first > latitude.maxDegrees, max(first, second) > longitude.maxDegrees,
 		wordIndex(heading, "x xy") >= 0:
 		order = lonLat
 	case bracketed && second <= latitude.maxDegrees:
 		return "", false, text.Ambiguous(t.TopLine, "axis_order", "the lists in %s may be [lat, lon] or [lon, lat]; "+
 			"set axis_order=lat_lon or axis_order=lon_lat", t.ColumnName(c))
-	default:
-		order = latLon
 	}
-	if order == lonLat {
-		first, second = second, first
-	}
-	return order, first <= latitude.maxDegrees && second <= longitude.maxDegrees, nil
+	return order, !slices.ContainsFunc(points, func(p point) bool {
+		x, y := t.xy(p, order)
+		return math.Abs(x) > longitude.maxDegrees || math.Abs(y) > latitude.maxDegrees
+	}), nil
 }
 
 // readPoint reads a cell as x and y, or as longitude and latitude. A missing point is NaN.
@@ -146,10 +155,9 @@ func (t *graphTable) readPoint(cells []string, c, line int, order string) (x, y 
 	cell := cells[c]
 	p, ok := parsePoint(cell)
 	switch {
-	case ok && order == latLon:
-		return p.second, p.first, nil
 	case ok:
-		return p.first, p.second, nil
+		x, y = t.xy(p, order)
+		return x, y, nil
 	case strings.Trim(cell, "()[],; ") == "" || table.IsMissing(cell) || strings.HasSuffix(cell, " EMPTY") ||
 		strings.Contains(cell, "NaN"):
 		return math.NaN(), math.NaN(), nil

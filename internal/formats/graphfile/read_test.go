@@ -80,7 +80,7 @@ var readableGraphs = []formatstest.Reads{
 	{"0,1,2,3\n1,0,1,0\n2,1,0,0\n3,0,0,0", "header=true", "1 2 3 | 1-2:1", ""},
 	{",A,B,C\na,0,1,0\nb,1,0,2\nc,0,2,0", "", "a b c | a-b:1 b-c:2", ""},
 	{",0,1\n0,0,3\n1,3,0", "nodes=a,b", "a b | a-b:3", ""},
-	{"p,1,5\nq,2,7\nr,2,1", "format=edges", "1 2 p q r | 1-p:5 2-q:7 2-r:1", ""},
+	{"p,1,5\nq,2,7\nr,2,1", "format=edges", "1 2 p q r | 1-p:5 2-q:7 2-r:1", "assumed_weights"},
 	// Stations.
 	{"id,x,y,height\n,,,m\na,0,0,5\nb,0,1,5", "knn=1&weights=unweighted", "a b | a-b:1", "skipped_rows"},
 	{"x,y\n0,0\n0,1", "knn=1&weights=unweighted", "0 1 | 0-1:1", ""},

@@ -1,7 +1,6 @@
 package graphfile
 
 import (
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -36,16 +35,10 @@ func (t *graphTable) sampled() (s *columnSample, cells int) {
 func (t *graphTable) content(c int) table.Content {
 	s, examples := t.sampled()
 	if s.contents == nil {
-		survey := table.Survey{From: t.Body, Examples: examples, Columns: table.Where(linalg.Sequence(t.Width),
-			func(c int) bool { return min(c, t.Width-1-c) < maxSurveyed/2 })}
-		var complete bool
-		s.contents, complete = t.Survey(survey)
-		// A column that starts late may have shown only its heading.
-		survey.Columns = table.Where(survey.Columns, func(c int) bool { return s.contents[c].Filled <= 1 })
-		if survey.Every = true; !complete && len(survey.Columns) > 0 {
-			late, _ := t.Survey(survey)
-			maps.Copy(s.contents, late)
-		}
+		s.contents, _ = t.Survey(table.Survey{From: t.Body, Examples: examples,
+			Columns: table.Where(linalg.Sequence(t.Width), func(c int) bool { return min(c, t.Width-1-c) < maxSurveyed/2 }),
+			// A column that starts late may have shown only its heading, or a word that stands for no value.
+			Doubtful: func(c table.Content) bool { return c.Numbers == 0 && c.Distinct <= 2 || c.Filled <= 1 }})
 	}
 	return s.contents[c]
 }

@@ -177,13 +177,20 @@ func (t *graphTable) readPosition(point []float64, c stationColumns, cells []str
 // extent is the range of a coordinate.
 type extent struct {
 	low, high float64
-	precise   bool // some value has more than two decimals, as degrees need
+	decimals  int // the most that a value has, up to unrounded
 }
 
+// A degree is about 100 km, so positions in degrees need 3 decimals, and are usually rounded to between 4 and 8 (10 m
+// to 1 mm). Metres and kilometres seldom have 4, and computed layouts are not rounded.
+const minDegreeDecimals, usualDegreeDecimals, unrounded = 3, 4, 9
+
 func extentOf(points [][]float64, d int) extent {
-	e := extent{low: math.Inf(1), high: math.Inf(-1)}
+	e, scale := extent{low: math.Inf(1), high: math.Inf(-1)}, 1.0
 	for _, p := range points {
-		e = extent{min(e.low, p[d]), max(e.high, p[d]), e.precise || math.Abs(100*p[d]-math.Round(100*p[d])) > 1e-6}
+		e.low, e.high = min(e.low, p[d]), max(e.high, p[d])
+		for e.decimals < unrounded && math.Round(scale*p[d])/scale != p[d] {
+			e.decimals, scale = e.decimals+1, 10*scale
+		}
 	}
 	return e
 }
@@ -197,19 +204,30 @@ func (e extent) awayFromZero(points int) bool {
 	return max(e.low, -e.high) > max(minDegrees, (e.high-e.low)*max(minShare, chance/float64(points)))
 }
 
+// mayBeDegrees reports whether two coordinates fit the globe, and are either rounded as degrees are, or are precise
+// enough and lie where a site's own coordinates would not. The unit square is taken to be a plane.
+func mayBeDegrees(x, y extent, points int) bool {
+	const maxWesternLongitude, smallSpan, minSmallPoints = -100, 10, 4
+	if !x.within(longitude.maxDegrees) || !y.within(longitude.maxDegrees) || x.within(1) && y.within(1) ||
+		!x.within(latitude.maxDegrees) && !y.within(latitude.maxDegrees) {
+		return false
+	}
+	decimals := max(x.decimals, y.decimals)
+	small := max(x.high-x.low, y.high-y.low) < smallSpan && points >= minSmallPoints
+	precise := decimals >= minDegreeDecimals || small && x.decimals > 0
+	worldwide := x.low < maxWesternLongitude && x.high > -maxWesternLongitude && x.within(180) && y.within(85)
+	return decimals >= usualDegreeDecimals && decimals < unrounded ||
+		precise && (x.awayFromZero(points) || y.awayFromZero(points) || worldwide)
+}
+
 // warnIfNotFlat warns of x and y that look like degrees, and of a z that outweighs them.
 func (t *graphTable) warnIfNotFlat(points [][]float64, axes []int) {
-	const minPoints, maxWesternLongitude, maxHeightRatio = 3, -100, 5
+	const minPoints, maxHeightRatio = 3, 5
 	if len(points) < minPoints || len(axes) < 2 {
 		return
 	}
 	x, y := extentOf(points, 0), extentOf(points, 1)
-	small := max(x.high-x.low, y.high-y.low) < 10 && len(points) > minPoints // two decimals then tell no site's plan
-	worldwide := x.low < maxWesternLongitude && x.high > -maxWesternLongitude && x.within(180) && y.within(85)
-	degrees := x.within(longitude.maxDegrees) && y.within(longitude.maxDegrees) &&
-		(x.within(latitude.maxDegrees) || y.within(latitude.maxDegrees)) &&
-		(x.precise || y.precise || small && t.hasFractions(axes[0])) &&
-		(x.awayFromZero(len(points)) || y.awayFromZero(len(points)) || worldwide)
+	degrees := mayBeDegrees(x, y, len(points))
 	if degrees && t.o.metric == "" {
 		remedy := "If they are longitude and latitude, set metric=haversine"
 		if !y.within(latitude.maxDegrees) {

@@ -51,19 +51,19 @@ func (s columns) except(taken []int) []int {
 	return s.where(func(c int, _ table.Content) bool { return !slices.Contains(taken, c) })
 }
 
-// survey classifies the columns from a place on. Of a very wide table it takes those at the two ends, since the others
-// can only be readings.
-func (r *reader) survey(headings []string, from table.Place, everyRow bool) columns {
+// survey classifies the columns. The caller says from which row on, and how thoroughly. Of a very wide table it takes
+// the columns at the two ends, since the others can only be readings.
+func (r *reader) survey(headings []string, how table.Survey) columns {
 	const atStart, atEnd, examples = 64, 8, 64
-	s := columns{headings: headings, head: r.Below(from.Line - 1)}
+	s := columns{headings: headings, head: r.Below(how.From.Line - 1)}
 	for c := range r.Width {
 		if c < atStart || c >= r.Width-atEnd || len(s.heading(c)) > 1 && s.headed(c, table.TimeHeadings) {
 			s.surveyed = append(s.surveyed, c)
 		}
 	}
 	s.surveyed = s.surveyed[:min(len(s.surveyed), 2*atStart)]
-	s.content, s.complete = r.Survey(table.Survey{From: from, Columns: s.surveyed, IsName: r.has, Keep: r.filter.keeps,
-		Every: everyRow, Examples: examples})
+	how.Columns, how.IsName, how.Keep, how.Examples = s.surveyed, r.has, r.filter.keeps, examples
+	s.content, s.complete = r.Survey(how)
 	for c, content := range s.content { // a number such as 45717 is a spreadsheet's date only under a date's heading
 		if s.headed(c, dateHeadings) && content.Mostly(content.Numbers) && timeline.FormOf(s.example(c)) == timeline.Serial {
 			content.Stamps, content.HasClock = content.Numbers, content.Fractions > 0
@@ -89,7 +89,7 @@ func (r *reader) evidenceOfNames(s columns, c int) evidence {
 	switch {
 	case content.TextNames > 0 && (content.Mostly(content.Names) || content.IsText()):
 		return surelyNames
-	case r.has(heading), content.Mostly(content.Dates), s.headed(c, table.TimeHeadings),
+	case r.has(heading), content.Mostly(content.Dates), s.headed(c, table.TimeHeadings), s.isMeridiem(c),
 		s.headed(c, kindHeadings, qualityHeadings, []string{"type", "kind"}):
 		return noNames
 	case named && (content.Names > 0 || r.g == nil):

@@ -201,6 +201,14 @@ func TestVariationsGiveTheCleanReadings(t *testing.T) {
 		{"date and hour", plainWide("date,hour,{nodes}\n", "{20060102},{hour},{values}"), "", ""},
 		{"midnight and hour", plainWide("date,hour,{nodes}\n", "{2006-01-02} 00:00:00,{hour},{values}"), "", ""},
 		{"clock first", plainWide("Uhrzeit,Tag,{nodes}\n", "{15:04},{02.01.2006},{values}"), "", ""},
+		{"AM and PM apart", plainWide("date,time,AM/PM,{nodes}\n", "{2006-01-02,3:04,PM},{values}"), "", ""},
+		{"AM and PM after a date and time", plainWide("when,,{nodes}\n", "{2006-01-02 03:04:05,pm},{values}"), "", ""},
+		{"AM and PM before the hour", plainWide("date,period,hour,{nodes}\n", "{2006-01-02,PM,3},{values}"), "", ""},
+		{"AM and PM beside 24 hours", plainWide("time,half,{nodes}\n", "{iso},{PM},{values}"), "", ""},
+		{"AM and PM in a long table", longFile("site,date,time,x,v\n", "{node},{2006-01-02,03:04,PM},{value}"), "", ""},
+		{"AM and PM left out of the option", longFile("site,a,b,c,v\n", "{node},{2006-01-02,03:04,PM},{value}"),
+			"time_column=a,b", ""},
+		{"PM as a pollutant", longFile("site,time,what,v\n", "{node},{iso},PM,{value}"), "", ""},
 		{"local and UTC", plainWide("time_local,time_utc,{nodes}\n", "{2006-01-02 15}:30,{iso},{values}"), "", ""},
 		{"statistics", plainWide("time,{nodes}\n", "{iso},{values}") + "\nMin" + eight("1") + "Max" + eight("20") +
 			"Data [%]" + eight("99.5") + "Exported by, someone\n", "", "skipped_rows"},
@@ -282,6 +290,7 @@ func TestVariationsThatAreRefused(t *testing.T) {
 		{"time,Alder (°C),Birch (°F)\n2025-03-01,1,34", "", "where", "heading:°C"},
 		{"time,Alder,Birch\n2025-03-01,900 W,1 kW\n2025-03-02,800 W,950 W", "", "line 2", "other readings are in W"},
 		{"time,Alder\n2025-03-01,1\n2025-03-01,2", "", "repeats: line 3", "line 2"},
+		{"time,Alder\n1740808800,1\n1740812400,2\n2025-03-01 08:00,3", "", "date_order: line 2", "one way"},
 		{"time,Alder\n01/02/2025,1\n02/01/2025,2", "", "date_order: line 2", "date_order=mdy"},
 		{"time,Alder\n13/02/2025,1\n02/14/2025,2", "", "date_order: line 3", "date_order=none"},
 		{"time,Alder,Birch\n2025-03-01,1,2\ntime,Birch,Alder\n2025-03-02,2,1", "", "skip_lines: line 3", "second table"},
@@ -303,6 +312,33 @@ func TestVariationsThatAreRefused(t *testing.T) {
 			_, err := load([]byte(c.Text), c.Options, stations)
 			formatstest.CheckRefusal(t, c, err)
 		})
+	}
+}
+
+func TestKindsWithNumericCodesAreNoticed(t *testing.T) {
+	const later, header = "{2006-01-02 15}:30", "time,station,chan,"
+	byStation := strings.NewReplacer("Alder,1,", "Alder,2,9", "Birch,1,", "Birch,2,9")
+	for _, c := range []struct{ name, file, options, warnings string }{
+		{"at one time", longFile(header+"value\n", "{iso},{node},1,{value}\n{iso},{node},2,12"), "repeats=mean", "mixed_kinds"},
+		{"in turn", longFile(header+"value\n", "{iso},{node},1,{value}\n"+later+",{node},2,{value}"), "", "mixed_kinds"},
+		{"chosen readings", longFile(header+"v\n", "{iso},{node},1,{value}\n"+later+",{node},2,80"), "value_column=v",
+			"mixed_kinds"},
+		{"by station", byStation.Replace(longFile(header+"value\n", "{iso},{node},1,{value}")), "", "mixed_kinds"},
+		{"wide", plainWide("time,chan,{nodes}\n", "{iso},1,{values}\n{iso},2,1,1,1,1,1,1,1,1"), "repeats=mean",
+			"unmatched_columns mixed_kinds"},
+		{"one code", longFile(header+"value\n", "{iso},{node},1,{value}"), "", ""},
+		{"another reading", longFile("time,station,cloud,v\n", "{iso},{node},1,{value}\n"+later+",{node},8,{value}"),
+			"value_column=v", ""},
+	} {
+		got, err := load([]byte(c.file), c.options, stations)
+		if err != nil || formatstest.Codes(got.Warnings) != c.warnings ||
+			c.warnings != "" && !strings.Contains(fmt.Sprint(got.Warnings), "where=chan:") {
+			t.Errorf("%s: got %v, %v", c.name, got, err)
+		} else if c.warnings != "" {
+			if got = testkit.Must(load([]byte(c.file), c.options+"&where=chan:1", stations)); got.Warnings != nil {
+				t.Errorf("%s, with where: got %v", c.name, got.Warnings)
+			}
+		}
 	}
 }
 

@@ -3,7 +3,6 @@ package readings
 import (
 	"cmp"
 	"maps"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -74,8 +73,9 @@ func (r *reader) useFilter(conditions []condition) error {
 	return nil
 }
 
-// maxKinds is the most values that a column of kinds has. More are remarks or ids.
-const maxKinds = 60
+// maxKinds is the most values that a column of kinds has. More are remarks or ids. Whole numbers under an unknown
+// heading may also be another reading, so fewer of them are taken for the codes of kinds.
+const maxKinds, maxCodes = 60, 12
 
 var (
 	kindHeadings = table.WithEndings("parameter param variable var pollutant element metric measurement measure field "+
@@ -101,6 +101,7 @@ type kinds struct {
 	values     map[string]*moments
 	ofNode     map[string]string
 	withinNode bool // some node has several
+	mayBeValue bool // the column may as well hold another reading, which would also change within a node
 }
 
 // noticeKinds refuses a table in which a column says that the readings are of several quantities. It warns if a
@@ -113,15 +114,18 @@ func (r *reader) noticeKinds(s columns, spare []int, node, value int, t timer) e
 		mayVary := content.Distinct > 1 || !s.complete || content.Filled > 0 && s.headed(c, qualityHeadings)
 		mayBeKinds := content.IsText() || content.Filled == 0 ||
 			content.IsWhole() && s.headed(c, kindHeadings, qualityHeadings)
-		if mayVary && mayBeKinds && r.filter.index(c) < 0 && !s.describesNode(c) && c != t.zone {
-			found = append(found, &kinds{column: c, values: map[string]*moments{}, ofNode: map[string]string{}})
+		// Beside a column for each node, a column of numbers is another node's. Beside one headed value, it is no reading.
+		mayBeCodes := node >= 0 && s.holdsCodes(c) && !r.IsIndex(c)
+		if mayVary && (mayBeKinds || mayBeCodes) && r.filter.index(c) < 0 && !s.describesNode(c) && c != t.zone {
+			found = append(found, &kinds{column: c, values: map[string]*moments{}, ofNode: map[string]string{},
+				mayBeValue: !mayBeKinds && !s.headed(value, table.ValueHeadings)})
 		}
 	}
 	if found == nil {
 		return nil
 	}
 	isRead := map[string]bool{}
-	r.Spread(r.Parts(r.Body), math.MaxInt32, func(cells []string) {
+	r.Spread(r.Parts(r.Body), table.AllRows, func(cells []string) {
 		if len(cells) < r.Width || !r.filter.keeps(cells) {
 			return
 		}
@@ -144,6 +148,13 @@ func (r *reader) noticeKinds(s columns, spare []int, node, value int, t timer) e
 		}
 	})
 	return r.judgeKinds(s, found)
+}
+
+// holdsCodes reports whether a column has a few whole numbers, each many times, as the codes of pollutants or channels are.
+func (s columns) holdsCodes(c int) bool {
+	content := s.content[c]
+	return content.IsWhole() && content.Distinct <= maxCodes && content.Distinct*content.Distinct <= content.Filled &&
+		!quantity.MatchString(s.heading(c))
 }
 
 func (k *kinds) add(cells []string, node string, x float64, t timer) {
@@ -170,9 +181,7 @@ func (k *kinds) add(cells []string, node string, x float64, t timer) {
 	}
 }
 
-// judgeKinds warns of one column at most, since a table may have a flag beside each of many readings.
 func (r *reader) judgeKinds(s columns, found []*kinds) error {
-	warned := false
 	for _, k := range found {
 		values := slices.Sorted(maps.Keys(k.values))
 		named := slices.DeleteFunc(slices.Clone(values), table.IsMissing)
@@ -180,15 +189,22 @@ func (r *reader) judgeKinds(s columns, found []*kinds) error {
 		switch {
 		case len(named) > 1 && (s.headed(k.column, kindHeadings) || len(quantities) > 1):
 			return r.severalKinds(k.column, named)
-		case warned || len(values) < 2 || len(values) > maxKinds:
-		case k.withinNode || len(values) < len(k.ofNode) && k.separate():
-			warned = true
+		case len(values) < 2 || len(values) > maxKinds:
+		case k.withinNode && !k.mayBeValue, (k.withinNode || len(values) < len(k.ofNode)) && k.separate():
 			commonest := slices.MaxFunc(values, func(a, b string) int { return cmp.Compare(k.values[a].n, k.values[b].n) })
-			r.Warn("mixed_kinds", "The readings are of several kinds by %s: %s. All were kept; to keep one, set where=%s.",
-				r.ColumnName(k.column), fault.QuotedList(values), r.whereExample(k.column, commonest))
+			r.warnOfKinds(k.column, values, commonest)
 		}
 	}
 	return nil
+}
+
+// warnOfKinds warns of one column at most, since a table may have a flag beside each of many readings.
+func (r *reader) warnOfKinds(column int, values []string, example string) {
+	if !r.warnedOfKinds {
+		r.warnedOfKinds = true
+		r.Warn("mixed_kinds", "The readings are of several kinds by %s: %s. All were kept; to keep one, set where=%s.",
+			r.ColumnName(column), fault.QuotedList(values), r.whereExample(column, example))
+	}
 }
 
 // separate reports whether the kind explains most of the readings' variance, as a town or an operator seldom does.
@@ -230,7 +246,7 @@ func (o Options) whereWith(more condition) string {
 
 // explainer returns the function that looks for a spare column in which two lines differ, when they give a node two
 // readings at one time. If that column holds text, the readings are of two kinds, and must not be merged. A flag or a
-// small number, such as a depth, gives a condition to suggest.
+// small number, such as a depth, gives a condition to suggest, and a warning if the repeats option merges them.
 func (r *reader) explainer(s columns, spare []int) func(lineA, lineB int) (suggestion string, err error) {
 	return func(lineA, lineB int) (suggestion string, err error) {
 		var pair [][]string
@@ -252,6 +268,9 @@ func (r *reader) explainer(s columns, spare []int) func(lineA, lineB int) (sugge
 			}
 			if suggestion == "" && content.Repeats && content.Distinct*content.Distinct <= content.Filled {
 				suggestion = r.whereExample(c, pair[0][c])
+				if r.o.repeats != "" && r.filter.index(c) < 0 {
+					r.warnOfKinds(c, []string{pair[0][c], pair[1][c]}, pair[0][c])
+				}
 			}
 		}
 		return suggestion, nil

@@ -2,9 +2,12 @@ package readings_test
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/parquet-go/parquet-go"
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/formats/formatstest"
@@ -91,6 +94,30 @@ func TestWhatChangesInTheLastRowOfALargeWideTableIsNoticed(t *testing.T) {
 	}
 }
 
+func TestAFractionOfAnHourLateInALargeFileIsNotReadAsMinutes(t *testing.T) {
+	file := []byte("date,hour,Alder\n")
+	for row := range 40_000 {
+		file = fmt.Appendf(file, "%s,1.5\n", firstOfMarch.Add(time.Duration(row)*time.Hour).Format("2006-01-02,15"))
+	}
+	got := testkit.Must(load(append(file, "2035-01-01,6.5,1.5\n"...), "", stations))
+	if len(got.Instants) != 40_000 || formatstest.Codes(got.Warnings) != "skipped_rows" {
+		t.Errorf("the last time is %v, with %v", got.Instants[len(got.Instants)-1], got.Warnings)
+	}
+}
+
+// A grid is sampled at even distances, here of two rows.
+func TestASampleOfALargeTableSeesEveryNode(t *testing.T) {
+	file := []byte("time,station,value\n")
+	for row := range 15_000 {
+		at := firstOfMarch.Add(time.Duration(row) * time.Hour).Format(time.RFC3339)
+		file = fmt.Appendf(file, "%s,Alder,1.5\n%[1]s,Birch,2.5\n", at)
+	}
+	if got, err := load(formatstest.Parquet(string(file), &parquet.Snappy), "", nil); err != nil ||
+		fmt.Sprint(got.Nodes) != "[Alder Birch]" {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAnEmptyRowIsReportedWhereverThePartsEnd(t *testing.T) {
 	const row, firstPart = "1.5,2.5\n", 1 << 18 / 8
 	for above := firstPart - 2; above <= firstPart+2; above++ {
@@ -106,6 +133,9 @@ func TestASensorThatIsMostlyOfflineIsNotLeftOutOfAHistory(t *testing.T) {
 	for hour, cell := range strings.Fields("off off off off off 1.5 2.5 3.5") {
 		file += fmt.Sprintf("2025-03-01 0%d:00,1,%s\n", hour, cell)
 	}
-	_, err := load([]byte(file), "", nil)
-	formatstest.WantFault(t, err, fault.KindInvalid, "missing_text")
+	large := regexp.MustCompile(`(,700[1-3].5,2,)off`).ReplaceAll(largeWide("Cedar", "off", "off"), []byte("${1}1.5"))
+	for _, data := range [][]byte{[]byte(file), large} {
+		_, err := load(data, "", nil)
+		formatstest.WantFault(t, err, fault.KindInvalid, "missing_text")
+	}
 }

@@ -24,10 +24,10 @@ func (r *reader) findLayout() (string, error) {
 	if across || r.isHeadings(header) {
 		headings, from = header.Cells, header.End
 	}
-	s := r.survey(headings, from, false)
+	s := r.survey(headings, table.Survey{From: from})
 	nodes, strength := r.nameColumns(s)
 	if !across && strength < surelyNames && !s.complete && r.g != nil && len(r.wanted) < r.Width-1 {
-		s = r.survey(headings, from, true) // the graph's nodes may be few among the file's
+		s = r.survey(headings, table.Survey{From: from, Every: true}) // the graph's nodes may be few among the file's
 		nodes, strength = r.nameColumns(s)
 	}
 	if err := cmp.Or(r.refuseEdgeList(s, nodes, strength), r.refuseStations(s)); err != nil {

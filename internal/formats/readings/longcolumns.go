@@ -37,14 +37,14 @@ func (r *reader) findLongColumns() (s columns, c longColumns, err error) {
 		return s, c, err
 	}
 	// With spare columns, one that is blank in nearly every row may still be the readings.
-	s = r.survey(r.Headings, r.Body, r.Width > 3)
+	s = r.survey(r.Headings, table.Survey{From: r.Body, Every: r.Width > 3})
 	if c.value, err = r.Column(table.NewRole("value", r.o.value)); err != nil {
 		return s, c, err
 	}
 	if c.node, err = r.Column(table.NewRole("node", r.o.node)); err != nil {
 		return s, c, err
 	}
-	if c.times, err = r.givenTimeColumns(); err != nil {
+	if c.times, err = r.givenTimeColumns(s); err != nil {
 		return s, c, err
 	}
 	if r.o.time == nil {
@@ -128,9 +128,8 @@ func (r *reader) valueColumn(s columns, node int, free []int) (int, error) {
 // changesWithinNodes reports whether a column has several numbers for one node. That tells the height of a tide from
 // that of its station.
 func (r *reader) changesWithinNodes(column, node int) (changes bool) {
-	const rows = 1 << 16
 	first := map[string]string{}
-	r.Spread(r.Parts(r.Body), rows, func(cells []string) {
+	r.Spread(r.Parts(r.Body), table.AllRows, func(cells []string) {
 		if cell, name := cellAt(cells, column), cellAt(cells, node); r.filter.keeps(cells) && table.IsNumber(cell) {
 			first[name] = cmp.Or(first[name], cell)
 			changes = changes || first[name] != cell

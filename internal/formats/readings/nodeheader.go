@@ -61,6 +61,9 @@ func (r *reader) headerAboveTimes() int {
 		func(cells []string) bool { return slices.ContainsFunc(cells, r.isTextName) },
 		func(cells []string) bool { return slices.ContainsFunc(cells, isTimeHeading) && table.Distinct(cells) },
 		func(cells []string) bool { return r.g == nil && !slices.ContainsFunc(cells[1:], table.IsValue) },
+		func(cells []string) bool { // one column may lack a heading
+			return r.g == nil && !slices.ContainsFunc(cells, table.IsNumber) && table.Distinct(cells)
+		},
 	} {
 		for i := r.First; i < data; i++ {
 			if cells := r.Head[i].Used(); len(cells) >= r.Width-1 && len(cells) > 1 && isHeader(cells) {

@@ -52,6 +52,8 @@ type reader struct {
 	filter     filter
 	skipped    skippedRows
 	qualifiers []string // what was cut from each heading to leave a node's name
+
+	warnedOfKinds bool
 }
 
 // layouts is the table of the ways to arrange snapshots, by the value of the layout option.

@@ -1,6 +1,7 @@
 package readings
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -105,6 +106,42 @@ func (s columns) clockColumn(date int) int {
 	return append(clocks, -1)[0]
 }
 
+var (
+	meridiem         = regexp.MustCompile(`^(?i:([ap])\.? ?m\.?)$`)
+	meridiemHeadings = strings.Fields("ampm meridiem meridian")
+)
+
+// isMeridiem reports whether a column holds the AM and PM of a 12-hour clock. One of them alone needs a heading, since
+// PM is also a pollutant.
+func (s columns) isMeridiem(c int) bool {
+	content := s.content[c]
+	if !content.IsText() || content.Distinct > 2+maxStrays {
+		return false
+	}
+	halves := map[string]bool{}
+	for value := range content.Values() {
+		if match := meridiem.FindStringSubmatch(value); match != nil {
+			halves[strings.ToLower(match[1])] = true
+		}
+	}
+	return len(halves) == 2 || len(halves) == 1 && s.headed(c, meridiemHeadings)
+}
+
+// hasClock reports whether a column has times of day, alone or after their dates.
+func (s columns) hasClock(c int) bool {
+	content := s.content[c]
+	return content.HasClock || content.Clocks > 0 || content.IsWhole() && s.headed(c, partHeadings[hour])
+}
+
+// withMeridiem adds the column of AM and PM to the columns of a time, if they have a time of day that it can complete.
+func (s columns) withMeridiem(times []int) []int {
+	halves := table.Where(s.surveyed, s.isMeridiem)
+	if len(halves) == 0 || slices.Contains(times, halves[0]) || !slices.ContainsFunc(times, s.hasClock) {
+		return times
+	}
+	return append(times, halves[0])
+}
+
 // timeColumns returns the columns that label the times: those with a usual heading, and those whose values complete
 // them to a time.
 func (r *reader) timeColumns(s columns, except ...int) []int {
@@ -139,21 +176,21 @@ func (r *reader) timeColumns(s columns, except ...int) []int {
 		return nil
 	}
 	slices.Sort(found)
-	return slices.Compact(found)
+	return s.withMeridiem(slices.Compact(found))
 }
 
 // givenTimeColumns returns the columns that the option names.
-func (r *reader) givenTimeColumns() (columns []int, err error) {
+func (r *reader) givenTimeColumns(s columns) (times []int, err error) {
 	for _, given := range r.o.time {
 		c, err := r.Column(table.NewRole("time", given))
 		if err != nil {
 			return nil, err
 		}
 		if c >= 0 {
-			columns = append(columns, c)
+			times = append(times, c)
 		}
 	}
-	return columns, nil
+	return s.withMeridiem(times), nil
 }
 
 // timer reads the time of each row.
@@ -187,7 +224,12 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) &&
 			(content.Distinct > 1 || !s.complete && content.Filled > 0)
 	}), -1)[0]
-	t.spell = r.speller(s, columns, t.zone)
+	// AM or PM, and then the zone, follow the time.
+	own, suffixes := columns, []int{t.zone}
+	if i := slices.IndexFunc(columns, s.isMeridiem); i >= 0 && slices.ContainsFunc(columns, s.hasClock) {
+		own, suffixes = slices.Concat(columns[:i], columns[i+1:]), []int{columns[i], t.zone}
+	}
+	t.spell = withSuffixes(r.speller(s, own), suffixes)
 	var forms [timeline.Serial + 1]int
 	filled, numbers, clocks := 0, 0, 0
 	r.Spread(r.Parts(r.Body), rows, func(cells []string) {
@@ -225,7 +267,7 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 }
 
 // speller returns the function that puts a row's time together, or nil if a column has no part in a time.
-func (r *reader) speller(s columns, columns []int, zone int) func(cells []string) string {
+func (r *reader) speller(s columns, columns []int) func(cells []string) string {
 	date := s.dateColumn(columns)
 	parts, clock := r.partColumns(s, date >= 0), s.clockColumn(date)
 	for part, c := range parts {
@@ -243,33 +285,48 @@ func (r *reader) speller(s columns, columns []int, zone int) func(cells []string
 			2*(content.Dates+content.Stamps+content.Clocks) < content.Filled &&
 			content.Distinct != 1 && !s.headed(c, partHeadings[:]...)
 	})
-	withZone := func(spelt string, cells []string) string {
-		if zone < 0 || timeline.FormOf(spelt+" "+cellAt(cells, zone)) == timeline.NoTime {
-			return spelt
-		}
-		return spelt + " " + cellAt(cells, zone)
-	}
 	whole := date >= 0 && s.content[date].HasClock
 	switch {
 	case unexplained && (r.o.time != nil || len(columns) == 1):
 		return func(cells []string) string { return joinCells(cells, columns) }
 	case whole || len(columns) == 1 && date >= 0:
-		return func(cells []string) string { return withZone(cellAt(cells, date), cells) }
+		return func(cells []string) string { return cellAt(cells, date) }
 	case len(columns) == 1 && parts[year] < 0:
 		return func(cells []string) string { return cellAt(cells, columns[0]) }
 	case unexplained, date < 0 && parts[year] < 0:
 		return nil
 	}
-	return func(cells []string) string { return withZone(spellParts(cells, date, clock, parts), cells) }
+	return func(cells []string) string { return spellParts(cells, date, clock, parts) }
 }
 
-// spellParts writes a time from a column of dates or their parts, and a column of times of day or their parts.
+// withSuffixes adds to a time the cells of some columns, each if the result is still a time: 13:00 needs no PM. A column
+// may be -1.
+func withSuffixes(spell func(cells []string) string, columns []int) func(cells []string) string {
+	if columns = table.Where(columns, func(c int) bool { return c >= 0 }); spell == nil || len(columns) == 0 {
+		return spell
+	}
+	return func(cells []string) string {
+		spelt := spell(cells)
+		for _, c := range columns {
+			if longer := spelt + " " + cellAt(cells, c); timeline.FormOf(longer) != timeline.NoTime {
+				spelt = longer
+			}
+		}
+		return spelt
+	}
+}
+
+// spellParts writes a time from a column of dates or their parts, and a column of times of day or their parts. It
+// returns "" if they make none.
 func spellParts(cells []string, date, clock int, parts [numParts]int) string {
 	part := func(p int) string {
 		if parts[p] < 0 {
 			return "1"
 		}
 		return table.CellName(cellAt(cells, parts[p]))
+	}
+	if slices.ContainsFunc(parts[:second], func(c int) bool { return c >= 0 && table.IsFraction(cellAt(cells, c)) }) {
+		return "" // the hour 6.5 is not 6:05
 	}
 	var spelt string
 	if date >= 0 {

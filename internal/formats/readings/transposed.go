@@ -21,7 +21,7 @@ func (r *reader) readTransposed() (*Result, error) {
 	if err := r.useFilter(r.o.where); err != nil {
 		return nil, err
 	}
-	s := r.survey(r.Headings, r.Body, false)
+	s := r.survey(r.Headings, table.Survey{From: r.Body})
 	node, err := r.transposedNodeColumn(s)
 	if err != nil {
 		return nil, err

@@ -22,7 +22,9 @@ func (r *reader) readWide() (*Result, error) {
 	if name := r.indexNameRow(r.TopLine); name != nil {
 		r.Body = name.End
 	}
-	s := r.survey(r.Headings, r.Body, false)
+	// Without a graph a column of text is left out, but it may be a sensor that is off for most of the time.
+	s := r.survey(r.Headings, table.Survey{From: r.Body,
+		Doubtful: func(c table.Content) bool { return r.g == nil && c.IsText() }})
 	times, err := r.wideTimeColumns(s)
 	if err != nil {
 		return nil, err
@@ -134,7 +136,7 @@ func (r *reader) rowsLookLikeNames(header table.Row) bool {
 // wideTimeColumns falls back on a first column that is an index, or that holds text under no node's name.
 func (r *reader) wideTimeColumns(s columns) ([]int, error) {
 	if r.o.time != nil {
-		return r.givenTimeColumns()
+		return r.givenTimeColumns(s)
 	}
 	if r.Width == 1 || r.Headings == nil && len(r.wanted) == r.Width && s.content[0].Dates == 0 {
 		return nil, nil
@@ -160,7 +162,7 @@ func (r *reader) nodeColumns(s columns, times []int) (columns []int, names []str
 		case r.Headings == nil, r.has(heading):
 			columns = append(columns, c)
 		case r.g == nil && content.Filled > 0 && !content.Mostly(content.Numbers) && content.Fractions <= maxStrays,
-			r.g == nil && s.headed(c, counterHeadings, table.TotalHeadings):
+			r.g == nil && (s.headed(c, counterHeadings, table.TotalHeadings) || heading == "" && c > 0 && content.Filled > 0):
 			r.Note("%s left out", r.ColumnName(c))
 		case heading == "" && c > 0 && r.g != nil && r.HoldsNumbers(c), heading != "" && !r.IsIndex(c):
 			columns = append(columns, c)

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"math"
 	"sync/atomic"
 
 	"graphpsd/internal/formats/text"
@@ -87,9 +88,13 @@ func (t *Table) ReadParts(parts []Part, read func(worker int, p Part) error) err
 	return cmp.Or(errs...)
 }
 
+// AllRows asks Spread for every row.
+const AllRows = math.MaxInt32
+
 // Spread visits about so many rows, from all over the parts. It reports whether those were all of them. Like Walk, it
-// leaves errors to Rows.
+// leaves errors to Rows. The rows come in runs, since single ones at even distances could all be of one node or hour.
 func (t *Table) Spread(parts []Part, rows int, visit func(cells []string)) (all bool) {
+	const run = 31 // rows; a prime, so that the runs seldom keep step with a cycle
 	all = true
 	for _, p := range parts {
 		quota, stride, seen := rows/len(parts)+1, 1, 0
@@ -104,7 +109,7 @@ func (t *Table) Spread(parts []Part, rows int, visit func(cells []string)) (all 
 			if r.Comment != "" || r.Offset >= t.bodyEnd {
 				continue
 			}
-			if seen++; (seen-1)%stride == 0 {
+			if seen++; (seen-1)/run%stride == 0 {
 				visit(r.Cells)
 			}
 		}

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"iter"
+	"maps"
 	"math"
 	"strings"
 
@@ -24,7 +26,12 @@ type Content struct {
 	Repeats  bool // one of those occurs again
 
 	Examples []string // the first filled cells, as many as Survey asked for
+
+	values map[string]class
 }
+
+// Values yields the cells that Distinct counts, in no order.
+func (c Content) Values() iter.Seq[string] { return maps.Keys(c.values) }
 
 // Mostly reports whether a count is more than half of the filled cells.
 func (c Content) Mostly(count int) bool { return 2*count > c.Filled }
@@ -43,6 +50,9 @@ type Survey struct {
 	Keep    func(cells []string) bool // nil keeps all rows
 	Every   bool                      // read every row of a large file, and not a spread of them
 
+	// Doubtful picks the columns in which a spread of rows is not trusted, and every row is read. It may be nil.
+	Doubtful func(Content) bool
+
 	Examples int // to keep of each column
 }
 
@@ -51,7 +61,7 @@ func (t *Table) Survey(s Survey) (contents map[int]Content, all bool) {
 	const maxCells, minRows, maxKept, minKept = 1 << 16, 64, 1 << 12, 64
 	rows := max(minRows, maxCells/t.Width)
 	if s.Every {
-		rows = math.MaxInt32
+		rows = AllRows
 	}
 	tallies := make([]tally, len(s.Columns))
 	room := max(minKept, maxKept/max(1, len(s.Columns)))
@@ -68,6 +78,13 @@ func (t *Table) Survey(s Survey) (contents map[int]Content, all bool) {
 	contents = make(map[int]Content, len(s.Columns))
 	for i, c := range s.Columns {
 		contents[c] = tallies[i].content()
+	}
+	if all || s.Every || s.Doubtful == nil {
+		return contents, all
+	}
+	if s.Columns, s.Every = Where(s.Columns, func(c int) bool { return s.Doubtful(contents[c]) }), true; len(s.Columns) > 0 {
+		counted, _ := t.Survey(s)
+		maps.Copy(contents, counted)
 	}
 	return contents, all
 }
@@ -171,5 +188,5 @@ func (y *tally) content() Content {
 	return Content{Filled: count(isFilled, 0), Names: count(isName, 0), TextNames: count(isName, isNumber),
 		Numbers: count(isNumber, 0), Fractions: count(isFraction, 0), Dates: count(isDate, 0), Stamps: count(isStamp, 0),
 		Clocks: count(isClock, 0), HasClock: count(hasClock, 0) > 0, Distinct: len(y.known), Repeats: y.repeats,
-		Examples: y.examples}
+		Examples: y.examples, values: y.known}
 }
