@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -74,6 +76,37 @@ func TestBinaryReadingsAreThoseOfCSV(t *testing.T) {
 			}
 		}
 	}
+}
+
+// testdata/frames/make.py wrote these files with the tools that users have.
+func TestFilesOfDataFramesReadAsTheirCSV(t *testing.T) {
+	describe := func(path string) string {
+		data := testkit.Must(os.ReadFile(path))
+		if strings.Contains(path, "graph-") {
+			g, source := formatstest.MustLoad(t, data, "")
+			return fmt.Sprint(g.ID(), g.Coordinates(), source.Warnings)
+		}
+		r, err := formatstest.LoadTable(readings.Snapshots, data, "", formatstest.GraphOf("Alder", "Birch", "Cedar"),
+			text.Limits{})
+		if err != nil || len(r.Instants) != 3 {
+			t.Fatalf("%s: got %v, %v", path, r, err)
+		}
+		return fmt.Sprint(r.Nodes, r.Instants, r.Values.RawMatrix().Data, r.Warnings)
+	}
+	for _, path := range frameFiles(t) {
+		stem, _, _ := strings.Cut(path, ".")
+		if got, want := describe(path), describe(stem+".csv"); got != want {
+			t.Errorf("%s gives %s, and CSV %s", path, got, want)
+		}
+	}
+}
+
+func frameFiles(t testing.TB) []string {
+	paths := append(testkit.Must(filepath.Glob("testdata/frames/*.parquet")), "testdata/frames/snapshots-long.xlsx")
+	if len(paths) == 1 {
+		t.Fatal("the Parquet files are missing")
+	}
+	return paths
 }
 
 // cellsOf returns all of a table's rows.
@@ -257,6 +290,9 @@ func FuzzParquet(f *testing.F) {
 	}
 	_, delta := deltaParquet("station", 40)
 	f.Add(delta)
+	for _, path := range frameFiles(f) {
+		f.Add(testkit.Must(os.ReadFile(path)))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) { _, _ = checkDamaged(t, data) })
 }
 
@@ -264,6 +300,7 @@ func FuzzParquet(f *testing.F) {
 func FuzzWorkbook(f *testing.F) {
 	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c s="1"><v>45351.5</v></c>` +
 		`<c t="inlineStr"><is><t>#a</t></is></c></row>`)
+	f.Add(`</sheetData><mergeCells><mergeCell ref="B2:B9"/></mergeCells><sheetData>`)
 	book := formatstest.Workbook(someReadings)
 	f.Fuzz(func(t *testing.T, rows string) {
 		_, _ = checkDamaged(t, rezipped(book, func(_, content string) string {

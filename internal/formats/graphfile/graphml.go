@@ -38,14 +38,7 @@ type xmlElement struct {
 	attributes []attribute // of a node or an edge
 }
 
-func (e *xmlElement) attr(name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return a.Value
-		}
-	}
-	return ""
-}
+func (e *xmlElement) attr(name string) string { return text.XMLAttribute(e.StartElement, name) }
 
 func (f *file) readGraphML() (*graph.Spec, error) {
 	r := &graphMLReader{network: newNetwork(f), decoder: xml.NewDecoder(bytes.NewReader(f.Data)),

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
-	"graphpsd/internal/formats/table"
 	"graphpsd/internal/formats/text"
 	"graphpsd/internal/linalg"
 )
@@ -34,8 +33,7 @@ func (r *reader) readCovariance() (*Result, error) {
 	}
 	result := &Result{}
 	var picked []int
-	// A data frame without names numbers its rows and columns.
-	if labels == nil || table.IsSequence(labels) && len(r.wanted) == n && r.matches(labels) == 0 {
+	if labels == nil || r.onlyCount(labels) {
 		result.Nodes, err = r.unlabelled(n, r.TopLine)
 		picked = linalg.Sequence(n)
 	} else {

@@ -349,6 +349,7 @@ func TestOrderAndMerging(t *testing.T) {
 		{"step,node,value\n10,Alder,1\n9,Alder,2", "", "[Alder] [[1] [2]] [10 9]", ""},
 		{"year,node,value\n2021,Alder,1\n2019,Alder,2\n2020,Elm,3", "",
 			"[Alder Elm] [[2 NaN] [NaN 3] [1 NaN]] [2019 2020 2021]", ""},
+		{"0,1\n7,2", "nodes=Elm,Alder&header=true", "[Elm Alder] [[7 2]] []", ""},
 		{"step,Alder\n0,1\n1,2\nelevation,80", "", "[Alder] [[1] [2]] [0 1]", "skipped_rows"},
 		{"date,period,Alder\n2025-03-01,47,1\n2025-03-01,48,2", "", "[Alder] [[1] [2]] [2025-03-01 47 2025-03-01 48]", ""},
 		{"time,Alder\n2025-02-29,1\n2025-02-30,2", "date_order=none", "[Alder] [[1] [2]] [2025-02-29 2025-02-30]", ""},

@@ -176,6 +176,11 @@ func (j *joiner) noMatch(labels []string, line int) error {
 		fault.QuotedList(labels[:min(3, len(labels))]), j.examples(), remedy, j.EncodingHint())
 }
 
+// onlyCount reports whether labels number the request's nodes, as a data frame without names does, and name none.
+func (j *joiner) onlyCount(labels []string) bool {
+	return table.IsSequence(labels) && len(j.wanted) == len(labels) && j.matches(labels) == 0
+}
+
 // unlabelled returns the request's nodes as the names of n columns.
 func (j *joiner) unlabelled(n, line int) ([]string, error) {
 	switch {

@@ -179,15 +179,15 @@ func (r *reader) nodeColumns(s columns, times []int) (columns []int, names []str
 	if len(columns) == 0 {
 		return nil, nil, text.InvalidAt(r.TopLine, "", "there are no columns of readings; check the delimiter and the layout")
 	}
-	if r.Headings == nil {
-		names, err = r.unlabelled(len(columns), r.TopLine)
-		return columns, names, err
-	}
 	labels := make([]string, len(columns))
 	for i, c := range columns {
-		if labels[i] = r.Headings[c]; labels[i] == "" {
+		if labels[i] = s.heading(c); labels[i] == "" && r.Headings != nil {
 			labels[i] = r.ColumnName(c)
 		}
+	}
+	if r.Headings == nil || r.onlyCount(labels) {
+		names, err = r.unlabelled(len(columns), r.TopLine)
+		return columns, names, err
 	}
 	picked, names, err := r.pick(labels, "column", func(int) int { return r.TopLine })
 	for i, p := range picked {

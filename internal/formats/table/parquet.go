@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +12,6 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 	"unicode/utf8"
 
@@ -61,7 +59,11 @@ func readParquet(f *text.File, g *Grid) error {
 	if err != nil {
 		return err
 	}
-	columns, cells := parquetColumns(f, file)
+	frame, err := readFrame(g, file)
+	if err != nil {
+		return err
+	}
+	columns := frame.indexFirst(parquetColumns(f, file))
 	if len(columns) == 0 {
 		return fault.Invalid("", "the Parquet file has no column of single values; write each list as columns of its own")
 	}
@@ -70,23 +72,31 @@ func readParquet(f *text.File, g *Grid) error {
 		return err
 	}
 	defer work.Free(f.Ctx, cost)
-	line, size := 1, int64(0)
-	if err := g.Add(line, cells); err != nil {
+	cells, writers := frame.headings(columns), frame.writers(columns)
+	heading, index := frame.rangeIndex(file.NumRows())
+	if index != nil {
+		cells = slices.Insert(cells, 0, heading)
+	}
+	stored, rows, size := cells[len(cells)-len(columns):], 0, int64(0)
+	if err := g.Add(1, cells); err != nil {
 		return err
 	}
 	for _, group := range file.RowGroups() {
 		texts := make([][]string, len(columns))
 		for i, column := range columns {
-			if texts[i], err = readChunk(g, group, column, &size); err != nil {
+			if texts[i], err = readChunk(g, group, column, writers[i], &size); err != nil {
 				return err
 			}
 		}
 		for row := range group.NumRows() {
-			for i := range cells {
-				cells[i] = texts[i][row]
+			for i := range stored {
+				stored[i] = texts[i][row]
 			}
-			line++
-			if err := g.Add(line, cells); err != nil {
+			if index != nil {
+				cells[0] = index(rows)
+			}
+			rows++
+			if err := g.Add(1+rows, cells); err != nil {
 				return err
 			}
 		}
@@ -94,9 +104,8 @@ func readParquet(f *text.File, g *Grid) error {
 	return nil
 }
 
-// parquetColumns returns the columns that have one value in a row, and their headings. The index of a pandas
-// data frame is stored last, and goes first.
-func parquetColumns(f *text.File, file *parquet.File) (columns []*parquet.Column, headings []string) {
+// parquetColumns returns the columns that have one value in a row.
+func parquetColumns(f *text.File, file *parquet.File) (columns []*parquet.Column) {
 	var lists []string
 	var visit func(*parquet.Column)
 	visit = func(parent *parquet.Column) {
@@ -114,34 +123,18 @@ func parquetColumns(f *text.File, file *parquet.File) (columns []*parquet.Column
 	if visit(file.Root()); lists != nil {
 		f.Note("columns of lists left out (%s)", fault.QuotedList(lists))
 	}
-	var frame struct {
-		Index []any `json:"index_columns"`
-	}
-	description, _ := file.Lookup("pandas")
-	_ = json.Unmarshal([]byte(description), &frame) // other writers have none
-	const maxLevels = 8
-	for _, name := range slices.Backward(frame.Index[:min(len(frame.Index), maxLevels)]) {
-		if i := slices.IndexFunc(columns, func(c *parquet.Column) bool { return name == c.Name() }); i > 0 {
-			columns = slices.Concat(columns[i:i+1], columns[:i], columns[i+1:])
-		}
-	}
-	for _, column := range columns {
-		heading := strings.ToValidUTF8(strings.Join(column.Path(), "."), "?")
-		if strings.HasPrefix(heading, "__index_level_") {
-			heading = ""
-		}
-		headings = append(headings, heading)
-	}
-	return columns, headings
+	return columns
 }
 
 // readChunk returns a column's cells in a group of rows. Size counts the bytes of all texts, since a
 // dictionary can repeat a long one in every row.
-func readChunk(g *Grid, group parquet.RowGroup, column *parquet.Column, size *int64) ([]string, error) {
+func readChunk(
+	g *Grid, group parquet.RowGroup, column *parquet.Column, write func(parquet.Value) string, size *int64,
+) ([]string, error) {
 	const batch = 256
 	reader := parquet.NewColumnChunkValueReader(group.ColumnChunks()[column.Index()])
 	defer reader.Close()
-	texts, values, write := make([]string, 0, group.NumRows()), make([]parquet.Value, batch), valueWriter(column.Type())
+	texts, values := make([]string, 0, group.NumRows()), make([]parquet.Value, batch)
 	for {
 		n, err := reader.ReadValues(values)
 		for _, v := range values[:n] {
@@ -186,7 +179,7 @@ func valueWriter(t parquet.Type) func(parquet.Value) string {
 	case *format.TimeType:
 		return instant(logical.Unit.Value.Duration(), "15:04:05.999999999")
 	case *format.DateType:
-		return func(v parquet.Value) string { return time.Unix(integer(v)*86400, 0).UTC().Format(time.DateOnly) }
+		return func(v parquet.Value) string { return dayText(integer(v)) }
 	case *format.DecimalType:
 		return func(v parquet.Value) string { return decimalText(v, integer, logical.Scale) }
 	case *format.Float16Type:
@@ -200,6 +193,9 @@ func valueWriter(t parquet.Type) func(parquet.Value) string {
 	}
 	return plainText
 }
+
+// dayText writes the day that is n days after the start of 1970.
+func dayText(n int64) string { return time.Unix(n*86400, 0).UTC().Format(time.DateOnly) }
 
 func plainText(v parquet.Value) string {
 	switch v.Kind() {

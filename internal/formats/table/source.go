@@ -58,6 +58,7 @@ type Dialect struct {
 type sourceFormat struct {
 	matches func(start []byte) bool // tests the first bytes, after gzip
 	binary  bool                    // the bytes are not decoded as text
+	headed  bool                    // the first row is always a header
 	open    func(*text.File, Options) (Source, error)
 	memory  func(*text.Census) float64 // bounds the bytes that reading takes, beside copies of the file
 }
@@ -67,7 +68,7 @@ type sourceFormat struct {
 var sourceFormats = []sourceFormat{
 	{matches: func([]byte) bool { return true }, open: openCSV, memory: csvMemory},
 	{matches: isZip, binary: true, open: openWorkbook, memory: gridMemory},
-	{matches: isParquet, binary: true, open: openParquet, memory: gridMemory},
+	{matches: isParquet, binary: true, headed: true, open: openParquet, memory: gridMemory},
 }
 
 func isZip(start []byte) bool { return bytes.HasPrefix(start, []byte("PK\x03\x04")) }

@@ -51,10 +51,12 @@ func (t *Table) once(done *atomic.Bool, report func()) {
 
 // New finds a file's source of rows, and reads its first rows.
 func New(f *text.File, o Options) (*Table, error) {
-	s, err := sourceFormatOf(f).open(f, o)
+	format := sourceFormatOf(f)
+	s, err := format.open(f, o)
 	if err != nil {
 		return nil, err
 	}
+	o.Header = o.Header || format.headed && !o.NoHeader && o.skipLines == 0
 	return fromSource(f, o, s)
 }
 

@@ -27,7 +27,8 @@ type workbook struct {
 }
 
 func openWorkbook(f *text.File, o Options) (s Source, err error) {
-	cost, err := checkWorkbook(f)
+	index := newWorkbookIndex()
+	cost, err := checkWorkbook(f, index)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +51,7 @@ func openWorkbook(f *text.File, o Options) (s Source, err error) {
 	f.Note("sheet %s of an Excel workbook", fault.Quote(sheet))
 	g := &Grid{file: f, comments: true}
 	w.markDates()
-	if err := w.readSheet(sheet, g); err != nil {
+	if err := w.readSheet(sheet, g, index.unmerger(sheet)); err != nil {
 		return nil, err
 	}
 	if len(g.rows) == 0 {
@@ -106,7 +107,7 @@ func (w *workbook) hasRow(sheet string, minCells int) bool {
 
 // readSheet takes each cell's stored value, since its shown value is rounded. The library does not tell a
 // cell's format, so a second pass runs alongside, in which a date shows as one of the marks.
-func (w *workbook) readSheet(sheet string, g *Grid) error {
+func (w *workbook) readSheet(sheet string, g *Grid, unmerge func(line int, cells []string) []string) error {
 	stored, err := w.Rows(sheet)
 	if err != nil {
 		return damagedWorkbook(err)
@@ -125,7 +126,7 @@ func (w *workbook) readSheet(sheet string, g *Grid) error {
 		for i, cell := range cells {
 			cells[i] = w.cellText(cell, marks[i])
 		}
-		if err := g.Add(line, cells); err != nil {
+		if err := g.Add(line, unmerge(line, cells)); err != nil {
 			return err
 		}
 	}

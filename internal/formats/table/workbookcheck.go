@@ -24,7 +24,7 @@ func damagedWorkbook(cause any) error {
 
 // checkWorkbook does what the library leaves out: it reads a damaged sheet as far as it can and says nothing,
 // and it takes memory unasked. The returned cost is the library's, and is reserved.
-func checkWorkbook(f *text.File) (work.Cost, error) {
+func checkWorkbook(f *text.File, index *workbookIndex) (work.Cost, error) {
 	archive, err := zip.NewReader(bytes.NewReader(f.Data), int64(len(f.Data)))
 	if err != nil {
 		return work.Cost{}, damagedWorkbook(err)
@@ -47,15 +47,14 @@ func checkWorkbook(f *text.File) (work.Cost, error) {
 		return work.Cost{}, err
 	}
 	var structs work.Cost
-	needed := map[string]bool{}
 	for _, part := range archive.File {
-		elements, err := checkPart(f, part, needed)
+		elements, err := checkPart(f, part, index)
 		if err != nil {
 			return work.Cost{}, text.OrCancelled(f.Ctx, damagedWorkbook(err))
 		}
 		structs.Bytes += perElement * float64(elements)
 	}
-	for _, name := range slices.Sorted(maps.Keys(needed)) {
+	for _, name := range slices.Sorted(maps.Keys(index.needed)) {
 		if !holds(archive, name) {
 			return work.Cost{}, damagedWorkbook("it lacks " + name)
 		}
@@ -63,9 +62,9 @@ func checkWorkbook(f *text.File) (work.Cost, error) {
 	return cost.Plus(structs), work.Reserve(f.Ctx, structs)
 }
 
-// checkPart verifies a part's checksum and its XML, and counts the elements that are held at once. It adds
-// to needed the parts that its cells refer to.
-func checkPart(f *text.File, part *zip.File, needed map[string]bool) (elements int, err error) {
+// checkPart verifies a part's checksum and its XML, and counts the elements that are held at once. It also
+// fills the index.
+func checkPart(f *text.File, part *zip.File, index *workbookIndex) (elements int, err error) {
 	content, err := part.Open()
 	if err != nil {
 		return 0, err
@@ -77,7 +76,7 @@ func checkPart(f *text.File, part *zip.File, needed map[string]bool) (elements i
 	}
 	decoder := xml.NewDecoder(content)
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
-	depth, held, isSheet := 0, 0, false
+	name, depth, held, isSheet := path.Base(part.Name), 0, 0, false
 	for err == nil {
 		var token xml.Token
 		switch token, err = decoder.Token(); token := token.(type) {
@@ -89,15 +88,7 @@ func checkPart(f *text.File, part *zip.File, needed map[string]bool) (elements i
 				err = errors.New("its XML nests too deeply")
 			}
 			elements = max(elements, held)
-			for _, a := range token.Attr {
-				switch {
-				case !isSheet || token.Name.Local != "c":
-				case a.Name.Local == "t" && a.Value == "s":
-					needed["sharedstrings.xml"] = true
-				case a.Name.Local == "s" && a.Value != "0":
-					needed["styles.xml"] = true
-				}
-			}
+			index.note(name, isSheet, token)
 		case xml.EndElement:
 			depth--
 		}

@@ -5,6 +5,7 @@ package text
 import (
 	"bytes"
 	"context"
+	"encoding/xml"
 	"fmt"
 	"slices"
 	"strings"
@@ -104,6 +105,16 @@ func Ambiguous(line int, option, format string, args ...any) error {
 // LineAt returns the number of the line that holds an offset.
 func LineAt(text []byte, offset int) int {
 	return 1 + bytes.Count(text[:min(offset, len(text))], []byte{'\n'})
+}
+
+// XMLAttribute returns the value of an element's attribute, or "".
+func XMLAttribute(e xml.StartElement, name string) string {
+	for _, a := range e.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
 }
 
 // Push is append with doubling: on large slices append grows by a quarter, and
