@@ -8,7 +8,6 @@ import (
 	stdlog "log"
 	"net"
 	"net/http"
-	"runtime/debug"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -89,7 +88,7 @@ func (o *options) divideMemory() error {
 	case budget.Gate < admission.MinMemoryBytes/4:
 		return errors.New("--cache-bytes leaves too little of --memory-bytes for requests; lower it, or leave it out")
 	}
-	debug.SetMemoryLimit(budget.Runtime)
+	budget.LimitRuntime()
 	o.store.MemoryBytes, o.gate.MemoryBytes = budget.Cache, budget.Gate
 	return nil
 }

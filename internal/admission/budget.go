@@ -35,7 +35,7 @@ func MemoryBudget() int64 {
 
 // Budget divides the process's memory between its users.
 type Budget struct {
-	Runtime int64 // for debug.SetMemoryLimit
+	Runtime int64 // for LimitRuntime
 	Cache   int64 // for the store's memory cache
 	Gate    int64 // for requests; not positive if the cache leaves them nothing
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"math"
-	"runtime/debug"
 	"sync"
 
 	"github.com/dustin/go-humanize"
@@ -34,7 +33,7 @@ func newMemory(size string) (*memory, error) {
 		total = int64(bytes)
 	}
 	budget := admission.SplitBudget(total, 0)
-	debug.SetMemoryLimit(budget.Runtime)
+	budget.LimitRuntime()
 	return &memory{budget: float64(max(0, budget.Gate+budget.Cache))}, nil // a command has no cache
 }
 
