@@ -45,7 +45,8 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 	}
 	o.shift = l.shiftBeyondRange(o)
 	for suspects := 0; ; suspects++ {
-		if err := o.leaveOneOut(ctx, p, sums); err != nil {
+		residual, err := o.leaveOneOut(ctx, p, sums)
+		if err != nil {
 			return err
 		}
 		var scores []float64
@@ -58,6 +59,8 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 			score := r.score() / chance(r.effectiveCount()) / suspectRatio
 			if stuck[j] {
 				score = r.score() / stuckRatio
+			} else if o.shift != 0 { // a shift of all nodes upsets some sensors' predictions far more than others'
+				score = 0
 			}
 			if score > worstScore {
 				worst, worstScore = j, score
@@ -73,7 +76,8 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 		}
 		o.sensors[worst].Suspect, o.sensors[worst].Fault = true, "stuck"
 		if !stuck[worst] {
-			o.sensors[worst].Fault = sums[worst].fault()
+			isGap := func(r float64) bool { return r == 0 }
+			o.sensors[worst].Fault = sums[worst].fault(slices.DeleteFunc(mat.Col(nil, worst, residual), isGap))
 		}
 		// It gets the noise that would explain its errors. With less, the rest of its fault
 		// would pass into the other nodes, unknown to their standard deviations.
@@ -87,8 +91,8 @@ func (l *Learned) check(ctx context.Context, o *observation, p *predictor, name 
 	return nil
 }
 
-// leaveOneOut sets the sums of the sensors that are not suspect.
-func (o *observation) leaveOneOut(ctx context.Context, p *predictor, sums []residuals) (err error) {
+// leaveOneOut sets the sums of the sensors that are not suspect. It returns the residuals, with 0 for a gap.
+func (o *observation) leaveOneOut(ctx context.Context, p *predictor, sums []residuals) (_ *mat.Dense, err error) {
 	rows, k := o.Values.Dims()
 	residual, expected := dense.Zeros(rows, k), dense.Zeros(rows, k)
 	o.gapCov, err = kriging.LeaveOneOut(ctx, o.Readings, o.precision, func(t, j int, r, variance float64) {
@@ -108,7 +112,7 @@ func (o *observation) leaveOneOut(ctx context.Context, p *predictor, sums []resi
 			}
 		}
 	}
-	return err
+	return residual, err
 }
 
 // shiftBeyondRange returns how far the median sensor's mean has moved since the history, in the readings' unit, if
@@ -195,15 +199,19 @@ func (o *observation) judge(sums []residuals, name func(nodes ...int) string) {
 	if o.shift != 0 {
 		o.warnings.Add("unlike_history", "Nearly all the readings lie outside the range of the history, and differ from "+
 			"its means by about %+.3g. Check that both have the same unit. If they do, the estimates are extrapolated, "+
-			"and may be far off. A history that covers such conditions would give better ones.", o.shift)
+			"and may be far off, and only a stuck sensor can be told from a sound one. A history that covers such "+
+			"conditions would do better.", o.shift)
 	} else if o.drift > noticeableDrift*chance(worth) {
 		o.warnings.Add("unlike_history", "The sensors predict each other %.2g times worse than they did in the history, "+
 			"as happens in another season. The stated errors were widened by that factor, and are less sure. "+
 			"A history that covers such conditions would give better estimates.", o.drift)
 	}
 	if suspects != nil {
+		advice := "Check them, and if they are faulty leave them out of nodes."
+		if o.hasOutliers {
+			advice = "But a few wild values can make sound sensors look faulty, so deal with the outliers first."
+		}
 		o.warnings.Add("suspect_sensor", "These sensors disagree with the others far more than they did in the history: "+
-			"%s. They count for less at the other nodes. Check them, and if they are faulty leave them out of nodes.",
-			fault.List(suspects))
+			"%s. They count for less at the other nodes. %s", fault.List(suspects), advice)
 	}
 }

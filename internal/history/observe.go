@@ -18,6 +18,7 @@ type observation struct {
 	rows             []int // where each is in the request
 	clock            clock
 	warnings         fault.Warnings
+	hasOutliers      bool
 
 	// check sets these.
 	cov, precision *mat.Dense // the predictor's, with the suspect sensors' excess on the diagonal
@@ -41,6 +42,7 @@ func (l *Learned) observe(ctx context.Context, d sample.Data) (*observation, err
 	}
 	var err error
 	sample.WarnOfOutliers(ctx, d, &o.warnings)
+	o.hasOutliers = len(o.warnings) > 0
 	d.Snapshots, d.Times, d.Center, d.Unscreened = z, nil, sample.CenterNone, true
 	var more fault.Warnings // those of outliers would quote standardised values
 	o.Readings, err = sample.NewReadings(ctx, d, nil, &more)

@@ -114,6 +114,30 @@ func TestAFaultySensorIsNamedAndDiscounted(t *testing.T) {
 	}
 }
 
+func TestAnOffsetThatStartsLateIsNoDrift(t *testing.T) {
+	w, sensors := newWorld(30), signals.SomeNodes(30, 20)
+	s, later := learnOn(w.Spectral, w.draw(500, 1), nil), w.draw(300, 2)
+	for _, start := range []int{60, 150, 250} {
+		faulty := changed(later, sensors[4], func(t int, x float64) float64 {
+			if t >= start {
+				x += 5 * math.Sqrt(w.cov.At(sensors[4], sensors[4]))
+			}
+			return x
+		})
+		if _, checks := s.reconstruct(t, at(faulty, sensors), true); checks[4].Fault != "offset" {
+			t.Errorf("from row %d: %+v", start, checks[4])
+		}
+	}
+}
+
+func TestSuspectsAmongMarkersPointToThem(t *testing.T) {
+	w, sensors := newWorld(30), signals.SomeNodes(30, 20)
+	later := w.draw(300, 2)
+	later.Set(7, sensors[4], -9999)
+	rec, _ := learnOn(w.Spectral, w.draw(500, 1), nil).reconstruct(t, at(later, sensors), true)
+	signals.WantWarning(t, rec.Warnings, "suspect_sensor", "outliers first")
+}
+
 func TestGapsAndNoiseRaiseTheStatedErrors(t *testing.T) {
 	w, sensors := newWorld(30), signals.SomeNodes(30, 8)
 	s, later := learnOn(w.Spectral, w.draw(1000, 1), nil), w.draw(2000, 2)
@@ -186,6 +210,9 @@ func TestReadingsInAnotherUnitAreReported(t *testing.T) {
 		floats.AddConst(273, dense.Entries(kelvin))
 		rec, _ := s.reconstruct(t, at(kelvin, sensors), true)
 		signals.WantWarning(t, rec.Warnings, "unlike_history", "same unit")
+		if rec.Warnings.Has("suspect_sensor") {
+			t.Errorf("every sensor is sound, but: %v", rec.Warnings)
+		}
 		rmse, _ := errorAt(rec, kelvin, others(sensors, 30))
 		expected := rec.ExpectedRMSE(at(kelvin, sensors), linalg.Sequence(30), &rec.Warnings)
 		between(t, "the expected error over the true", *expected/rmse, 0.8, 1.6)

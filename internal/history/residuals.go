@@ -1,6 +1,10 @@
 package history
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // residuals sums one sensor's leave-one-out residuals r, in the order of their steps t.
 type residuals struct {
@@ -43,17 +47,33 @@ func (r *residuals) sensor(node int, scale float64) Sensor {
 	}
 }
 
-// fault names what is likeliest wrong with a suspect sensor that is not stuck.
-func (r *residuals) fault() string {
+// fault names what is likeliest wrong with a suspect sensor that is not stuck, given its residuals in order.
+func (r *residuals) fault(series []float64) string {
 	// A steady drift from 0 puts a quarter of its squares in the slope, and the rest in the mean.
 	const minCount, slopeShare = 8, 0.1
 	moment := r.tr - r.t*r.sum/r.count
 	slope := moment * moment / (r.tt - r.t*r.t/r.count) // the squares that a slope explains
+	jump := 0.0
+	if r.count >= minCount {
+		jump = bestJump(series)
+	}
 	switch {
-	case r.count >= minCount && slope > slopeShare*r.squares:
+	case r.count >= minCount && slope > max(slopeShare*r.squares, jump):
 		return "drifting"
-	case r.offset() > (r.squares-r.expected)/2:
+	case r.offset()+jump > (r.squares-r.expected)/2:
 		return "offset"
 	}
 	return "noisy"
+}
+
+// bestJump returns the most squares that one change of level explains in a series, beyond those that its mean does.
+// If the first k of n values sum to S about the mean, a change after them explains S² n / (k (n − k)).
+func bestJump(series []float64) (best float64) {
+	n, sum := float64(len(series)), 0.0
+	mean := floats.Sum(series) / n
+	for k := 1; k < len(series); k++ {
+		sum += series[k-1] - mean
+		best = max(best, sum*sum*n/(float64(k)*(n-float64(k))))
+	}
+	return best
 }
