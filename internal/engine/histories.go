@@ -21,7 +21,7 @@ type LearnedCache interface {
 	// HasLearned reports whether Learned is likely to answer without learning.
 	HasLearned(ctx context.Context, historyID, variant string) bool
 	// Learned reserves at most the recipe's Cost and Bytes together, of which Bytes stay reserved.
-	Learned(ctx context.Context, historyID string, recipe history.Recipe[any]) (any, fault.Warnings, error)
+	Learned(ctx context.Context, historyID string, recipe history.Recipe) (*history.Learned, fault.Warnings, error)
 }
 
 // NewHistory checks past readings, which must have snapshots. Without a graph, their nodes become one without edges.

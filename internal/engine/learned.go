@@ -57,7 +57,7 @@ func replacedByHistory(field string, given bool) error {
 }
 
 // learningCost is what learn will take at most. Of it, the recipe's Bytes stay reserved.
-func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, recipe history.Recipe[T]) work.Cost {
+func learningCost(ctx context.Context, e *Engine, r *history.Record, recipe history.Recipe) work.Cost {
 	if e.Learned == nil {
 		return recipe.Cost
 	}
@@ -68,16 +68,15 @@ func learningCost[T any](ctx context.Context, e *Engine, r *history.Record, reci
 	return recipe.Cost.Plus(encoding)
 }
 
-// learn fetches a recipe's value from the cache, or computes it if there is no cache. The caller must not change it.
-func learn[T any](ctx context.Context, e *Engine, p *plan, r *history.Record, recipe history.Recipe[T]) (T, error) {
+// learn asks the cache, or follows the recipe if there is none.
+func learn(ctx context.Context, e *Engine, p *plan, r *history.Record, recipe history.Recipe) (*history.Learned, error) {
 	if e.Learned != nil {
-		shared, warnings, err := e.Learned.Learned(ctx, r.Origin(), recipe.Untyped())
+		learned, warnings, err := e.Learned.Learned(ctx, r.Origin(), recipe)
 		p.warn(warnings)
-		value, _ := shared.(T) // zero after an error
-		return value, err
+		return learned, err
 	}
 	if err := work.Reserve(ctx, recipe.Cost); err != nil {
-		return *new(T), err
+		return nil, err
 	}
 	defer work.Free(ctx, work.Cost{Bytes: recipe.Cost.Bytes - float64(recipe.Bytes), Flops: recipe.Cost.Flops})
 	return recipe.Learn(work.WithAccount(ctx, nil))

@@ -34,10 +34,9 @@ func newSizes(spec model.Spec, r *Record) sizes {
 
 func (z sizes) learnedBytes() float64 {
 	const vectors = 4 + 8*allFolds // of length N; gob takes up to 9 bytes for a number
+	const bytesPerKey = 128
 	bytes := 1<<16 + 8*z.t*(z.n+3) + 9*vectors*z.n + float64(predictorCacheBytes(int(z.n)))
-	if z.oneTarget {
-		bytes += 8 * z.n * float64(maxTargetRows(int(z.t), int(z.n)))
-	}
+	bytes += (8*z.n + bytesPerKey) * z.cachedRowLimit()
 	if z.n <= maxGramNodes {
 		bytes += 8 * z.n * z.n
 	}

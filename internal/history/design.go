@@ -85,13 +85,12 @@ func (l *Learned) choose(ctx context.Context, m model.Model, o DesignOptions) (*
 		}
 		search.NewStop = func() greedy.Stop { return information.ConditionStop(src, o.MaxCondition) }
 	}
-	rows := l.newPanel(ctx, m, search.Candidates)
-	cov, _, err := rows.covariance(&l.Whole, l.Shrinkage)
+	cov, err := l.wholeRows(ctx, m, search.Candidates)
 	if err != nil {
 		return nil, err
 	}
 	weights, unit := l.designWeights(o)
-	c := l.Whole.criterion(rows.nodes, cov, weights, l.noise(o.NoiseVariance))
+	c := l.Whole.criterion(search.Candidates, cov, weights, l.noise(o.NoiseVariance))
 	found, err := search.Greedy(ctx, c)
 	if err == nil {
 		found, _, err = search.Refine(ctx, c, c, found, o.Refine)

@@ -32,7 +32,7 @@ type Learned struct {
 
 	sites      *spatial.Sites // nil without positions
 	predictors predictorCache
-	targetRows *rowCache
+	rows       *rowCache
 
 	// These are nil but in the part of a network that around returns.
 	ids    []int     // each node's number in the graph
@@ -62,9 +62,14 @@ type fold struct {
 	Target    target
 }
 
+func newLearned(r *Record) *Learned {
+	g := r.Graph
+	return &Learned{sites: spatial.NewSites(g.Coordinates(), g.Metric()), rows: &rowCache{width: g.NumNodes()}}
+}
+
 // Learn fits the covariance. The model is that of the record's graph, or nil if that has no edges.
 func Learn(ctx context.Context, m model.Model, r *Record) (*Learned, error) {
-	l := &Learned{sites: spatial.NewSites(r.Graph.Coordinates(), r.Graph.Metric()), targetRows: new(rowCache)}
+	l := newLearned(r)
 	unseen, err := l.complete(ctx, r)
 	if err != nil {
 		return nil, err

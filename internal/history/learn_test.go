@@ -1,6 +1,7 @@
 package history
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"math"
@@ -186,7 +187,11 @@ func TestWhatIsLearnedSurvivesItsEncoding(t *testing.T) {
 	r, later := recordOf(w.Graph, w.draw(150, 1), nil), at(w.draw(9, 2), []int{4, 7, 9})
 	recipe := NewRecipe(w.Spectral.Spec(), r, w.Spectral)
 	learned := testkit.Must(recipe.Learn(t.Context()))
-	data := testkit.Must(recipe.Encode(learned))
+	var stored bytes.Buffer
+	size, write, err := recipe.Encode(learned)
+	testkit.NoError(t, cmp.Or(err, write(&stored)))
+	data := stored.Bytes()
+	between(t, "the size that was declared", float64(size), float64(len(data)), float64(len(data)))
 	between(t, "the encoding over its bound", float64(len(data))/float64(recipe.Bytes), 0, 1)
 	want, _ := student{learned, w.Spectral}.reconstruct(t, later, true)
 	got, _ := student{testkit.Must(recipe.Decode(data)), w.Spectral}.reconstruct(t, later, true)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/greedy/criterion"
+	"graphpsd/internal/linalg/backend"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
@@ -48,13 +49,14 @@ func (p *panel) subset(at []int) *panel {
 func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err error) {
 	const chunk = 8 // rows to a worker
 	if a > 0 && (p.target == nil || !p.OneTarget) {
-		if err := p.setTarget(f.Target); err != nil {
+		if err := p.setTarget(f); err != nil {
 			return nil, nil, err
 		}
 	}
 	if f.Hi > f.Lo {
-		block := dense.RowRange(p.z, f.Lo, f.Hi)
-		heldOut = dense.LongProduct(p.ctx, dense.PickColumns(block, p.nodes).T(), block)
+		if heldOut, err = p.blockScatter(f); err != nil {
+			return nil, nil, err
+		}
 	}
 	cov = mat.DenseCopyOf(p.scatter)
 	rows := float64(p.numRows() - (f.Hi - f.Lo))
@@ -76,6 +78,33 @@ func (p *panel) covariance(f *fold, a float64) (cov, heldOut *mat.Dense, err err
 			row[i] = f.variance(i)
 		}
 	})
+}
+
+// blockScatter returns the nodes' rows of BᵀB, for the block B that a fold holds out.
+func (p *panel) blockScatter(f *fold) (*mat.Dense, error) {
+	block, scatter := dense.RowRange(p.z, f.Lo, f.Hi), dense.Zeros(p.scatter.Dims())
+	fill := func(dst *mat.Dense, nodes, _ []int) error {
+		backend.Multiply(p.ctx, 1, dense.View(dense.PickColumns(block, nodes)).T(), dense.View(block), 0, dense.View(dst))
+		return p.ctx.Err()
+	}
+	if p.gram == nil { // a large network's whole rows would cost more than they save
+		return scatter, fill(scatter, p.nodes, nil)
+	}
+	return scatter, p.cachedRows(scatter, matrixKey{fold: f.Hi, scatter: true}, fill)
+}
+
+// wholeRows returns some nodes' rows of the whole history's covariance. It takes little memory beyond theirs.
+func (l *Learned) wholeRows(ctx context.Context, m model.Model, nodes []int) (*mat.Dense, error) {
+	cov, batch := dense.Zeros(len(nodes), l.numNodes()), batchRows(l.numNodes())
+	for lo := 0; lo < len(nodes); lo += batch {
+		hi := min(lo+batch, len(nodes))
+		rows, _, err := l.newPanel(ctx, m, nodes[lo:hi]).covariance(&l.Whole, l.Shrinkage)
+		if err != nil {
+			return nil, err
+		}
+		dense.RowRange(cov, lo, hi).Copy(rows)
+	}
+	return cov, nil
 }
 
 // criterion returns the weighted sum of all nodes' error variances as a criterion on some candidates, given

@@ -4,21 +4,35 @@ import (
 	"bytes"
 	"context"
 	"encoding/gob"
-	"errors"
 	"fmt"
+	"io"
 
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
-	"graphpsd/internal/spatial"
+	"graphpsd/internal/work"
 )
 
 // version names the method and the encoding of what is learned. Change it with either, and caches start afresh.
 const version = 2
 
-// NewRecipe says how a cache can learn from a record. The model may be nil while only the cost is needed.
-func NewRecipe(spec model.Spec, r *Record, m model.Model) Recipe[*Learned] {
+// Recipe says how to learn from a record, and how to keep the result, so that a cache can share it.
+type Recipe struct {
+	// Variant names all that the result depends on beside the record's Origin: its graph, the shift, the domain,
+	// the method's version.
+	Variant string
+	Bytes   int64     // bounds the result in memory, and also its encoding
+	Cost    work.Cost // of Learn, with the result
+	// Learn may serve several requests and outlive the first. Its context has no account, so Cost covers all of it.
+	Learn func(context.Context) (*Learned, error)
+	// Encode returns the size of the stored form, and the function that writes it.
+	Encode func(*Learned) (size int64, write func(io.Writer) error, err error)
+	Decode func([]byte) (*Learned, error)
+}
+
+// NewRecipe returns a record's recipe. The model may be nil while only the cost is needed.
+func NewRecipe(spec model.Spec, r *Record, m model.Model) Recipe {
 	z := newSizes(spec, r)
-	return Recipe[*Learned]{
+	return Recipe{
 		Variant: fmt.Sprintf("v%d %s %s %s %d", version, r.ID(), spec.Shift, spec.Domain, spec.Order),
 		Bytes:   int64(z.learnedBytes()),
 		Cost:    z.learnCost(r),
@@ -29,26 +43,26 @@ func NewRecipe(spec model.Spec, r *Record, m model.Model) Recipe[*Learned] {
 }
 
 // encode writes the state with gob, and then the large matrices as plain numbers, which is several times faster.
-func (l *Learned) encode() ([]byte, error) {
-	var out bytes.Buffer
-	if err := gob.NewEncoder(&out).Encode(l.state); err != nil {
-		return nil, err
-	}
+func (l *Learned) encode() (size int64, write func(io.Writer) error, err error) {
+	var small bytes.Buffer
+	err = gob.NewEncoder(&small).Encode(l.state)
 	z, gram := dense.Entries(l.z), []float64(nil)
 	if l.gram != nil {
 		gram = dense.Entries(l.gram)
 	}
-	out.Grow(8 * (len(z) + len(gram)))
-	err := errors.Join(writeNumbers(&out, z), writeNumbers(&out, gram))
-	return out.Bytes(), err
+	return int64(small.Len() + 8*(len(z)+len(gram))), func(w io.Writer) error {
+		if _, err := w.Write(small.Bytes()); err != nil {
+			return err
+		}
+		return writeNumbers(w, z, gram)
+	}, err
 }
 
 func decode(data []byte, r *Record) (*Learned, error) {
-	l, in := &Learned{sites: spatial.NewSites(r.Graph.Coordinates(), r.Graph.Metric())}, bytes.NewReader(data)
+	l, in := newLearned(r), bytes.NewReader(data)
 	if err := gob.NewDecoder(in).Decode(&l.state); err != nil {
 		return nil, err
 	}
-	l.targetRows = new(rowCache)
 	n, rows := r.Graph.NumNodes(), len(l.Clock.Steps)
 	if len(l.Mean) != n || rows == 0 || in.Len() < 8*rows*n {
 		return nil, ErrMalformed

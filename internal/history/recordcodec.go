@@ -73,7 +73,7 @@ func (r *Record) writeReadings(w io.Writer) error {
 	for _, t := range r.Times {
 		times = append(times, t.Unix(), int64(t.Nanosecond()))
 	}
-	if err := writeNumbers(w, times); err != nil {
+	if err := binary.Write(w, binary.LittleEndian, times); err != nil {
 		return err
 	}
 	return writeNumbers(w, dense.Entries(r.Snapshots))
@@ -128,12 +128,16 @@ func assemble(storedGraph []byte, columns, seconds []int64, snapshots *mat.Dense
 	return NewRecord(g, nodes, snapshots, times)
 }
 
-func writeNumbers[T int64 | float64](w io.Writer, numbers []T) error {
-	var buffer []byte
-	for chunk := range slices.Chunk(numbers, numbersPerTransfer) {
-		buffer, _ = binary.Append(buffer[:0], binary.LittleEndian, chunk) // fails only for types without a fixed size
-		if _, err := w.Write(buffer); err != nil {
-			return err
+func writeNumbers(w io.Writer, lists ...[]float64) error {
+	buffer := make([]byte, 8*numbersPerTransfer)
+	for _, numbers := range lists {
+		for chunk := range slices.Chunk(numbers, numbersPerTransfer) {
+			for i, x := range chunk {
+				binary.LittleEndian.PutUint64(buffer[8*i:], math.Float64bits(x))
+			}
+			if _, err := w.Write(buffer[:8*len(chunk)]); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -20,7 +20,7 @@ func (l *Learned) around(nodes []int) (*Learned, []int) {
 	}
 	bySpread := dense.Pick(rest, linalg.Ascending(dense.Pick(l.Scale, rest)))
 	ids := slices.Concat(nodes, dense.Pick(bySpread, evenly(len(rest), sampledNodes)))
-	part := &Learned{state: l.state, z: dense.PickColumns(l.z, ids), sites: l.sites, targetRows: l.targetRows, ids: ids}
+	part := &Learned{state: l.state, z: dense.PickColumns(l.z, ids), sites: l.sites, rows: l.rows, ids: ids}
 	part.counts = slices.Repeat([]float64{float64(len(rest)) / sampledNodes}, len(ids))
 	for i := range nodes {
 		part.counts[i] = 1

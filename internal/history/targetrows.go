@@ -1,77 +1,27 @@
 package history
 
 import (
-	"slices"
-	"sync"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/work"
 )
 
-// A rowCache keeps whole rows of the one target, by node. In the vertex domain each takes a
-// filter over the graph, and every design asks for much the same candidates.
-type rowCache struct {
-	mutex sync.Mutex
-	rows  map[int][]float64
-}
-
-// maxTargetRows holds a design's candidates and random nodes, if they take no more than 128 MiB or the history itself.
-func maxTargetRows(rows, n int) int { return min(2*foldPool, n, max(rows, 1<<24/n)) }
-
-func (c *rowCache) get(node int) []float64 {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	return c.rows[node]
-}
-
-// put keeps a copy of the row, while there are fewer than room.
-func (c *rowCache) put(node int, row []float64, room int) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.rows == nil {
-		c.rows = map[int][]float64{}
-	}
-	if len(c.rows) < room {
-		c.rows[node] = slices.Clone(row)
-	}
-}
-
-// setTarget sets the nodes' rows of a target.
-func (p *panel) setTarget(t target) error {
-	const batch = 4 * model.FilterBatch // whole rows computed at a time
+// setTarget sets the nodes' rows of a fold's target.
+func (p *panel) setTarget(f *fold) error {
 	if p.target == nil {
 		p.target = dense.Zeros(p.scatter.Dims())
 	}
-	columns := p.graphNodes()
-	nodes := dense.Pick(columns, p.nodes)
-	if !p.OneTarget {
-		return p.fillTarget(p.target, t, nodes, columns)
+	fill := func(dst *mat.Dense, nodes, columns []int) error { return p.fillTarget(dst, f.Target, nodes, columns) }
+	switch {
+	case p.OneTarget:
+		return p.cachedRows(p.target, matrixKey{}, fill)
+	case p.gram != nil:
+		return p.cachedRows(p.target, matrixKey{fold: f.Hi}, fill)
 	}
-	var missing []int
-	for at, node := range nodes {
-		if row := p.targetRows.get(node); row != nil {
-			dense.Gather(p.target.RawRowView(at), row, columns)
-		} else {
-			missing = append(missing, at)
-		}
-	}
-	all := linalg.Sequence(p.model.NumNodes())
-	for some := range slices.Chunk(missing, batch) {
-		rows := dense.Zeros(len(some), len(all))
-		if err := p.fillTarget(rows, t, dense.Pick(nodes, some), all); err != nil {
-			return err
-		}
-		for i, at := range some {
-			dense.Gather(p.target.RawRowView(at), rows.RawRowView(i), columns)
-			p.targetRows.put(nodes[at], rows.RawRowView(i), maxTargetRows(p.numRows(), len(all)))
-		}
-	}
-	return nil
+	return fill(p.target, dense.Pick(p.graphNodes(), p.nodes), p.graphNodes())
 }
 
 // fillTarget sets dst to a target's correlations of some of the graph's nodes with others.

@@ -3,7 +3,7 @@ package store_test
 import (
 	"context"
 	"errors"
-	"strconv"
+	"io"
 	"sync/atomic"
 	"testing"
 
@@ -13,6 +13,7 @@ import (
 	"graphpsd/internal/history"
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/store"
+	"graphpsd/internal/store/blob"
 	"graphpsd/internal/store/storetest"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/work"
@@ -96,22 +97,29 @@ func TestDamagedHistoryIsNamedAndRepaired(t *testing.T) {
 	})
 }
 
-// counting returns a recipe whose value is the number of times that it has run.
-func counting(variant string, runs *atomic.Int64) history.Recipe[any] {
-	return history.Recipe[int64]{
+// counting returns a recipe that learns, as the shrinkage, the number of times that it has run.
+func counting(variant string, runs *atomic.Int64) history.Recipe {
+	numbered := func(n byte) *history.Learned {
+		l := new(history.Learned)
+		l.Shrinkage = float64(n)
+		return l
+	}
+	return history.Recipe{
 		Variant: variant, Bytes: 100, Cost: work.Cost{Bytes: 1000, Flops: 1e6},
-		Learn:  func(context.Context) (int64, error) { return runs.Add(1), nil },
-		Encode: func(n int64) ([]byte, error) { return strconv.AppendInt(nil, n, 10), nil },
-		Decode: func(text []byte) (int64, error) { return strconv.ParseInt(string(text), 10, 64) },
-	}.Untyped()
+		Learn: func(context.Context) (*history.Learned, error) { return numbered(byte(runs.Add(1))), nil },
+		Encode: func(l *history.Learned) (int64, func(io.Writer) error, error) {
+			return 1, blob.Bytes([]byte{byte(l.Shrinkage)}).Write, nil
+		},
+		Decode: func(data []byte) (*history.Learned, error) { return numbered(data[0]), nil },
+	}
 }
 
-func (s subject) wantLearned(id string, recipe history.Recipe[any], want int64, warnings int) {
+func (s subject) wantLearned(id string, recipe history.Recipe, want float64, warnings int) {
 	s.t.Helper()
 	var paid account
 	got, warned, err := s.Learned(work.WithAccount(s.t.Context(), &paid), id, recipe)
-	if err != nil || got != want || len(warned) != warnings || paid.cost() != (work.Cost{Bytes: 100}) {
-		s.t.Fatalf("Learned = %v, %v, %v, and holds %+v; want %d", got, warned, err, paid.cost(), want)
+	if err != nil || got.Shrinkage != want || len(warned) != warnings || paid.cost() != (work.Cost{Bytes: 100}) {
+		s.t.Fatalf("Learned = %v, %v, %v, and holds %+v; want %g", got, warned, err, paid.cost(), want)
 	}
 }
 
@@ -130,7 +138,7 @@ func TestLearningHappensOncePerVariantUntilDeletion(t *testing.T) {
 		s = s.restart()
 		s.wantLearned(r.ID(), a, 1, 0)
 		s.wantMetric(1, "history_cache_requests_total", "disk")
-		b.Decode = func([]byte) (any, error) { return nil, errors.New("unreadable") }
+		b.Decode = func([]byte) (*history.Learned, error) { return nil, errors.New("unreadable") }
 		s.wantLearned(r.ID(), b, 4, 1)
 
 		testkit.NoError(t, s.DeleteHistory(t.Context(), r.ID()))

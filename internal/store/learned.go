@@ -27,22 +27,24 @@ func (s *Store) HasLearned(ctx context.Context, historyID, variant string) bool 
 }
 
 // Learned returns what a recipe learns from a history, which the caller must not change.
-func (s *Store) Learned(ctx context.Context, historyID string, r history.Recipe[any]) (any, fault.Warnings, error) {
-	out := derived[any]{
+func (s *Store) Learned(
+	ctx context.Context, historyID string, r history.Recipe,
+) (*history.Learned, fault.Warnings, error) {
+	out := derived[*history.Learned]{
 		name: learnedName(historyID, r.Variant), noun: "model of the history",
 		bytes: r.Bytes, codecBytes: r.Bytes, cost: r.Cost,
-		compute: func(ctx context.Context) (any, error) {
+		compute: func(ctx context.Context) (*history.Learned, error) {
 			value, err := r.Learn(ctx)
 			if err == nil {
 				s.learnings.Inc()
 			}
 			return value, err
 		},
-		encode: func(value any) (blob.Content, error) {
-			data, err := r.Encode(value)
-			return blob.Bytes(data), err
+		encode: func(value *history.Learned) (content blob.Content, err error) {
+			content.Size, content.Write, err = r.Encode(value)
+			return content, err
 		},
-		load: func(ctx context.Context, name string) (any, error) {
+		load: func(ctx context.Context, name string) (*history.Learned, error) {
 			data, err := s.backend.Cache.GetBytes(ctx, name) // whole and checked before Decode sees it
 			if err != nil {
 				return nil, err
@@ -58,5 +60,5 @@ func (s *Store) Learned(ctx context.Context, historyID string, r history.Recipe[
 		return nil, nil, out.err
 	}
 	s.learnedLookups.WithLabelValues(out.source).Inc()
-	return out.value, out.warnings, nil
+	return out.value.(*history.Learned), out.warnings, nil
 }
