@@ -57,7 +57,7 @@ func TestErrorsStandBesideTheirCauseWithARemedy(t *testing.T) {
 	p.click("#readings-file-panel .error button")
 	p.enter(":focus", "broken")
 	p.finish()
-	p.expect("#readings-file-panel", "match no node of the graph")
+	p.expect("#readings-file-panel", "match no node")
 	p.expect("#spectrum-panel", "Fitted to 3 nodes")
 	p.choose("#columns", "all")
 	p.finish()
@@ -77,6 +77,24 @@ func TestAHeaderNamesTheRowsOfAMatrix(t *testing.T) {
 	if got := onMap[[]string](p, "map.graph.labels"); !slices.Equal(got, []string{"Cedar", "Alder", "Birch"}) {
 		t.Errorf("the rows are %q", got)
 	}
+}
+
+func TestTheMapHasThePositionsOfTheUsersFilesAlone(t *testing.T) {
+	p := open(t, startService(t))
+	const edges = "source,target\na,b\nb,c\n"
+	p.drop("#network", "path.csv", edges)
+	p.settle()
+	for _, x := range []float64{5, 7} {
+		p.drop("#positions", "places.csv", fmt.Sprintf("id,x,y\na,%g,0\nb,1,1\nc,2,0\n", x))
+		p.settle()
+		if got := onMap[float64](p, "map.graph.coordinates[0][0]"); got != x {
+			t.Errorf("the file has x = %g, and the map %g", x, got)
+		}
+		p.paste("#network-panel") // registers the graph with these positions
+	}
+	p.drop("#network", "path.csv", edges)
+	p.settle()
+	p.expect("#map-remark", "laid out by its edges")
 }
 
 func TestOneSnapshotIsEnoughBesideAHistory(t *testing.T) {

@@ -80,15 +80,6 @@ func TestLongWorkShowsProgressAndCanBeCancelled(t *testing.T) {
 	p.expect("#reconstruction-panel", "10 snapshots at 4,900 nodes")
 }
 
-func TestGraphThatLeftTheCacheIsSentAgain(t *testing.T) {
-	p := open(t, startService(t), http.StatusNotFound)
-	p.finish()
-	p.service.call(t, http.MethodDelete, "/v1/graphs/"+onMap[string](p, "map.graph.id"))
-	p.enter("#k", "16")
-	p.finish()
-	p.expect("#sensors-panel", "16 of 60")
-}
-
 func TestToken(t *testing.T) {
 	const token = "a-token-for-this-test-0123456789"
 	file := filepath.Join(t.TempDir(), "token")

@@ -1,6 +1,6 @@
-// Sends a step's request. Graphs go inline, so the service caches them but never keeps them.
+// Sends a step's request. The graph goes with each one: its id would not bring the positions, unless the page kept it.
 
-import { Problem, requestJSON, runJob } from "./api.js";
+import { requestJSON, runJob } from "./api.js";
 import { postCommand } from "./curl.js";
 import { formData, uploadBytes } from "./form.js";
 
@@ -14,31 +14,13 @@ const QUICK_BYTES = 4 << 20;
 /**
  * @param {Run} run
  * @param {string} path
- * @param {Fields} fields
- * @param {boolean} quick whether the graph is small
- */
-export function post({ signal, report }, path, fields, quick) {
-  const body = formData(fields);
-  if (quick && uploadBytes(fields) <= QUICK_BYTES) return requestJSON(path, { method: "POST", body, signal });
-  return runJob(path, body, signal, report);
-}
-
-/**
- * Computes on a graph by its id, and sends it again if it has left the cache.
- * @param {Run} run
- * @param {string} path
  * @param {Graph} graph
- * @param {Fields} fields
+ * @param {Fields} own the request's other fields
  */
-export async function compute(run, path, graph, fields) {
-  const inline = { ...graph.source, ...fields };
-  const quick = graph.names.length <= QUICK_NODES;
-  run.showCommand(() => postCommand(path, inline));
-  try {
-    return await post(run, path, { graph: graph.id, ...graph.placement, ...fields }, quick);
-  } catch (error) {
-    if (!(error instanceof Problem && error.status === 404 && error.field.startsWith("graph"))) throw error;
-    run.signal.throwIfAborted();
-    return post(run, path, inline, quick);
-  }
+export function compute({ signal, report, showCommand }, path, graph, own) {
+  const fields = { ...graph.source, ...own };
+  showCommand(() => postCommand(path, fields));
+  const body = formData(fields);
+  const quick = graph.names.length <= QUICK_NODES && uploadBytes(fields) <= QUICK_BYTES;
+  return quick ? requestJSON(path, { method: "POST", body, signal }) : runJob(path, body, signal, report);
 }

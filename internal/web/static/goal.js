@@ -33,8 +33,8 @@ const changed = () => goal.dispatchEvent(new Event("change"));
 for (const control of [target, wantSignal, wantSpectrum, criterion, shift, domain]) control.onchange = changed;
 k.onchange = () => chooseK(k.valueAsNumber);
 
-network.watch((loaded) => {
-  const fresh = loaded?.graph.names;
+network.watch((graph) => {
+  const fresh = graph?.names;
   if (fresh && (fresh.length !== names.length || fresh.some((name, node) => name !== names[node]))) {
     names = fresh;
     marks.clear();
@@ -101,7 +101,7 @@ export function wanted({ graph, table }) {
 }
 
 function showMarks() {
-  const graph = network.value?.graph;
+  const graph = network.value;
   const shown = graph ? [...marks] : [];
   map.update({ marks: new Map(shown) });
   const chips = shown.map(([node, mark]) => {

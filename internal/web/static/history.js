@@ -45,11 +45,11 @@ export function unseen(warnings, shown = []) {
 
 /**
  * @param {Run} run
- * @param {NonNullable<typeof network.value>} loaded
+ * @param {Graph} graph
  * @returns {Promise<Known>}
  */
-async function read(run, { graph, reply }) {
+async function read(run, graph) {
   const { chosen } = historyInput;
   const file = chosen ? await historyInput.read(run, graph, chosen) : { fields: {}, asSnapshots: {}, table: null };
-  return { graph, ...file, warnings: [...reply.warnings, ...(file.table?.warnings ?? [])] };
+  return { graph, ...file, warnings: [...graph.notes.warnings, ...(file.table?.warnings ?? [])] };
 }

@@ -1,20 +1,17 @@
 // Step 1: the graph, from an example or a file, as the service reads it.
 
 import { requestJSON } from "./api.js";
-import { post } from "./compute.js";
 import { postCommand } from "./curl.js";
 import { reveal } from "./dom.js";
 import { uploadOf } from "./examples.js";
+import { formData } from "./form.js";
 import { counted } from "./format.js";
 import { FileOptions, GRAPH_OPTIONS, STATION_OPTIONS } from "./options.js";
 import { Panel } from "./panel.js";
 import { Task } from "./task.js";
 
 /** @import {Run} from "./task.js" */
-/** @import {Fields, Graph, GraphReply, Reply, Source} from "./types.js" */
-
-/** The cheapest computation there is. Unlike POST /v1/graphs, it reads a graph without keeping it. */
-const TRIAL = { domain: "vertex", filter: 1, num_snapshots: 1 };
+/** @import {Fields, Graph, GraphReply, Notes, Source} from "./types.js" */
 
 const positionsOptions = new FileOptions("#positions-options", "positions", STATION_OPTIONS);
 export const graphOptions = new FileOptions("#graph-options", "graph", GRAPH_OPTIONS, positionsOptions);
@@ -29,15 +26,14 @@ export const network = new Task(panel, [], load);
 
 graphOptions.onChange = positionsOptions.onChange = () => network.restart();
 
-network.watch((loaded) => {
-  if (!loaded) return;
-  const { graph, reply } = loaded;
+network.watch((graph) => {
+  if (!graph) return;
   const parts = graph.components > 1 ? `, in ${graph.components} separate parts` : "";
   panel.showSummary(`${counted(graph.names.length, "node")} and ${counted(graph.ends.length / 2, "edge")}${parts}.`);
   reveal("#positions", Boolean(positions) || (graph.coordinates?.includes(null) ?? true));
-  if (typeof graph.source.graph !== "string") panel.showHowRead(reply.files, "graph");
-  panel.showHowRead(reply.files, "positions");
-  panel.showWarnings(reply.warnings);
+  if (typeof graph.source.graph !== "string") panel.showHowRead(graph.notes.files, "graph");
+  panel.showHowRead(graph.notes.files, "positions");
+  panel.showWarnings(graph.notes.warnings);
 });
 
 /** @param {typeof chosen} graph */
@@ -63,19 +59,23 @@ async function load(run) {
   const source = { graph, ...graphOptions.fields(), ...placement };
   run.signal.throwIfAborted();
   run.showCommand(() => postCommand("v1/graphs", source));
-  /** @type {Reply} */
-  const reply = await post(run, "v1/simulations", { ...source, ...TRIAL }, true);
-  const detail = await requestJSON(`v1/graphs/${reply.graph_id}`, { signal: run.signal });
-  return { graph: graphOf(detail, source, placement), reply };
+  const body = formData(source);
+  /** @type {Notes & {graph: GraphReply}} */
+  const { graph: read, ...notes } = await requestJSON("v1/previews/graph", {
+    method: "POST",
+    body,
+    signal: run.signal,
+  });
+  return graphOf(read, source, notes);
 }
 
 /**
  * @param {GraphReply} reply
  * @param {Fields} source
- * @param {Fields} placement
+ * @param {Notes} notes
  * @returns {Graph}
  */
-function graphOf(reply, source, placement) {
+function graphOf(reply, source, notes) {
   const names = reply.nodes.map(String);
   const index = new Map(names.map((name, node) => [name, node]));
   const ends = new Int32Array(2 * reply.edges.length);
@@ -86,9 +86,8 @@ function graphOf(reply, source, placement) {
     weight += w;
   });
   return {
-    id: reply.id,
     source,
-    placement,
+    notes,
     names,
     labels: names.map((name, node) => reply.display_names?.[node] || name),
     index,

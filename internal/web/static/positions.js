@@ -14,13 +14,9 @@ import { Task } from "./task.js";
 /** The layout lets the browser draw after this many milliseconds. */
 const SLICE = 12;
 
-const positions = new Task(
-  new Panel("#layout-panel"),
-  [network],
-  (run) => network.value && place(run, network.value.graph),
-);
+const positions = new Task(new Panel("#layout-panel"), [network], (run) => network.value && place(run, network.value));
 
-positions.watch((placed) => map.show(placed && network.value && { graph: network.value.graph, positions: placed }));
+positions.watch((placed) => map.show(placed && network.value && { graph: network.value, positions: placed }));
 
 /**
  * @param {Run} run

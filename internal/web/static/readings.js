@@ -3,7 +3,7 @@
 import { button, find, reveal } from "./dom.js";
 import { counted } from "./format.js";
 import { heldOut } from "./heldout.js";
-import { known } from "./history.js";
+import { known, unseen } from "./history.js";
 import { map } from "./map.js";
 import { network, nodesNamed } from "./network.js";
 import { setOwn } from "./ownset.js";
@@ -42,7 +42,7 @@ const panel = new Panel("#readings-panel");
 export const readingsInput = new TableInput("readings", "snapshots");
 
 const file = new Task(readingsInput.panel, [network], (run) => {
-  const [graph, source] = [network.value?.graph, readingsInput.chosen];
+  const [graph, source] = [network.value, readingsInput.chosen];
   return SOURCES.file.checked && graph && source ? readingsInput.read(run, graph, source) : null;
 });
 
@@ -87,7 +87,7 @@ async function draw(run, chosen) {
   const { reply, file, fields } = await simulate(run, chosen);
   const describe = () => {
     panel.showSummary(`${counted(reply.snapshots.length, "snapshot")} at ${counted(nodes.length, "sensor")}.`);
-    panel.showWarnings(reply.warnings);
+    panel.showWarnings(unseen(reply.warnings));
     panel.offerDownload(() => file);
   };
   // The user's history says nothing of an invented signal.

@@ -117,10 +117,6 @@ export class Contract {
     const facts = Object.entries(strict)
       .filter(([keyword]) => keyword in schema)
       .map(([keyword, words]) => `${words} \`${JSON.stringify(schema[keyword])}\`.`);
-    /** @type {Part[]} */
-    const choices = schema.properties ? (schema.anyOf ?? schema.oneOf ?? []) : [];
-    const needs = choices.flatMap(({ required }) => (required ? `\`${required.join("` and `")}\`` : []));
-    if (needs.length > 0) facts.push(`Needs ${needs.join(" or ")}.`);
     return prose([schema.description?.trim() ?? "", ...facts].join(" "));
   }
 

@@ -1,7 +1,6 @@
-// A file of readings, as the service reads it. The page parses no files: it registers one as a history, reads that
-// back, and deletes it.
+// A file of readings, as the service reads it. The page parses no files.
 
-import { Problem, request, requestJSON } from "./api.js";
+import { Problem, requestJSON } from "./api.js";
 import { postCommand } from "./curl.js";
 import { button, find } from "./dom.js";
 import { Drop } from "./drop.js";
@@ -12,7 +11,7 @@ import { FileOptions, TABLE_OPTIONS } from "./options.js";
 import { Panel } from "./panel.js";
 
 /** @import {Run} from "./task.js" */
-/** @import {Fields, Graph, HistoryReply, Source, Table, Upload} from "./types.js" */
+/** @import {Fields, Graph, HistoryReply, Notes, Source, Table, Upload} from "./types.js" */
 
 /** A header is looked for in this many bytes. */
 const HEADER_BYTES = 1 << 20;
@@ -65,11 +64,11 @@ export class TableInput {
     const [fields, asSnapshots] = [as(this.#field), as("snapshots")];
     run.showCommand(() => postCommand("v1/histories", { ...graph.source, ...asSnapshots }));
     try {
-      return { fields, asSnapshots, table: await readBack(graph, asSnapshots, run.signal) };
+      return { fields, asSnapshots, table: await preview(graph, asSnapshots, run.signal) };
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      // A few rows make no history, and a full store takes none, yet a signal can be reconstructed from them.
-      const usable = error.status === 507 || error.message.includes("too few to learn from");
+      // A few rows make no history, yet a signal can be reconstructed from them.
+      const usable = error.message.includes("too few to learn from");
       if (usable && this.#field === "snapshots") return { fields, asSnapshots, table: null };
       if (error.message.includes("graph.nodes")) error.remedy = await headerAsNames(upload, graph);
       throw error;
@@ -89,24 +88,18 @@ export class TableInput {
  * @param {AbortSignal} signal
  * @returns {Promise<Table>}
  */
-async function readBack({ names, labels }, snapshots, signal) {
-  // A history's id is a hash of its graph too. Random weights make this one the page's own, so deleting it cannot take
-  // away the same readings that somebody else has registered.
-  const edges = names.slice(1).map((name, node) => [names[node], name, node < 2 ? 1 + Math.random() : 1]);
-  const graph = JSON.stringify({ nodes: names, display_names: labels, edges });
-  // This request is never aborted: without its reply there would be no id to delete.
-  const body = formData({ graph, ...snapshots });
-  const { id, files, warnings } = await requestJSON("v1/histories", { method: "POST", body });
-  const forget = () => request(`v1/histories/${id}`, { method: "DELETE", keepalive: true }).catch(() => {});
-  addEventListener("pagehide", forget);
-  try {
-    /** @type {HistoryReply} */
-    const { nodes, times, snapshots: rows } = await requestJSON(`v1/histories/${id}`, { signal });
-    return { nodes: nodes.map(String), times: times?.map(Date.parse), rows, files, warnings };
-  } finally {
-    removeEventListener("pagehide", forget);
-    await forget();
-  }
+async function preview(graph, snapshots, signal) {
+  const body = formData({ ...graph.source, ...snapshots });
+  /** @type {Notes & {history: HistoryReply}} */
+  const { history, files, warnings } = await requestJSON("v1/previews/history", { method: "POST", body, signal });
+  const ofTheGraph = new Set(graph.notes.warnings.map(({ message }) => message));
+  return {
+    nodes: history.nodes.map(String),
+    times: history.times?.map(Date.parse),
+    rows: history.snapshots,
+    files,
+    warnings: warnings.filter(({ message }) => !ofTheGraph.has(message)),
+  };
 }
 
 /**

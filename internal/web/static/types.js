@@ -5,7 +5,8 @@
 /** @typedef {{field: string, format: string, description: string}} FileReport */
 /** @typedef {{frequencies: number[], psd: number[]}} Curve */
 /** @typedef {{stage: string, done: number, total: number}} Progress */
-/** @typedef {{graph_id: string, domain: string, warnings: Warning[], files?: FileReport[], nodes: Name[]}} Reply */
+/** @typedef {{warnings: Warning[], files?: FileReport[]}} Notes */
+/** @typedef {Notes & {domain: string, nodes: Name[]}} Reply */
 
 /** @typedef {Reply & {snapshots: number[][], spectrum: Curve}} SimulationReply */
 /** @typedef {Reply & Curve & {lower: number[] | null, upper: number[] | null, diagnostics: Fit}} EstimateReply */
@@ -49,7 +50,6 @@
 
 /**
  * @typedef {object} GraphReply
- * @property {string} id
  * @property {number} num_components
  * @property {Name[]} nodes
  * @property {[Name, Name, number][]} edges
@@ -84,9 +84,8 @@
 
 /**
  * @typedef {object} Graph
- * @property {string} id
  * @property {Fields} source the fields that send it inline
- * @property {Fields} placement those of them that send its positions, which its id does not settle
+ * @property {Notes} notes on how those were read
  * @property {string[]} names
  * @property {string[]} labels the display names, or else the names
  * @property {Map<string, number>} index of each name
