@@ -73,9 +73,8 @@ bin/graphpsd-%:
 	CGO_ENABLED=0 go build -C bin/release -o '../$(@F)' ./cmd/server
 	rm -rf bin/release
 
-test-docs: build ## Check the manual's links, and run its examples (needs curl and pandas)
-	scripts/with-service $(PYTHON) scripts/check_docs.py README.md docs/tutorial.md docs/api.md \
-		docs/commands.md docs/samplers.md docs/graphs.md
+test-docs: build ## Check the manual's links, and run its examples, or those of PAGES (needs curl and pandas)
+	scripts/with-service $(PYTHON) scripts/check_docs.py $(PAGES)
 
 test-client: build test/client/node_modules ## Lint the contract, and run a client generated from it (needs Node.js)
 	cd test/client && npm run --silent lint && npm run --silent build && ../../scripts/with-service npm test --silent

@@ -1,8 +1,8 @@
-"""Check the manual: its links, the README's figures, and the examples on the pages that are given as arguments.
+"""Check the manual: its links, the README's figures, and the examples of every page, or of those given as arguments.
 
-Every sh or python block of those pages must succeed, and print what the text block after it shows, in which … stands
-for anything. They run in order, in a folder with examples/, with bin/graphpsd and the service at $GRAPHPSD_URL.
-Blocks of make commands are left to CI, which runs them itself.
+Every shell or Python block must succeed, and print what the text block after it shows, if there is one; … there stands
+for anything. A page's blocks run in order, in a folder with examples/, with bin/graphpsd and the service at
+$GRAPHPSD_URL. The only blocks that are skipped are those that call a program in NOT_RUN, and each is reported.
 """
 
 import contextlib
@@ -26,6 +26,21 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 HEADING = re.compile(r"^#+ (.*)$", re.MULTILINE)
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
+SHELLS = ("sh", "shell", "bash")
+# The first word of each command, after any settings of variables.
+PROGRAM = re.compile(r"(?:^|&&|[|;])\s*(?:\w+=\S*\s+)*([\w-]+)", re.MULTILINE)
+NOT_RUN = {
+    "apt-get": "changes the system",
+    "docker": "needs a container runtime",
+    "go": "works on the source, as CI does itself",
+    "kubectl": "needs a cluster",
+    "make": "works on the source, as CI does itself",
+    "nats-server": "runs until it is stopped; make test-faults runs it",
+    "nginx": "changes the system; make test-faults runs its configuration",
+}
+# curl succeeds on an error reply. Where the page shows no output that would tell, this makes it fail.
+STRICT_CURL = 'curl() { command curl --fail-with-body "$@"; }\n'
+BLOCK_SECONDS = 120  # only ends a block that would hang, such as one that starts a server
 TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 TERMINAL_ROWS, TERMINAL_COLUMNS = 24, 80
 
@@ -61,7 +76,7 @@ def run_shell(code: str) -> tuple[bool, str]:
     """Run on a terminal, as a reader does: the commands print a summary there, and CSV in a pipe."""
     screen, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", TERMINAL_ROWS, TERMINAL_COLUMNS, 0, 0))
-    command = ["bash", "-euo", "pipefail", "-c", code]
+    command = ["timeout", str(BLOCK_SECONDS), "bash", "-euo", "pipefail", "-c", code]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=terminal, stderr=terminal) as shell:
         os.close(terminal)
         output = b""
@@ -93,24 +108,29 @@ def failed_examples(page: Path) -> Iterator[str]:
     name, count = page.relative_to(ROOT), 0
     variables: dict[str, object] = {}  # a page's Python blocks are one session
     for (language, code), (following, shown) in zip(blocks, [*blocks[1:], ("", "")]):
-        if language not in ("sh", "python") or code.startswith("make "):
+        if language not in (*SHELLS, "python"):
             continue
-        code, count = code.replace("localhost:8080", address), count + 1
-        succeeded, output = run_shell(code) if language == "sh" else run_python(code, variables)
+        if language in SHELLS and (barred := [word for word in PROGRAM.findall(code) if word in NOT_RUN]):
+            print(f"{name}: skipped a block, because {barred[0]} {NOT_RUN[barred[0]]}")
+            continue
+        code, count, has_output = code.replace("localhost:8080", address), count + 1, following == "text"
+        if language == "python":
+            succeeded, output = run_python(code, variables)
+        else:
+            succeeded, output = run_shell(code if has_output else STRICT_CURL + code)
         if not succeeded:
-            yield f"{name}: this failed:\n{code}\n{output}"
-        elif following != "text":  # curl succeeds on an error reply, so only the output tells
-            yield f"{name}: show the output of\n{code}"
-        elif not shows(output, shown):
+            yield f"{name}: this failed:\n{code}\n{output[-3000:]}"
+        elif has_output and not shows(output, shown):
             yield f"{name}: this\n{code}\nshould print\n{shown}\nbut printed\n{output[:3000]}"
-    if count == 0:
-        yield f"{name} shows no commands"
-    print(f"{name}: ran {count} blocks")
+    if count > 0:
+        print(f"{name}: ran {count} blocks")
 
 
 def main() -> None:
-    readme, pages = ROOT / "README.md", [Path(argument).resolve() for argument in sys.argv[1:]]
-    faults = [fault for page in [readme, *sorted(ROOT.glob("docs/*.md"))] for fault in broken_links(page)]
+    readme = ROOT / "README.md"
+    manual = [readme, *sorted(ROOT.glob("docs/*.md"))]
+    pages = [Path(argument).resolve() for argument in sys.argv[1:]] or manual
+    faults = [fault for page in manual for fault in broken_links(page)]
     faults += stale_figures(readme)
     os.environ["PATH"] = f"{ROOT / 'bin'}{os.pathsep}{os.environ['PATH']}"
     for page in pages:
