@@ -5,9 +5,11 @@ package compat
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/interp"
+	"gonum.org/v1/gonum/mat"
 )
 
 // A method that is better on average can lose on one draw, so each measure has a margin.
@@ -44,6 +46,9 @@ func lostAccuracy(recorded exchange, reply object) (losses []string) {
 		measure = scoreSpectrum
 	case strings.Contains(request, "/v1/reconstructions") && marked(request, "estimate"):
 		measure = scoreSignal
+	case strings.Contains(request, "/v1/samplers") && marked(request, "estimate") &&
+		resultOf(recorded.Reply)["criterion"] == "reconstruction":
+		measure = scoreDesign
 	default:
 		return nil
 	}
@@ -106,8 +111,9 @@ func scoreSignal(result object) (s score) {
 	rows, isJSON := result["values"].([]any)
 	if !isJSON {
 		for node, column := range result {
-			for t, x := range numbers(column) {
-				s.add(x, x, x, numbers(truth[node])[t])
+			values := numbers(column)
+			for t, want := range numbers(truth[node]) { // none for a point, or a column of standard deviations
+				s.add(values[t], values[t], values[t], want)
 			}
 		}
 		return s
@@ -120,4 +126,22 @@ func scoreSignal(result object) (s score) {
 		}
 	}
 	return s
+}
+
+// scoreDesign gives the true error of kriging from the chosen nodes: the trace of Σ − Σ₋ₛ Σₛₛ⁻¹ Σₛ₋.
+func scoreDesign(result object) score {
+	table := decodeCSV(readInput("field/full-covariance.csv"))
+	names := table["header"].([]any)
+	left := mat.NewDense(len(names), len(names), nil)
+	for j, name := range names {
+		left.SetCol(j, numbers(table["columns"].(object)[name.(string)]))
+	}
+	for _, node := range result["nodes"].([]any) {
+		j := slices.Index(names, node)
+		column := mat.VecDenseCopyOf(left.ColView(j))
+		if column.AtVec(j) > roundingNoise { // a node that is listed twice adds nothing
+			left.RankOne(left, -1/column.AtVec(j), column, column)
+		}
+	}
+	return score{squaredError: left.Trace()}
 }

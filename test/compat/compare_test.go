@@ -22,7 +22,8 @@ var (
 	// uncertaintyFields describe an answer's uncertainty or its solver, and may improve in any reply.
 	uncertaintyFields = []string{"lower", "upper", "effective_snapshots", "dispersion", "iterations"}
 	// estimateFields may also improve in a request marked "estimate".
-	estimateFields = []string{"psd", "values", "std", "spectrum", "mean", "loo_rmse", "diagnostics", "columns"}
+	estimateFields = []string{"psd", "values", "std", "spectrum", "mean", "loo_rmse", "diagnostics", "columns",
+		"value_std", "expected_rmse", "validation", "sensors", "objective", "gains", "random_rmse", "curve"}
 	// accuracyWarnings judge an estimate or its uncertainty, so a better one may lose them.
 	accuracyWarnings = []string{"too_uncertain", "poor_fit", "miscalibrated", "not_converged", "many_gaps"}
 )
@@ -30,16 +31,16 @@ var (
 // comparison collects the ways in which a reply breaks with the recorded one.
 type comparison struct {
 	exact     bool
+	estimate  bool     // a better method may choose otherwise
 	shapeOnly []string // the fields whose numbers may change
 	breaks    []string
 }
 
 func compare(recorded exchange, got object, exact bool) []string {
 	c := comparison{exact: exact}
-	estimate := marked(recorded.Request, "estimate")
 	if !exact {
 		c.shapeOnly = uncertaintyFields
-		if estimate {
+		if c.estimate = marked(recorded.Request, "estimate"); c.estimate {
 			c.shapeOnly = slices.Concat(uncertaintyFields, estimateFields)
 		}
 	}
@@ -89,10 +90,39 @@ func (c *comparison) object(path string, got, want object, numbers bool) {
 			c.differs(at, "absent", want[key])
 		case key == "warnings":
 			c.warnings(at, value, want[key])
+		case c.estimate && isChoice(want, key):
+			c.value(at, withoutTexts(value), withoutTexts(want[key]), false, 0)
 		default:
 			c.value(at, value, want[key], numbers && !slices.Contains(c.shapeOnly, key), 0)
 		}
 	}
+}
+
+// isChoice reports whether a member of a reply names what the method chose: a design's nodes, or a predictor.
+func isChoice(reply object, key string) bool {
+	_, isDesign := reply["criterion"]
+	return key == "predictor" || isDesign && (key == "nodes" || key == "node_rmse")
+}
+
+// withoutTexts returns a copy of a value in which every text is empty.
+func withoutTexts(value any) any {
+	switch v := value.(type) {
+	case string:
+		return ""
+	case []any:
+		items := make([]any, len(v))
+		for i := range v {
+			items[i] = withoutTexts(v[i])
+		}
+		return items
+	case object:
+		members := object{}
+		for key := range v {
+			members[key] = withoutTexts(v[key])
+		}
+		return members
+	}
+	return value
 }
 
 // list reports only the first item that differs.

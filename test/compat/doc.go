@@ -8,7 +8,8 @@
 // change that should alter no answer.
 //
 // The truth is in testdata/inputs/field: signal.csv is a Gaussian draw with the power spectrum spectrum.csv under the
-// Laplacian of edges.csv, and the readings are parts of it (autocorrelated.csv is another draw, AR(1) in time).
+// Laplacian of edges.csv, and the readings are parts of it (autocorrelated.csv is another draw, AR(1) in time, and
+// history.csv a third). full-covariance.csv is the covariance of those draws, by which a design is scored.
 //
 // To add a release, append requests for what is new to testdata/requests.txt, and run `make record-compat
 // RELEASE=<tag>`. A recording holds its own requests. Never edit one, or an input that it reads.

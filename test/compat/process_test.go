@@ -110,15 +110,23 @@ var stores = map[string]func(t *testing.T, dir string, flags ...string) service{
 
 var (
 	flagHelp    = regexp.MustCompile(`(?m)^ +(--[a-z-]+).*\n +.*?( \(default [^ ]+\))?$`)
+	commandFlag = regexp.MustCompile(`(?m)^  (--[a-z.-]+)`)
 	metricType  = regexp.MustCompile(`(?m)^# TYPE (graphpsd_.*)`)
 	series      = regexp.MustCompile(`(?m)^(graphpsd_\w+(?:\{.*\})?) `)
 	buildLabels = regexp.MustCompile(`\b(version|go_version|kernel)="[^"]*"`)
 )
 
-// flagList has a line for each flag in the help, with its default if that is a value.
+// flagList has a line for each flag of the server, with its default if that is a value, and for each of a command.
 func flagList() (lines []string) {
 	for _, m := range flagHelp.FindAllStringSubmatch(string(must(exec.Command(*binary, "--help").Output())), -1) {
 		lines = append(lines, m[1]+m[2])
+	}
+	for _, command := range []string{"samplers", "psd", "reconstructions", "simulations"} {
+		for _, help := range []string{"--help", "--help-files"} {
+			for _, m := range commandFlag.FindAllSubmatch(must(exec.Command(*binary, command, help).Output()), -1) {
+				lines = append(lines, command+" "+string(m[1]))
+			}
+		}
 	}
 	return lines
 }

@@ -90,8 +90,8 @@ func expand(line string) (all []string) {
 	return []string{strings.Join(strings.Fields(line), " ")}
 }
 
-// fill stores graphs, eigendecompositions and jobs in every state, and returns the requests that read them back.
-// The service must have one job worker.
+// fill stores graphs, histories, what is computed from them, and jobs in every state, and returns the requests that
+// read them back. The service must have one job worker.
 func (s service) fill(t *testing.T) (requests []string) {
 	create := func(request string) string {
 		status, header, body := s.fetch(request)
@@ -107,12 +107,21 @@ func (s service) fill(t *testing.T) (requests []string) {
 	requests = slices.Concat(cached, []string{"GET /v1/graphs", "GET " + field, "GET " + towns})
 
 	id := filepath.Base(field)
+	past := create("POST /v1/histories graph=" + id + " positions=@field/stations.csv snapshots=@field/history.csv")
+	bare := create("POST /v1/histories snapshots=@formats/readings-untimed.csv")
+	named := create("POST /v1/graphs?knn=2 @formats/stations-named.csv")
+	requests = append(requests, "GET /v1/histories", "GET "+past, "csv GET "+past, "GET "+bare, "GET "+named)
+
+	history := " history=" + filepath.Base(past)
 	jobs := []string{
 		`job POST /v1/samplers {"graph": {"id": "` + id + `"}, "k": 9}`,
 		"job POST /v1/psd graph=" + id + " snapshots=@field/readings.csv method=nnls",
 		"job POST /v1/psd graph=" + id + " snapshots=@field/readings.csv method=ls nodes=n0,n2,n4", // fails
 		"job POST /v1/reconstructions graph=@field/edges.csv snapshots=@field/short.csv spectrum=@field/spectrum.csv",
 		"job POST /v1/simulations graph=" + id + " filter=1,-0.1 num_snapshots=2",
+		"job estimate POST /v1/samplers" + history + " k=5",
+		"job estimate POST /v1/psd" + history + " snapshots=@field/readings.csv",
+		"job estimate POST /v1/reconstructions" + history + " snapshots=@field/short.csv points=0.5,0.5",
 	}
 	for _, job := range jobs {
 		location := create(job)
@@ -126,7 +135,11 @@ func (s service) fill(t *testing.T) (requests []string) {
 		" num_snapshots=5000000 filter=1" + strings.Repeat(",1e-60", 199))
 	s.await(long, "queued")
 	for _, job := range jobs {
-		requests = append(requests, "GET "+create(job))
+		mark := ""
+		if marked(job, "estimate") { // the release that opens the store computes it
+			mark = "estimate "
+		}
+		requests = append(requests, mark+"GET "+create(job))
 	}
 	canceled := create(jobs[0])
 	s.fetch("DELETE " + canceled)

@@ -67,3 +67,25 @@ func TestComparisonsCanFail(t *testing.T) {
 		}
 	}
 }
+
+func TestADesignMarkedEstimateMayChangeButNotGetWorse(t *testing.T) {
+	design := func(nodes ...any) object {
+		return object{"body": object{"criterion": "reconstruction", "nodes": nodes}}
+	}
+	recorded := exchange{"estimate POST /v1/samplers graph=@field/stations.csv", design("n21", "n8", "n17", "n26", "n3", "n27")}
+	for name, c := range map[string]struct {
+		got     object
+		allowed bool
+	}{
+		"in another order": {design("n27", "n3", "n26", "n17", "n8", "n21"), true},
+		"in one corner":    {design("n0", "n9", "n24", "n13", "n21", "n22"), false},
+		"fewer":            {design("n21", "n8", "n17", "n26", "n3"), false},
+	} {
+		if breaks := compare(recorded, c.got, false); c.allowed != (len(breaks) == 0) {
+			t.Errorf("%s: the standing promise finds %q", name, breaks)
+		}
+		if compare(recorded, c.got, true) == nil {
+			t.Errorf("%s: the exact comparison finds nothing", name)
+		}
+	}
+}
