@@ -123,7 +123,7 @@ func (f predictorFit) bestSpectrum(ctx context.Context, c *contest) (model.Curve
 		if err := work.Report(ctx, "choosing a spectrum", i, len(f.shapes)); err != nil {
 			return model.Curve{}, err
 		}
-		cov := f.Covariance(candidate(f.Points))
+		cov := f.Covariance(ctx, candidate(f.Points))
 		precision, total := dense.RidgedInverse(cov, sample.Negligible), 0.0
 		for sensor, square := range dense.RowDots(dense.Product(precision, f.sample.Cov), precision) {
 			total += max(square, 0) / math.Pow(precision.At(sensor, sensor), 2)
@@ -138,7 +138,7 @@ func (f predictorFit) bestSpectrum(ctx context.Context, c *contest) (model.Curve
 			c.enter(submatrix(cov, c.judges))
 		}
 	}
-	scale, err := f.calibration(ctx, f.Covariance(best(f.Points)))
+	scale, err := f.calibration(ctx, f.Covariance(ctx, best(f.Points)))
 	frequencies, p := f.Tabulate(best)
 	return denoised(frequencies, dense.Scaled(scale, p), f.noise), err
 }
@@ -166,7 +166,7 @@ func (f predictorFit) blend(ctx context.Context, c *contest, sites *spatial.Site
 	}
 	weights := c.weights(f.sample.Size.Independent())
 	graphShare := floats.Sum(weights[:len(f.shapes)])
-	if graphShare > 1-minShare || (weights[0] > minShare*floats.Max(weights) && f.isExact()) {
+	if graphShare > 1-minShare || (weights[0] > minShare*floats.Max(weights) && f.isExact(ctx)) {
 		return prior{}, nil
 	}
 	if graphShare < minShare {
@@ -186,7 +186,7 @@ func (f predictorFit) blend(ctx context.Context, c *contest, sites *spatial.Site
 			floats.AddScaled(atPoints, weight, shape(f.Points))
 		}
 	}
-	cov.Add(cov, f.Covariance(atPoints))
+	cov.Add(cov, f.Covariance(ctx, atPoints))
 	scale, err := f.calibration(ctx, cov)
 
 	// The noise comes off the nugget, and what is left of it off the spectrum.
@@ -201,8 +201,8 @@ func (f predictorFit) blend(ctx context.Context, c *contest, sites *spatial.Site
 
 // isExact reports whether there are snapshots enough to test the smooth estimate, and it passes. Where it then ties
 // with the kernels, as on white noise, the simpler answer stands, which the returned spectrum reproduces.
-func (f predictorFit) isExact() bool {
-	size, fitted := f.sample.Size, f.sample.Compare(f.Covariance(f.At(f.Points)))
+func (f predictorFit) isExact(ctx context.Context) bool {
+	size, fitted := f.sample.Size, f.sample.Compare(ctx, f.Covariance(ctx, f.At(f.Points)))
 	return size.Independent() >= float64(len(f.sample.Nodes)) && fitted.Excess != nil && size.Explains(fitted.Misfit(0))
 }
 

@@ -121,8 +121,8 @@ func splitByPace(ctx context.Context, octaves []octave, total *mat.Dense, count 
 	case c > 1.0/minRowsPerNode:
 		chance = distuv.Beta{Alpha: m / 2, Beta: (count - m) / 2}.Quantile(1 - falseAlarms/float64(k))
 	default:
-		whiten = dense.Whitener(mat.NewDense(k, k, dense.Scaled(1/count, dense.Entries(total))), whiteningRidge)
-		ranked = dense.Congruence(whiten, slow)
+		whiten = whitener(ctx, mat.NewDense(k, k, dense.Scaled(1/count, dense.Entries(total))), whiteningRidge)
+		ranked = whitened(ctx, whiten, slow)
 		edge := math.Pow(math.Sqrt(q*(1-c))+math.Sqrt(c*(1-q)), 2)
 		chance = edge + (1-edge)*edge*chanceSigmas/math.Cbrt(m*m)
 	}
@@ -130,7 +130,7 @@ func splitByPace(ctx context.Context, octaves []octave, total *mat.Dense, count 
 	if err != nil {
 		return nil, 0, err
 	}
-	return dense.Product(e.Vectors.T(), whiten), chance, nil
+	return dense.LongProduct(ctx, e.Vectors.T(), whiten), chance, ctx.Err()
 }
 
 // mean returns the inflation of a typical entry of the covariance.
@@ -151,9 +151,9 @@ func (a *Autocorrelation) Max() float64 {
 
 // Counts returns how many independent snapshots stand behind each entry of W S Wᵀ, and at most limit. W whitens cov,
 // and its rows follow the components, which makes those entries uncorrelated. The sample must have an Autocorrelation.
-func (s *Sample) Counts(cov *mat.Dense, limit float64) (whiten, counts *mat.Dense) {
+func (s *Sample) Counts(ctx context.Context, cov *mat.Dense, limit float64) (whiten, counts *mat.Dense) {
 	a, ridged := s.Autocorrelation, dense.AddDiagonal(mat.DenseCopyOf(cov), Negligible)
-	whiten = dense.Product(dense.Whitener(dense.Congruence(a.components, ridged), 0), a.components)
+	whiten = dense.LongProduct(ctx, whitener(ctx, Congruence(ctx, a.components, ridged), 0), a.components)
 	counts = &mat.Dense{}
 	counts.Apply(func(_, _ int, inflation float64) float64 {
 		count := s.Size.Count

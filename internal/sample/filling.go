@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,7 +95,7 @@ func (f *filling) settle(ctx context.Context, parts []part) (err error) {
 		} else if len(parts) > 1 {
 			tolerance /= min(f.lostOverKept(), 1)
 		}
-		if f.alike(f.cov, last, whiten, tolerance) {
+		if f.alike(ctx, f.cov, last, whiten, tolerance) {
 			break
 		}
 	}
@@ -110,14 +111,14 @@ func (f *filling) update(ctx context.Context, p *part) (*mat.Dense, error) {
 	weight, assumed := f.priorWeight(), dense.Zeros(k, k)
 	assumed.Scale(weight, f.prior)
 	floats.AddScaled(dense.Entries(assumed), 1-weight, dense.Entries(f.cov))
-	whiten := dense.Whitener(assumed, Negligible)
-	if err := f.fill(ctx, p, dense.Product(whiten.T(), whiten)); err != nil {
+	whiten := whitener(ctx, assumed, Negligible)
+	if err := f.fill(ctx, p, dense.Gram(ctx, whiten)); err != nil {
 		return nil, err
 	}
 	cov, rows := mat.DenseCopyOf(f.complete.moments), f.complete.rows
 	for _, p := range f.parts {
 		if p.moments != nil {
-			cov.Add(cov, p.moments)
+			floats.Add(dense.Entries(cov), dense.Entries(p.moments))
 			rows += p.rows
 		}
 	}
@@ -132,15 +133,14 @@ func (f *filling) fill(ctx context.Context, p *part, precision *mat.Dense) error
 	k, size := len(f.Nodes), max((len(p.gaps)+maxChunks-1)/maxChunks, minPartGaps)
 	chunks := make([]part, (len(p.gaps)+size-1)/size)
 	err := work.Split(ctx, len(p.gaps), size, func(_, lo, hi int) {
-		conditionalSum, err := f.impute(ctx, p.gaps[lo:hi], precision, nil)
-		if err != nil {
-			return // ctx has ended, which Split reports
-		}
 		filled := newScatter(k)
-		for _, g := range p.gaps[lo:hi] {
+		conditionalSum, err := f.impute(ctx, p.gaps[lo:hi], precision, func(g Gap, _ dense.General) {
 			for _, t := range g.Rows {
 				copy(filled.next(ctx), f.Values.RawRowView(t))
 			}
+		})
+		if err != nil {
+			return // ctx has ended, which Split reports
 		}
 		moments, centring := filled.sum(ctx), f.divisor/float64(dense.NumRows(f.Values))
 		floats.AddScaled(dense.Entries(moments), centring, dense.Entries(conditionalSum))
@@ -151,7 +151,7 @@ func (f *filling) fill(ctx context.Context, p *part, precision *mat.Dense) error
 	}
 	p.rows, p.moments = 0, dense.Zeros(k, k)
 	for _, c := range chunks {
-		p.moments.Add(p.moments, c.moments)
+		floats.Add(dense.Entries(p.moments), dense.Entries(c.moments))
 		p.rows += c.rows
 	}
 	return nil
@@ -163,10 +163,8 @@ func (f *filling) priorWeight() float64 {
 
 // alike reports whether two covariances differ by less than a share of a complete record's sampling error, once
 // whitened.
-func (f *filling) alike(a, b, whiten *mat.Dense, share float64) bool {
-	var difference mat.Dense
-	difference.Sub(a, b)
-	change := dense.Entries(dense.Congruence(whiten, &difference))
+func (f *filling) alike(ctx context.Context, a, b, whiten *mat.Dense, share float64) bool {
+	change := dense.Entries(whitened(ctx, whiten, difference(a, b)))
 	return dense.Dot(change, change)/float64(len(change)) < share*share/f.divisor
 }
 
@@ -187,8 +185,8 @@ func (s *Sample) Refill(ctx context.Context, fit func() (*Comparison, error)) er
 	}
 	for refill := range MaxRefills {
 		c, err := fit()
-		if err != nil || (refill > 0 || !long) && f.alike(c.Fitted, f.prior, c.Whiten, tolerance) {
-			return err
+		if err != nil || (refill > 0 || !long) && f.alike(ctx, c.Fitted, f.prior, c.Whiten, tolerance) {
+			return cmp.Or(err, ctx.Err())
 		}
 		f.prior = c.Fitted
 		if err := f.settle(ctx, f.parts); err != nil {

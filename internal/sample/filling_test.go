@@ -31,7 +31,7 @@ func chain(rows, k int, missing float64) Data {
 func TestFillingInPartsReachesTheLimitOfThePlainAlgorithm(t *testing.T) {
 	for _, missing := range []float64{0.1, 0.3} {
 		s := testkit.Must(New(t.Context(), chain(6000, 40, missing)))
-		testkit.NoError(t, s.Refill(t.Context(), func() (*Comparison, error) { return s.Compare(s.Cov), nil }))
+		testkit.NoError(t, s.Refill(t.Context(), func() (*Comparison, error) { return s.Compare(t.Context(), s.Cov), nil }))
 		f, r, limit := s.filling, s.Readings, mat.DenseCopyOf(s.Cov)
 		for range 12 {
 			var assumed mat.Dense
@@ -41,7 +41,7 @@ func TestFillingInPartsReachesTheLimitOfThePlainAlgorithm(t *testing.T) {
 			limit.Add(limit, dense.Product(r.Values.T(), r.Values))
 			limit.Scale(1.0/5999, limit)
 		}
-		if len(f.parts) < 2 || !f.alike(s.Cov, limit, dense.Whitener(limit, 0), 0.03) {
+		if len(f.parts) < 2 || !f.alike(t.Context(), s.Cov, limit, dense.Whitener(limit, 0), 0.03) {
 			t.Errorf("%g missing, %d parts: over 3%% of the sampling error from the limit", missing, len(f.parts))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/linalg/backend"
 	"graphpsd/internal/linalg/dense"
 )
 
@@ -14,16 +15,17 @@ import (
 // matrix, they have the covariance P_mm⁻¹ and the mean −P_mm⁻¹ P_mo y_o. It keeps its memory from one snapshot to the
 // next.
 type Imputer struct {
-	precision       *mat.Dense
-	columns         []int
-	cov             dense.General
-	block, whiten   dense.Buffer
-	precisionTimesY []float64
+	precision              *mat.Dense
+	columns                []int
+	cov                    dense.General
+	block, whiten          dense.Buffer
+	precisionTimesY, means []float64
 }
 
 // NewImputer takes the precision matrix of a whole snapshot.
 func NewImputer(precision *mat.Dense) *Imputer {
-	return &Imputer{precision: precision, precisionTimesY: make([]float64, dense.NumRows(precision))}
+	k := dense.NumRows(precision)
+	return &Imputer{precision: precision, precisionTimesY: make([]float64, k), means: make([]float64, k)}
 }
 
 // Impute overwrites some columns of a snapshot with their conditional mean, and returns their conditional covariance,
@@ -37,8 +39,10 @@ func (c *Imputer) Impute(snapshot []float64, columns []int) dense.General {
 	for a, i := range columns {
 		c.precisionTimesY[a] = dense.Dot(c.precision.RawRowView(i), snapshot)
 	}
+	m := len(columns)
+	backend.MultiplyVector(-1, backend.View(m, m, c.cov.Data, m), c.precisionTimesY[:m], 0, c.means[:m])
 	for a, i := range columns {
-		snapshot[i] = -dense.Dot(c.cov.Row(a), c.precisionTimesY[:len(columns)])
+		snapshot[i] = c.means[a]
 	}
 	return c.cov
 }
@@ -64,11 +68,15 @@ func (c *Imputer) invert(at []int) dense.General {
 func (r *Readings) Impute(
 	ctx context.Context, precision *mat.Dense, visit func(g Gap, conditionalCov *mat.Dense),
 ) (*mat.Dense, error) {
-	return r.impute(ctx, r.Gaps, precision, visit)
+	return r.impute(ctx, r.Gaps, precision, func(g Gap, conditionalCov dense.General) {
+		if visit != nil {
+			visit(g, conditionalCov.Dense())
+		}
+	})
 }
 
 func (r *Readings) impute(
-	ctx context.Context, gaps []Gap, precision *mat.Dense, visit func(g Gap, conditionalCov *mat.Dense),
+	ctx context.Context, gaps []Gap, precision *mat.Dense, visit func(g Gap, conditionalCov dense.General),
 ) (*mat.Dense, error) {
 	k := len(r.Nodes)
 	conditionalSum, imputer := dense.Zeros(k, k), NewImputer(precision)
@@ -90,9 +98,7 @@ func (r *Readings) impute(
 				sums[j] += rows * values[b]
 			}
 		}
-		if visit != nil {
-			visit(g, conditionalCov.Dense())
-		}
+		visit(g, conditionalCov)
 	}
-	return mirrorLower(conditionalSum), nil
+	return MirrorLower(conditionalSum), nil
 }

@@ -1,9 +1,9 @@
 package sample
 
 import (
+	"context"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
@@ -13,23 +13,21 @@ import (
 // likelihood bounded when they are singular.
 type Comparison struct {
 	Fitted *mat.Dense // R
-	Whiten *mat.Dense // W, with W R Wᵀ = I
+	Whiten *mat.Dense // the lower triangular W with W R Wᵀ = I
 	Excess *mat.Dense // W S Wᵀ − I
 	// Deviance is log det R + tr(R⁻¹S) − K: the Gaussian log likelihood of one snapshot times −2, up to a constant. It
 	// is +Inf unless R is positive definite.
 	Deviance float64
 }
 
-// Compare sets a fitted covariance against the sample's, in O(K³).
-func (s *Sample) Compare(fitted *mat.Dense) *Comparison {
+// Compare sets a fitted covariance against the sample's, in O(K³). Once ctx ends, the result means nothing.
+func (s *Sample) Compare(ctx context.Context, fitted *mat.Dense) *Comparison {
 	l := dense.Cholesky(fitted, Negligible)
 	if l == nil {
 		return &Comparison{Deviance: math.Inf(1)}
 	}
-	c := &Comparison{Fitted: fitted, Whiten: dense.InvertTriangle(l, blas.Lower)}
-	var difference mat.Dense
-	difference.Sub(s.Cov, fitted)
-	c.Excess = dense.Congruence(c.Whiten, &difference)
+	c := &Comparison{Fitted: fitted, Whiten: invertLower(ctx, l)}
+	c.Excess = whitened(ctx, c.Whiten, difference(s.Cov, fitted))
 	c.Deviance = mat.Trace(c.Excess)
 	for i := range s.Nodes {
 		c.Deviance += 2 * math.Log(l.At(i, i))

@@ -12,10 +12,12 @@ import (
 
 	"graphpsd/internal/linalg/backend"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/timeline"
+	"graphpsd/internal/work"
 )
 
 // batchRows is how many vectors make one matrix product: enough for full speed, and few enough to stay in the cache.
-const batchRows = 256
+const batchRows = 128
 
 // A scatter sums the outer products x xᵀ of many vectors, a batch at a time.
 type scatter struct {
@@ -37,7 +39,7 @@ func (s *scatter) next(ctx context.Context) []float64 {
 }
 
 func (s *scatter) flush(ctx context.Context) {
-	if k := dense.NumCols(s.lower); len(s.waiting) > 0 {
+	if k := dense.NumCols(s.lower); len(s.waiting) > 0 && ctx.Err() == nil {
 		x := backend.View(len(s.waiting)/k, k, s.waiting, k)
 		backend.MultiplyPart(ctx, blas.Lower, 1, x.T(), x, 1, dense.View(s.lower))
 	}
@@ -47,17 +49,7 @@ func (s *scatter) flush(ctx context.Context) {
 // sum returns Σ x xᵀ, in the scatter's own memory.
 func (s *scatter) sum(ctx context.Context) *mat.Dense {
 	s.flush(ctx)
-	return mirrorLower(s.lower)
-}
-
-// mirrorLower copies a's lower triangle to its upper one, and returns a.
-func mirrorLower(a *mat.Dense) *mat.Dense {
-	for i := range dense.NumRows(a) {
-		for j, value := range a.RawRowView(i)[:i] {
-			a.Set(j, i, value)
-		}
-	}
-	return a
+	return MirrorLower(s.lower)
 }
 
 // meanLevel is the level of the nodes' means, above any other.
@@ -83,27 +75,46 @@ type span struct {
 // scatters sum to YᵀY, and for independent snapshots each coefficient is distributed as a snapshot is.
 func (r *Readings) octaves(ctx context.Context) []octave {
 	k, grid, blank := len(r.Nodes), r.times.Grid(dense.NumRows(r.Values)), r.blankRows()
-	var scatters [meanLevel + 1]*scatter
-	coefficient := func(level int) []float64 {
-		if scatters[level] == nil {
-			scatters[level] = newScatter(k)
+	var byLevel [meanLevel + 1]octave
+	// Half of the coefficients are of level 0. One core sums those, and another the rest.
+	_ = work.Split(ctx, 2, 1, func(_, task, _ int) { // the caller checks ctx
+		var scatters [meanLevel + 1]*scatter
+		r.haar(ctx, grid, blank, func(level int) []float64 {
+			if min(level, 1) != task {
+				return nil
+			}
+			if scatters[level] == nil {
+				scatters[level] = newScatter(k)
+			}
+			return scatters[level].next(ctx)
+		})
+		for level, s := range scatters {
+			if s != nil {
+				byLevel[level] = octave{level, float64(s.count), s.sum(ctx)}
+			}
 		}
-		return scatters[level].next(ctx)
-	}
+	})
+	return slices.DeleteFunc(byLevel[:], func(o octave) bool { return o.scatter == nil })
+}
+
+// haar writes each coefficient to the room that it is given for that level, unless that is nil.
+func (r *Readings) haar(ctx context.Context, grid timeline.Grid, blank []bool, room func(level int) []float64) {
 	var spans [meanLevel + 1]span // a stack, of falling levels
 	depth, previous := 0, 0
 	joinBelow := func(level int) {
 		for ; depth > 1 && spans[depth-1].level < level; depth-- {
 			a, b := &spans[depth-2], &spans[depth-1]
-			scale := math.Sqrt(a.count * b.count / (a.count + b.count))
-			dense.Axpy(-scale/b.count, b.sum, floats.ScaleTo(coefficient(b.level), scale/a.count, a.sum))
+			if coefficient := room(b.level); coefficient != nil {
+				scale := math.Sqrt(a.count * b.count / (a.count + b.count))
+				dense.Axpy(-scale/b.count, b.sum, floats.ScaleTo(coefficient, scale/a.count, a.sum))
+			}
 			dense.Axpy(1, b.sum, a.sum)
 			a.count += b.count
 		}
 	}
 	for at, t := range grid.Rows {
 		if at%batchRows == 0 && ctx.Err() != nil {
-			break
+			return
 		}
 		if blank[t] {
 			continue
@@ -115,15 +126,10 @@ func (r *Readings) octaves(ctx context.Context) []octave {
 	}
 	joinBelow(meanLevel)
 	if whole := spans[0]; depth > 0 && r.divisor == float64(len(grid.Rows)) { // the nodes still have their means
-		floats.ScaleTo(coefficient(meanLevel), 1/math.Sqrt(whole.count), whole.sum)
-	}
-	var octaves []octave
-	for level, s := range scatters {
-		if s != nil {
-			octaves = append(octaves, octave{level, float64(s.count), s.sum(ctx)})
+		if coefficient := room(meanLevel); coefficient != nil {
+			floats.ScaleTo(coefficient, 1/math.Sqrt(whole.count), whole.sum)
 		}
 	}
-	return octaves
 }
 
 // sumOctaves returns the scatter and the count of the octaves from a level up.
@@ -131,7 +137,7 @@ func sumOctaves(octaves []octave, k, minLevel int) (sum *mat.Dense, count float6
 	sum = dense.Zeros(k, k)
 	for _, o := range octaves {
 		if o.level >= minLevel {
-			sum.Add(sum, o.scatter)
+			floats.Add(dense.Entries(sum), dense.Entries(o.scatter))
 			count += o.count
 		}
 	}

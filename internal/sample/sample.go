@@ -146,12 +146,16 @@ func (s *Sample) makeSemidefinite(ctx context.Context) error {
 	if lowest < -maxIndefinite*highest {
 		return errIndefinite("it has a negative eigenvalue too large to come from rounding or gaps")
 	}
-	dense.WeightedGram(s.Cov, dense.Transposed(e.Vectors), dense.ClipNegative(e.Values), dense.Zeros(k, k))
+	roots := dense.SquareRoots(dense.ClipNegative(e.Values))
+	for i := range k {
+		floats.Mul(e.Vectors.RawRowView(i), roots)
+	}
+	s.Cov = dense.Gram(ctx, e.Vectors.T())
 	s.Warnings.Add("indefinite_covariance", "No readings could have exactly this covariance: it has negative "+
 		"eigenvalues, down to %.3g against a largest of %.3g, as rounding or gaps can leave. The nearest valid one "+
 		"was used, so distrust the weakest frequencies. Send the snapshots instead if you have them.",
 		lowest*s.MeanVariance, highest*s.MeanVariance)
-	return nil
+	return ctx.Err()
 }
 
 func errIndefinite(why string) error {

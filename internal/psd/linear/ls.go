@@ -33,9 +33,9 @@ func ls(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	}
 	if sys.Autocorrelation != nil {
 		// S = LLᵀ for L = S Wᵀ, and L⁻¹ S L⁻ᵀ has the uncorrelated entries.
-		whiten, counts := sys.Counts(sys.Cov, sys.Size.ByMisfit(fit.misfit))
-		fit.cov.inner, err = sys.noiseInTime(ctx, fit.cov.inverse, dense.Product(whiten, sys.Cov), counts, fit.misfit)
-		if err != nil {
+		whiten, counts := sys.Counts(ctx, sys.Cov, sys.Size.ByMisfit(fit.misfit))
+		colour := dense.LongProduct(ctx, whiten, sys.Cov)
+		if fit.cov.inner, err = sys.noiseInTime(ctx, fit.cov.inverse, colour, counts, fit.misfit); err != nil {
 			return nil, err
 		}
 	}

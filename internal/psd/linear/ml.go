@@ -42,7 +42,7 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 	iterate := func(theta []float64) estimator.Iterate {
 		fitted := sys.fitted(theta)
 		fitted.Add(fitted, leak)
-		return estimator.Iterate{Theta: theta, Comparison: sys.Compare(fitted)}
+		return estimator.Iterate{Theta: theta, Comparison: sys.Compare(ctx, fitted)}
 	}
 	deviance := func(at estimator.Iterate) float64 { return at.Deviance }
 	current := iterate(sys.basis.white())
@@ -58,7 +58,7 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 		if qr, err = linalg.NewLeastSquares(ctx, whitened); err != nil {
 			return nil, err
 		}
-		b := model.Vectorize(dense.Congruence(current.Whiten, inBands))
+		b := model.Vectorize(sample.Congruence(ctx, current.Whiten, inBands))
 		goal, err := sys.basis.solveNonNegative(ctx, qr, b, current.Theta)
 		if err != nil {
 			return nil, err
@@ -73,6 +73,9 @@ func ml(ctx context.Context, sys *system, o estimator.Options) (*estimator.Resul
 		for better := moved; better; {
 			current, better = estimator.Descend(ctx, current, deviance, shorter, 1)
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	fit.theta, fit.misfit = current.Theta, current.Misfit(float64(len(current.Theta)))
 	fit.cov, err = sys.likelihoodErrors(ctx, qr, current.Fitted, fit.misfit)
@@ -92,7 +95,7 @@ func (sys *system) likelihoodErrors(
 ) (c *errorCov, err error) {
 	c = &errorCov{dense.InvertTriangle(qr.R(), blas.Upper), dense.AddDiagonal(dense.Zeros(qr.R().Dims()), 2)}
 	if sys.Autocorrelation != nil {
-		whiten, counts := sys.Counts(fitted, sys.Size.ByMisfit(m))
+		whiten, counts := sys.Counts(ctx, fitted, sys.Size.ByMisfit(m))
 		c.inner, err = sys.noiseInTime(ctx, c.inverse, whiten, counts, m)
 	}
 	return c, err

@@ -12,6 +12,7 @@ import (
 
 	"graphpsd/internal/fault"
 	"graphpsd/internal/linalg"
+	"graphpsd/internal/linalg/backend"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
@@ -143,8 +144,8 @@ func transformColumns(ctx context.Context, a *mat.Dense, w mat.Matrix) (*mat.Den
 	err := work.Split(ctx, dense.NumCols(a), minColumns, func(_, lo, hi int) {
 		z, wz, columns := dense.Zeros(k, k), dense.Zeros(k, k), dense.Transposed(dense.ColumnRange(a, lo, hi))
 		for j := 0; j < hi-lo && ctx.Err() == nil; j++ {
-			wz.Mul(w, unvectorize(z, columns.RawRowView(j)))
-			z.Mul(wz, w.T())
+			backend.Multiply(ctx, 1, dense.View(w), dense.View(unvectorize(z, columns.RawRowView(j))), 0, dense.View(wz))
+			backend.Multiply(ctx, 1, dense.View(wz), dense.View(w).T(), 0, dense.View(z))
 			columns.SetRow(j, model.Vectorize(z))
 		}
 		dense.TransposeInto(dense.ColumnRange(out, lo, hi), columns)

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
@@ -59,10 +58,12 @@ func NewFit(ctx context.Context, m model.Model, s *sample.Sample) (*Fit, error) 
 	var fitted *mat.Dense // the covariance that f was fitted to
 	fit := func() (*sample.Comparison, error) {
 		if fitted != s.Cov {
-			f, err = ms.fit(ctx, s)
+			if f, err = ms.fit(ctx, s); err != nil {
+				return nil, err
+			}
 			fitted = s.Cov
 		}
-		return f.current.Comparison, err
+		return f.current.Comparison, nil
 	}
 	if err := s.Refill(ctx, fit); err != nil {
 		return nil, err
@@ -73,13 +74,16 @@ func NewFit(ctx context.Context, m model.Model, s *sample.Sample) (*Fit, error) 
 
 // fit fits the trend, and then the spline. A step costs O(K²) for each of the measure's points, plus O(K³).
 func (ms *Measure) fit(ctx context.Context, s *sample.Sample) (*Fit, error) {
-	f := &Fit{Measure: ms, sample: s, trend: fitTrend(ctx, ms, s), penalty: splinePenalty(),
-		smoothing: initialSmoothing}
-	f.base, _ = f.trend.over(ms.Points)
-	for _, p := range ms.Points {
-		f.rows = append(f.rows, ms.splineAt(p.x))
+	best, err := fitTrend(ctx, ms, s)
+	if err != nil {
+		return nil, err
 	}
-	f.current = f.iterate(make([]float64, splineSize))
+	f := &Fit{Measure: ms, sample: s, trend: best.trend, base: best.values, penalty: splinePenalty(),
+		rows: make([]splineRow, len(ms.Points)), smoothing: initialSmoothing}
+	for n, p := range ms.Points {
+		f.rows[n] = ms.splineAt(p.x)
+	}
+	f.current = estimator.Iterate{Theta: make([]float64, splineSize), Comparison: best.Comparison}
 	for ; !f.converged && f.iterations < maxSplineSteps; f.iterations++ {
 		if err := work.Report(ctx, "spline", f.iterations, maxSplineSteps); err != nil {
 			return f, err
@@ -112,10 +116,6 @@ func (f *Fit) At(points []point) []float64 {
 	return p
 }
 
-func (f *Fit) iterate(theta []float64) estimator.Iterate {
-	return estimator.Iterate{Theta: theta, Comparison: f.sample.Compare(f.Covariance(f.spectrum(theta)))}
-}
-
 // curvature returns θᵀPθ.
 func (f *Fit) curvature(theta []float64) float64 {
 	return dense.Dot(theta, dense.Times(f.penalty, theta))
@@ -130,7 +130,9 @@ func (f *Fit) step(ctx context.Context) {
 	}
 	step, gain, _ := f.penalisedStep(gradient, information)
 	loss := func(at estimator.Iterate) float64 { return n/2*at.Deviance + f.smoothing*f.curvature(at.Theta)/2 }
-	shorter := estimator.Halving(theta, step, stepLength(step, maxSplineStep), f.iterate)
+	shorter := estimator.Halving(theta, step, stepLength(step, maxSplineStep), func(end []float64) estimator.Iterate {
+		return estimator.Iterate{Theta: end, Comparison: f.sample.Compare(ctx, f.Covariance(ctx, f.spectrum(end)))}
+	})
 	next, moved := estimator.Descend(ctx, f.current, loss, shorter, maxTries)
 	f.current, f.converged = next, f.iterations > 0 && (!moved || gain < splineTolerance)
 }
@@ -140,7 +142,7 @@ func (f *Fit) step(ctx context.Context) {
 func (f *Fit) penalisedStep(g []float64, information *mat.Dense) (step []float64, gain float64, inverse *mat.Dense) {
 	penalised := mat.DenseCopyOf(information)
 	floats.AddScaled(dense.Entries(penalised), f.smoothing, dense.Entries(f.penalty))
-	inverse = dense.InvertBlock(dense.Zeros(splineSize, splineSize), penalised, linalg.Sequence(splineSize))
+	inverse = dense.RidgedInverse(penalised, 0)
 	g = floats.AddScaledTo(make([]float64, splineSize), g, -f.smoothing, dense.Times(f.penalty, f.current.Theta))
 	step = dense.Times(inverse, g)
 	return step, dense.Dot(g, step), inverse

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -59,7 +60,7 @@ func (f *Fit) leaveOneOut(ctx context.Context, directions []direction) *mat.Dens
 		}
 		return products
 	}
-	derivatives, square := f.whitenedDerivatives(ctx, f.current.Whiten, directions), dense.Zeros(k, k)
+	derivatives, square := f.whitenedDerivatives(ctx, f.current.Whiten, blas.Lower, directions), dense.Zeros(k, k)
 	excess, byParameter := m(f.current.Excess), make([]*mat.Dense, numParameters)
 	for j := range byParameter {
 		byParameter[j] = m(unpack(square, derivatives.RawRowView(j)))

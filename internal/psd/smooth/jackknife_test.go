@@ -25,7 +25,7 @@ func TestLeaveOneOutIsTheStepWithoutTheSensor(t *testing.T) {
 	step := func(nodes []int) []float64 { // these nodes are also their columns
 		ms := testkit.Must(newMeasure(t.Context(), n.Spectral, nodes))
 		part := &sample.Sample{Nodes: nodes, Cov: dense.PickColumns(dense.PickRows(s.Cov, nodes), nodes)}
-		g, information := ms.score(t.Context(), part.Compare(ms.Covariance(f.spectrum(f.current.Theta))),
+		g, information := ms.score(t.Context(), part.Compare(t.Context(), ms.Covariance(t.Context(), f.spectrum(f.current.Theta))),
 			f.directions(), f.count())
 		floats.Sub(g[:splineSize], dense.Times(f.penalty, f.current.Theta))
 		return dense.Times(dense.RidgedInverse(f.withPrior(information, 1), 0), g)

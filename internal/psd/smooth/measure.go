@@ -10,6 +10,7 @@ import (
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
+	"graphpsd/internal/sample"
 )
 
 // A point is a place on the frequency axis, and the kinds of power that it carries.
@@ -32,7 +33,7 @@ type Measure struct {
 
 	eigenvalues []float64 // nil if the points are Ritz values
 
-	scratch, whitened, derivatives *mat.Dense // reused from step to step
+	whitened, derivatives *mat.Dense // reused from step to step
 }
 
 // newMeasure needs the model's concrete type: one has the eigenvectors, and the other the sparse shift from which
@@ -48,7 +49,7 @@ func newMeasure(ctx context.Context, m model.Model, nodes []int) (*Measure, erro
 		}
 		ms.addCommonModes(m.Spec().CommonModes(), nodes)
 	}
-	ms.scratch, ms.whitened = dense.Zeros(ms.vectors.Dims()), dense.Zeros(ms.vectors.Dims())
+	ms.whitened = dense.Zeros(ms.vectors.Dims())
 	ms.derivatives = dense.Zeros(numParameters, model.Equations(len(nodes)))
 	ms.weights = dense.Scaled(1/float64(len(nodes)), dense.RowDots(ms.vectors, ms.vectors))
 	ms.shares = ms.weights // Ritz vectors show only what these nodes see
@@ -113,10 +114,13 @@ func (ms *Measure) addCommonModes(modes model.CommonModes, nodes []int) {
 	ms.Points = slices.Concat(slices.Repeat([]point{{common: true}}, dense.NumRows(observed)), ms.Points)
 }
 
-// Covariance returns the observed nodes' covariance for the powers p at the points, in O(K²) for each.
-func (ms *Measure) Covariance(p []float64) *mat.Dense {
+// Covariance returns the observed nodes' covariance for the powers p at the points, in O(K²) for each. It is
+// left half done once ctx ends.
+func (ms *Measure) Covariance(ctx context.Context, p []float64) *mat.Dense {
 	k := dense.NumCols(ms.vectors)
-	return dense.WeightedGram(dense.Zeros(k, k), ms.vectors, p, ms.scratch)
+	cov := dense.NewGeneral(k, k)
+	lowerGram(ctx, cov, ms.vectors, direction{values: p})
+	return sample.MirrorLower(cov.Dense())
 }
 
 // seen returns the range of roughness that holds 99% of what the nodes would see of white noise.

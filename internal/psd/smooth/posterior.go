@@ -5,10 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
 )
 
 const (
@@ -63,18 +65,18 @@ func (f *Fit) scoreInTime(ctx context.Context, directions []direction, count flo
 	if f.sample.Autocorrelation == nil {
 		return f.score(ctx, f.current.Comparison, directions, count)
 	}
-	whiten, counts := f.sample.Counts(f.current.Fitted, count)
+	whiten, counts := f.sample.Counts(ctx, f.current.Fitted, count)
 	var weights []float64
 	for i := range dense.NumRows(counts) {
 		weights = append(weights, dense.SquareRoots(counts.RawRowView(i)[:i+1])...)
 	}
-	derivatives := f.whitenedDerivatives(ctx, whiten, directions)
+	derivatives := f.whitenedDerivatives(ctx, whiten, blas.All, directions)
 	for j := range directions {
 		floats.Mul(derivatives.RawRowView(j), weights)
 	}
 	var difference mat.Dense
 	difference.Sub(f.sample.Cov, f.current.Fitted)
-	excess := packed(dense.Congruence(whiten, &difference))
+	excess := packed(sample.Congruence(ctx, whiten, &difference))
 	return innerProducts(derivatives, floats.MulTo(excess, excess, weights), 0.5)
 }
 

@@ -56,6 +56,9 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	r.Judge(s, f.misfit())
 	count, directions := min(f.count(), s.Size.Independent()), f.directions()
 	posterior, points := f.posterior(f.scoreInTime(ctx, directions, f.count())), f.outputPoints(r, o.Frequencies)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	unresolved := f.unresolvedShare(posterior, count) // before the jackknife, whose error has another cause
 	f.addChoiceOfNodes(ctx, posterior, directions, m.NumNodes())
 	r.PSD = dense.Scaled(s.MeanVariance, f.At(points))

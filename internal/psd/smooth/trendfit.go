@@ -3,11 +3,15 @@ package smooth
 import (
 	"context"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
@@ -34,6 +38,7 @@ const (
 type trendFit struct {
 	*trend
 	*sample.Comparison
+	values     []float64 // at the measure's points
 	directions []direction
 	loss       float64 // minus the log posterior
 }
@@ -45,13 +50,13 @@ type trendSearch struct {
 	count  float64 // the n that weighs the likelihood
 }
 
-// fitTrend returns the likeliest trend, with a common mode only if the data need one. It stops early once ctx ends.
-func fitTrend(ctx context.Context, ms *Measure, s *sample.Sample) *trend {
+// fitTrend returns the likeliest trend, with a common mode only if the data need one.
+func fitTrend(ctx context.Context, ms *Measure, s *sample.Sample) (*trendFit, error) {
 	ts := trendSearch{Measure: ms, sample: s, count: s.Size.Weight(sample.Misfit{}, numParameters)}
 	sharp, gentle := priorMean, priorMean
 	sharp[maternKnee], gentle[maternKnee] = sharpKnee, gentleKnee
 	best := ts.search(ctx, gentle)
-	if !s.Size.Explains(best.Misfit(trendSize)) {
+	if ctx.Err() == nil && !s.Size.Explains(best.Misfit(trendSize)) {
 		if other := ts.search(ctx, sharp); other.loss < best.loss-sameLoss {
 			best = other
 		}
@@ -59,10 +64,13 @@ func fitTrend(ctx context.Context, ms *Measure, s *sample.Sample) *trend {
 	start := best.trendParameters
 	start[commonPower] = math.Inf(-1)
 	plain := ts.search(ctx, start)
-	if ts.testCount(best)*(plain.Deviance-best.Deviance) > minCommonEvidence {
-		return best.trend
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	return plain.trend
+	if ts.testCount(best)*(plain.Deviance-best.Deviance) > minCommonEvidence {
+		return best, nil
+	}
+	return plain, nil
 }
 
 // testCount returns the n for which n · Δdeviance tests a change of the trend. Misfit does not lower it, as it does for
@@ -76,11 +84,11 @@ func (ts trendSearch) testCount(fit *trendFit) float64 {
 }
 
 // evaluate returns the trend with its loss, (n · deviance + priorPrecision · ‖t − priorMean‖²) / 2.
-func (ts trendSearch) evaluate(t trendParameters) *trendFit {
+func (ts trendSearch) evaluate(ctx context.Context, t trendParameters) *trendFit {
 	tr, offset := ts.newTrend(t), t.offset()
 	p, directions := tr.over(ts.Points)
-	c := ts.sample.Compare(ts.Covariance(p))
-	return &trendFit{tr, c, directions, (ts.count*c.Deviance + priorPrecision*dense.Dot(offset, offset)) / 2}
+	c := ts.sample.Compare(ctx, ts.Covariance(ctx, p))
+	return &trendFit{tr, c, p, directions, (ts.count*c.Deviance + priorPrecision*dense.Dot(offset, offset)) / 2}
 }
 
 // offset returns t − priorMean, for the parts that are present.
@@ -94,16 +102,16 @@ func (t trendParameters) offset() []float64 {
 	return offset
 }
 
-// search runs Fisher scoring within the bounds, damped as Levenberg and Marquardt do.
+// search runs Fisher scoring within the bounds, damped as Levenberg and Marquardt do. It stops early once ctx ends.
 func (ts trendSearch) search(ctx context.Context, start trendParameters) *trendFit {
-	fit, damping := ts.evaluate(start), initialDamping*ts.count
+	fit, damping := ts.evaluate(ctx, start), initialDamping*ts.count
 	for step := 0; step < maxTrendSteps && fit.Whiten != nil; step++ {
 		if work.Report(ctx, "trend", step, maxTrendSteps) != nil {
 			break
 		}
 		propose := ts.proposer(ctx, fit)
 		next, moved := estimator.Descend(ctx, fit, func(f *trendFit) float64 { return f.loss }, func() *trendFit {
-			trial := ts.evaluate(propose(damping))
+			trial := ts.evaluate(ctx, propose(damping))
 			damping = dampingFactor*damping + priorPrecision
 			return trial
 		}, maxTries)
@@ -119,7 +127,7 @@ func (ts trendSearch) search(ctx context.Context, start trendParameters) *trendF
 // that is absent, or presses against its bound, stays where it is.
 func (ts trendSearch) proposer(ctx context.Context, fit *trendFit) func(damping float64) trendParameters {
 	t := fit.trendParameters
-	g, information := ts.score(ctx, fit.Comparison, fit.directions, ts.count)
+	g, information := innerProducts(ts.whitenedTrend(ctx, fit), packed(fit.Excess), ts.count/2)
 	floats.AddScaled(g, -priorPrecision, t.offset())
 	free, _ := dense.Partition(linalg.Sequence(trendSize), func(j int) bool {
 		return !math.IsInf(t[j], -1) && (t[j] > trendMin[j] || g[j] > 0) && (t[j] < trendMax[j] || g[j] < 0)
@@ -136,4 +144,25 @@ func (ts trendSearch) proposer(ctx context.Context, fit *trendFit) func(damping 
 		}
 		return next
 	}
+}
+
+// whitenedTrend is whitenedDerivatives for a trend. Without bands, two of its four full directions need no pass over
+// the points. The curve's vectors have Σ v_i v_iᵀ = I, so the floor's derivative is white · W Wᵀ. And the derivatives
+// in the log powers sum to W R Wᵀ, which is I but for the ridge, so the decay's is what the others leave.
+func (ts trendSearch) whitenedTrend(ctx context.Context, fit *trendFit) *mat.Dense {
+	if len(fit.directions[leakPower].values) > 0 {
+		return ts.whitenedDerivatives(ctx, fit.Whiten, blas.Lower, fit.directions)
+	}
+	directions := slices.Clone(fit.directions)
+	directions[maternPower], directions[whitePower] = direction{}, direction{}
+	derivatives := ts.whitenedDerivatives(ctx, fit.Whiten, blas.Lower, directions)
+	decay, floor := derivatives.RawRowView(maternPower), derivatives.RawRowView(whitePower)
+	packLower(floor, dense.GeneralOf(dense.Gram(ctx, fit.Whiten.T())))
+	floats.ScaleTo(decay, -(fit.powers[whitePower] + sample.Negligible), floor)
+	floats.Scale(fit.powers[whitePower], floor)
+	dense.Axpy(-1, derivatives.RawRowView(commonPower), decay)
+	for i := range dense.NumRows(fit.Whiten) {
+		decay[model.Equations(i+1)-1]++ // the packed diagonal
+	}
+	return derivatives
 }
