@@ -81,6 +81,8 @@ func (rec *Reconstruction) fillGaps(
 		}
 		if filled.Alone {
 			filled = nil
+		} else {
+			allowForFaults(filled, sensors, rec.Sensors)
 		}
 	}
 	if filled == nil && !r.PerValueStd {
@@ -97,6 +99,25 @@ func (rec *Reconstruction) fillGaps(
 	rec.keepFills(filled, sensors)
 	rec.rewordWarnings(r.PerValueStd)
 	return ctx.Err()
+}
+
+// allowForFaults widens the fills at suspect sensors. A gap is filled from its sensor's readings on both sides, so it
+// inherits their fault, and the trials cannot show that: they are scored against those same readings. The fault's mean
+// square is what the sensor's errors have beyond those of its history. Kriging alone has it in its covariance already.
+func allowForFaults(filled *gapfill.Filled, sensors []int, checks []history.Sensor) {
+	columns := positionsOf(sensors)
+	for _, check := range checks {
+		if !check.Suspect {
+			continue
+		}
+		column := columns[check.Node]
+		fault := math.Sqrt(max(check.RMSE*check.RMSE-check.ExpectedRMSE*check.ExpectedRMSE, 0))
+		for t := range dense.NumRows(filled.Std) {
+			if std := filled.Std.At(t, column); std > 0 {
+				filled.Std.Set(t, column, math.Hypot(std, fault))
+			}
+		}
+	}
 }
 
 // keepFills gives each target with an exact sensor that sensor's values, free of rounding.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/engine"
@@ -82,6 +83,49 @@ func TestSnapshotsCanBeKeptAlone(t *testing.T) {
 		got, std := rec.Signal.Values.At(outageFrom, 0), rec.ValueStd.At(outageFrom, 0)
 		if math.Abs(got-rec.Signal.Mean) > 1e-9 || std < 0.3 {
 			t.Errorf("%s: a blank snapshot got %g ± %g", name, got, std)
+		}
+	}
+}
+
+func TestFillsAtASuspectSensorAllowForItsFault(t *testing.T) {
+	const past, rows, faulty, sound, offset = 1000, 300, 3, 6, 10
+	e, setting := new(engine.Engine), ring()
+	all := mat.NewDense(past+rows, ringNodes, signals.Normals(1, (past+rows)*ringNodes))
+	for row := 1; row < past+rows; row++ { // slow signals, with a level in common
+		dense.Axpy(0.9, all.RawRowView(row-1), all.RawRowView(row))
+		floats.AddConst(all.At(row, 0)-0.9*all.At(row-1, 0), all.RawRowView(row)[1:])
+	}
+	var nodes []string
+	for node := range ringNodes {
+		nodes = append(nodes, setting.Graph.Name(node))
+	}
+	setting.History = testkit.Must(e.NewHistory(t.Context(), setting.Graph,
+		engine.Readings{Nodes: nodes, Snapshots: mat.DenseCopyOf(dense.RowRange(all, 0, past))}))
+	truth, given := dense.RowRange(all, past, past+rows), &mat.Dense{}
+	given.Apply(func(row, node int, value float64) float64 {
+		switch {
+		case node == faulty && row%5 == 1 || node == sound && row%5 == 3:
+			return math.NaN()
+		case node == faulty:
+			return value + offset
+		}
+		return value
+	}, truth)
+	rec := testkit.Must(testkit.Must(e.PlanReconstruction(t.Context(), engine.ReconstructionRequest{
+		Setting: setting, Readings: engine.Readings{Nodes: nodes, Snapshots: given}, PerValueStd: true,
+	}))(t.Context()))
+	signals.WantWarning(t, rec.Warnings, "suspect_sensor", "3 (offset)")
+	for _, node := range []int{faulty, sound} {
+		var errors, promised float64
+		for row := range rows {
+			if std := rec.ValueStd.At(row, node); math.IsNaN(given.At(row, node)) {
+				errors, promised = errors+math.Pow(rec.Signal.Values.At(row, node)-truth.At(row, node), 2), promised+std*std
+			} else if std != 0 {
+				t.Fatalf("a reading has the std %g", std)
+			}
+		}
+		if ratio := math.Sqrt(errors / promised); !dense.Within(ratio, 0.75, 1.25) {
+			t.Errorf("the fills of node %d err by %.2f times their std", node, ratio)
 		}
 	}
 }
