@@ -2,6 +2,7 @@ package psd
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -98,6 +99,26 @@ func TestUnresolvedShapeIsReported(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The misses of nodes far apart are nearly all powers that are far lower than the curve.
+func TestIntervalsOfAnUnresolvedShapeReachFurtherDown(t *testing.T) {
+	n := signals.NewNetwork(graphtest.Generate("grid", 400, 1), graph.Laplacian)
+	apart, s := []int{42, 47, 52, 57, 202, 207, 212, 217, 342, 347, 352, 357}, &score{}
+	for _, shape := range []func(x float64) float64{
+		signals.Shapes[1].At,
+		func(x float64) float64 { return 0.01 + 10/math.Pow(1+10*x, 3) },
+		func(x float64) float64 { return 0.001 + math.Exp(-15*x) },
+	} {
+		p := n.Spectrum(shape)
+		for seed := range uint64(12) {
+			s.add(estimate(t, n, n.Spectral, "smooth", n.Observe(p, apart, 200, seed)), p)
+		}
+	}
+	t.Logf("coverage %.1f%%, %.1f times as wide as needed; warned of %v", 100*s.coverage(), s.width(), s.warned)
+	if s.coverage() < 0.92 || s.width() > 1.5 {
+		t.Error("want 92% coverage, at most 1.5 times as wide as needed")
 	}
 }
 

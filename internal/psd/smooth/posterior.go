@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/psd/estimator"
 	"graphpsd/internal/sample"
 )
 
@@ -119,4 +120,18 @@ func (f *Fit) logDeviations(points []point, posterior *mat.Dense) []float64 {
 		deviations = append(deviations, dense.RowDots(dense.Product(gradients, posterior), gradients)...)
 	}
 	return dense.SquareRoots(deviations)
+}
+
+// lowerShortfalls turns standard deviations of log p into how much further down than m = 1.96σ each interval must
+// reach in log p, when the nodes leave the spectrum unresolved. The covariance is linear in p, so the likelihood is
+// quadratic in p and not in log p: lowering a power, however far, changes the covariance by at most that power. So the
+// data exclude only what lies below p(1 − m), which is m + m²/2 + … down in log p. The series is cut after its second
+// term, since it diverges at m = 1, where the prior is what still bounds the power. That term is in turn at most m: the
+// more of m is the prior's, the less there is to correct, as the prior is quadratic in log p.
+func lowerShortfalls(deviations []float64) []float64 {
+	for i, deviation := range deviations {
+		m := estimator.Z95 * deviation
+		deviations[i] = min(m*m/2, m)
+	}
+	return deviations
 }

@@ -59,12 +59,17 @@ func estimate(ctx context.Context, m model.Model, s *sample.Sample, o estimator.
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	unresolved := f.unresolvedShare(posterior, count) // before the jackknife, whose error has another cause
+	// These two come before the jackknife, whose error has another cause.
+	unresolved, shortfalls := f.unresolvedShare(posterior, count), make([]float64, len(points))
+	if unresolved > maxUnresolvedShare {
+		shortfalls = lowerShortfalls(f.logDeviations(points, posterior))
+	}
 	f.addChoiceOfNodes(ctx, posterior, directions, m.NumNodes())
 	r.PSD = dense.Scaled(s.MeanVariance, f.At(points))
 	for i, deviation := range f.logDeviations(points, posterior) {
-		factor := math.Exp(min(estimator.Z95*deviation, maxLogMargin))
-		r.Lower, r.Upper = append(r.Lower, r.PSD[i]/factor), append(r.Upper, r.PSD[i]*factor)
+		margin := estimator.Z95 * deviation
+		r.Lower = append(r.Lower, r.PSD[i]/math.Exp(min(margin+shortfalls[i], maxLogMargin)))
+		r.Upper = append(r.Upper, r.PSD[i]*math.Exp(min(margin, maxLogMargin)))
 	}
 	f.warnOfPrior(r)
 	warnOfUncertainty(r, f.relativeMargin(posterior, count), unresolved)
