@@ -43,7 +43,7 @@ func (f *Form) snapshots(
 ) ([]string, error) {
 	var known readings.NodeSet // nil without a graph
 	if g != nil {
-		known = g
+		known, r.Nodes = g, engine.ResolveDisplayNames(g, r.Nodes)
 	}
 	read := func(
 		ctx context.Context, data []byte, o readings.Options, known readings.NodeSet, nodes []string, l formats.Limits,

@@ -116,3 +116,26 @@ func TestPreviewsShowWhatWasSentAndKeepNothing(t *testing.T) {
 		t.Errorf("a preview was kept: %s", kept)
 	}
 }
+
+func TestADisplayNameMayStandForItsNode(t *testing.T) {
+	s := start(t)
+	const stations = "id,name,x,y\n1,Brest,0,0\n2,Twin,1,0\n3,Twin,0,2\n4,1,3,3\n"
+	got := s.upload("/v1/samplers", map[string]string{"graph": stations, "graph.id_column": "id", "include": "brest,4"}).ok()
+	sameJSON(t, "included", got.Nodes, []int{1, 4})
+	s.upload("/v1/samplers", map[string]string{"graph": stations, "include": "Twin"}).refused(400, "include", "only one node")
+	s.upload("/v1/samplers", map[string]string{"graph": stations, "include": "Brest,1"}).refused(400, "include", "twice")
+	got = s.upload("/v1/reconstructions", map[string]string{"graph": stations, "nodes": "Brest,2", "targets": "Brest",
+		"snapshots": "time,2,1,3\n2024-01-01,1,2.5,9\n", "spectrum": "frequency,psd\n0,2\n9,1\n"}).ok()
+	testkit.Close(t, "Brest's own reading", got.Values[0], []float64{2.5}, 1e-6)
+}
+
+func TestAHistoryOnAnotherGraphTakesThatRequestsDisplayNames(t *testing.T) {
+	s := start(t)
+	id := s.upload("/v1/histories", map[string]string{
+		"snapshots": "a,b,c,z\n1,2,3,1\n2,2,4,5\n4,5,5,2\n3,3,4,1\n0,1,2,7\n"}).want(201).ID
+	for want, names := range map[string][]string{"a": {"Alder", "", ""}, "c": {"", "", "Alder"}} {
+		got := s.post("/v1/samplers", object{"history": object{"id": id}, "include": []string{"Alder"},
+			"graph": object{"edges": [][]string{{"a", "b"}, {"b", "c"}}, "display_names": names}}).ok()
+		sameJSON(t, "Alder", got.Nodes, []string{want})
+	}
+}

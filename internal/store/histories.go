@@ -98,7 +98,7 @@ func (s *Store) HistoryOn(ctx context.Context, r *history.Record, g *graph.Graph
 	}
 	key := derivedPrefix(r.ID()) + r.IDOn(g)
 	if part, ok := s.memory.get(key).(*history.Record); ok {
-		return part, nil
+		return part.On(g) // the key leaves out the display names, so the copy may have another request's
 	}
 	part, err := r.On(g)
 	if err == nil {
