@@ -80,6 +80,7 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if err := kriging.Validate(data, options); err != nil {
 		return nil, err
 	}
+	warnIfOverlapping(r.History, data, &p.Warnings)
 	text, after := whole.finishCost()
 	if err := e.Limiter.Check(text, "The reply alone is that large; list fewer targets or snapshots"); err != nil {
 		return nil, err

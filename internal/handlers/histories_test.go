@@ -179,3 +179,28 @@ func TestMessagesBlameNoGraphWhenThereIsNone(t *testing.T) {
 		}
 	}
 }
+
+func TestSnapshotsThatTheHistoryHoldsGetAWarning(t *testing.T) {
+	s := start(t)
+	const (
+		timed   = "time,a,b,c\n2024-01-01,1,2,3\n2024-01-02,2,2,4\n2024-01-03,4,5,5\n2024-01-05,3,3,4\n2024-01-06,0,1,2\n"
+		untimed = "a,b,c\n1,2,3\n2,,4\n4,5,5\n3,3,4\n0,1,2\n"
+		dry     = "a,b,c,d\n0,0,0,0\n0,0,0,0\n0,0,0,0\n0,0,0,0\n"
+	)
+	for _, c := range []struct {
+		history, snapshots string
+		want               bool
+	}{
+		{timed, timed, true},
+		{timed, "time,a,b\n2024-01-07,1,2\n2024-01-06,2,3\n", true},
+		{timed, "time,a,b\n2024-01-04,1,2\n2024-01-07,2,3\n", false},
+		{untimed, untimed, true},
+		{untimed, "a,b\n1,2\n2,3\n4,5\n3,4\n", false},
+		{dry + "1,2,4,1\n3,1,2,2\n", dry + "2,1,1,3\n", false},
+	} {
+		got := s.upload("/v1/reconstructions", map[string]string{"history": c.history, "snapshots": c.snapshots}).ok()
+		if got.warns("history_overlaps") != c.want {
+			t.Errorf("%q beside the history %q: %v", c.snapshots, c.history, got.Warnings)
+		}
+	}
+}

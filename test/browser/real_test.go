@@ -52,7 +52,7 @@ func TestMoleneAnswersEveryQuestion(t *testing.T) {
 	p.browse("#readings", "molene/temperature-all.csv")
 	p.finish()
 	p.expect("#sensor-list", "KERPERT")
-	p.expect("#readings-panel", "errors look smaller")
+	p.expect("#reconstruction-panel", "errors look smaller")
 	if scores := p.scores(); scores[0] <= scores[1] {
 		t.Errorf("four stations on the north coast should lose to ours: %v", scores)
 	}

@@ -51,7 +51,7 @@ export const readings = new Task(panel, [sensors, file], (run) => {
   if (!chosen || !given) return null;
   if (SOURCES.simulation.checked) return draw(run, chosen);
   if (SOURCES.history.checked) return given.table && Promise.resolve(fromHistory(chosen, given, given.table));
-  return file.value && Promise.resolve(fromFile(chosen, given, file.value));
+  return file.value && Promise.resolve(pick(chosen, file.value, given.fields, columns.value === "chosen"));
 });
 
 readingsInput.onChange = () => file.restart();
@@ -112,35 +112,6 @@ function fromHistory(chosen, given, table) {
     for (const part of files) panel.offerDownload(() => part, part.name);
   };
   return { ...picked, describe };
-}
-
-/**
- * @param {Design} chosen
- * @param {Known} given
- * @param {NonNullable<typeof file.value>} read
- * @returns {Readings}
- */
-function fromFile(chosen, given, read) {
-  const picked = pick(chosen, read, given.fields, columns.value === "chosen");
-  const describe = () => {
-    picked.describe();
-    if (!given.table || !read.table || !overlap(given.table, read.table)) return;
-    panel.showNote(
-      "The history has some of these snapshots, so errors look smaller than they will be, and faults go unseen.",
-      button("Hold out the history's end instead", () => useSource("history")),
-    );
-  };
-  return { ...picked, describe };
-}
-
-/**
- * @param {Table} a
- * @param {Table} b
- */
-function overlap(a, b) {
-  if (!a.times || !b.times) return String(a.rows[0]) === String(b.rows[0]);
-  const times = new Set(a.times);
-  return b.times.some((time) => times.has(time));
 }
 
 /**

@@ -2,11 +2,12 @@
 
 import { compute } from "./compute.js";
 import { csvFile } from "./csv.js";
+import { button } from "./dom.js";
 import { counted, number } from "./format.js";
 import { unseen } from "./history.js";
 import { nodesNamed } from "./network.js";
 import { Panel } from "./panel.js";
-import { readings } from "./readings.js";
+import { readings, useSource } from "./readings.js";
 import { extent } from "./scale.js";
 import { Task } from "./task.js";
 
@@ -33,7 +34,15 @@ reconstruction.watch((signal) => {
         `${number(validation.rmse)}, and ${Math.round(100 * validation.coverage)}% lie in the 95% band.`,
     );
   }
-  panel.showWarnings(unseen(warnings, readings.value?.warnings).filter(({ code }) => !ABOUT_SENSORS.includes(code)));
+  // The service's remedy is for somebody who writes the request.
+  if (warnings.some(({ code }) => code === "history_overlaps")) {
+    panel.showNote(
+      "The history has some of these snapshots, so errors look smaller than they will be, and faults go unseen.",
+      button("Hold out the history's end instead", () => useSource("history")),
+    );
+  }
+  const told = [...ABOUT_SENSORS, "history_overlaps"];
+  panel.showWarnings(unseen(warnings, readings.value?.warnings).filter(({ code }) => !told.includes(code)));
   panel.offerDownload(() => csv(signal.reply));
 });
 
