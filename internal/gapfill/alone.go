@@ -73,7 +73,7 @@ func (d *predictors) krigeAlone(
 		prior = &Prior{make([]float64, d.k), dense.RidgedInverse(marginal, 0)}
 	}
 	c := newConditioner(prior)
-	for t := 0; t < d.n && ctx.Err() == nil; t++ {
+	for t := range rowsUntilDone(ctx, d.n) {
 		gaps := d.gapsAt(t)
 		if len(gaps) == 0 {
 			continue

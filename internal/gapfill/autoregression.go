@@ -4,10 +4,13 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/linalg/backend"
 	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/sample"
 )
 
 // order is the number of lags of the autoregression, and rounds how often it is fitted. More gain under 1%.
@@ -51,10 +54,11 @@ func windowMoments(p *panel, lags int) moments {
 				floats.ScaleTo(windows.Row(r), math.Sqrt(weight), p.padded[(lo+r+order-lags)*p.k:][:width])
 				*rows += weight
 			}
-			dense.GeneralOf(sum).TMul(1, windows, windows, 1)
+			x := dense.View(windows.Dense())
+			backend.MultiplyPart(context.Background(), blas.Lower, 1, x.T(), x, 1, dense.View(sum))
 		}
 	}
-	m.all.Add(m.train, m.test)
+	m.all.Add(sample.MirrorLower(m.train), sample.MirrorLower(m.test))
 	m.all.Scale(1/max(trainRows+testRows, 1), m.all)
 	m.train.Scale(1/max(trainRows, 1), m.train)
 	m.test.Scale(1/max(testRows, 1), m.test)
@@ -195,16 +199,19 @@ func shrinkage(train, test, prior *mat.Dense) (best shrinker) {
 // fillByAutoregression fits the model and solves for the likeliest gaps, in turn. After the first round, the model is
 // of the departures from the cycle. It returns the precision of one row.
 func fillByAutoregression(ctx context.Context, p *panel, prior *mat.Dense, period int) (*mat.Dense, error) {
-	p.guess()
+	p.guess(ctx)
 	var cycle *mat.Dense
 	// Only the last solution need be close. An outage of all sensors converges slowly, so its tolerance is small.
 	for round, tolerance := range [rounds]float64{1e-3, 1e-4, 3e-6} {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		p.centre()
 		if err := fitAutoregression(p, prior).solve(ctx, p, tolerance); err != nil {
 			return nil, err
 		}
 		if round == 0 {
-			if cycle = p.cycle(period); cycle != nil {
+			if cycle = p.meanCycle(ctx, period); cycle != nil {
 				p.z.Sub(p.z, cycle)
 			}
 		}

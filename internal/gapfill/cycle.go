@@ -1,6 +1,7 @@
 package gapfill
 
 import (
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -67,53 +68,65 @@ func detectPeriod(x *mat.Dense, steps []int, s *scale) (period int) {
 	return period
 }
 
-// cycleMeans returns, for each row of one sensor's series, the mean of its readings at the same phase of the other
-// cycles. A cycle's weight falls by the factor keep with each one that lies between, and the mean leans on zero by the
-// weight of one. Leaving the row's own cycle out makes a reading and a gap alike.
-func cycleMeans(dst, series []float64, seen []bool, steps []int, period int, keep float64) {
-	clear(dst)
-	if period == 0 {
-		return
-	}
-	weights := make([]float64, len(series))
-	for _, forward := range []bool{true, false} {
-		sums, counts := make([]float64, period), make([]float64, period)
-		for r := range series {
-			t := r
-			if !forward {
-				t = len(series) - 1 - r
-			}
-			phase := steps[t] % period
-			dst[t] += sums[phase]
-			weights[t] += counts[phase]
-			sums[phase] *= keep
-			counts[phase] *= keep
-			if seen[t] {
-				sums[phase] += series[t]
-				counts[phase]++
-			}
-		}
-	}
-	for t := range dst {
-		dst[t] /= weights[t] + 1
-	}
+// A cycle places a panel's rows in a period. The zero cycle stands for none.
+type cycle struct {
+	period  int
+	phases  []int     // of each row
+	weights []float64 // scratch
 }
 
-// cycle returns the mean cycle of each sensor of a filled panel, or nil without a period. An autoregression of a few
+func newCycle(steps []int, period int) cycle {
+	if period == 0 {
+		return cycle{}
+	}
+	c := cycle{period, make([]int, len(steps)), make([]float64, len(steps))}
+	for t, step := range steps {
+		c.phases[t] = step % period
+	}
+	return c
+}
+
+// means returns in dst, for each row of one sensor's series, the mean of its readings at the same phase of the other
+// cycles. seen is 1 at a reading and 0 at a gap. A cycle's weight falls by the factor keep with each one that lies
+// between, and the mean leans on zero by the weight of one. Leaving the row's own cycle out makes a reading and a gap
+// alike.
+func (c cycle) means(dst, series, seen []float64, keep float64) []float64 {
+	if c.period == 0 {
+		clear(dst)
+		return dst
+	}
+	type total struct{ sum, count float64 }
+	totals := make([]total, c.period)
+	for t, phase := range c.phases {
+		before := totals[phase]
+		dst[t], c.weights[t] = before.sum, before.count
+		totals[phase] = total{keep*before.sum + seen[t]*series[t], keep*before.count + seen[t]}
+	}
+	clear(totals)
+	for t, phase := range slices.Backward(c.phases) {
+		after := totals[phase]
+		dst[t] = (dst[t] + after.sum) / (c.weights[t] + after.count + 1)
+		totals[phase] = total{keep*after.sum + seen[t]*series[t], keep*after.count + seen[t]}
+	}
+	return dst
+}
+
+// meanCycle returns the mean cycle of each sensor of a filled panel, or nil without a period. An autoregression of a few
 // lags cannot follow a cycle through an outage. The means are scaled by the regression of the readings' changes on
 // theirs, which shrinks them as far as they are noise.
-func (p *panel) cycle(period int) *mat.Dense {
+func (p *panel) meanCycle(ctx context.Context, period int) *mat.Dense {
 	const keep = 0.98 // a cycle's shape changes over some fifty repeats
 	if period == 0 {
 		return nil
 	}
-	means, series, all := dense.Zeros(p.k, p.n), make([]float64, p.n), slices.Repeat([]bool{true}, p.n)
+	c, means := newCycle(p.steps, period), dense.Transposed(p.z)
+	series, all := make([]float64, p.n), slices.Repeat([]float64{1}, p.n)
 	products, squares := 0.0, minVariance
-	for i := range p.k {
-		mean := means.RawRowView(i)
-		cycleMeans(mean, mat.Col(series, i, p.z), all, p.steps, period, keep)
+	for i := 0; i < p.k && ctx.Err() == nil; i++ {
+		copy(series, means.RawRowView(i))
+		mean, seen := c.means(means.RawRowView(i), series, all, keep), p.seenAt(i)
 		for t := 1; t < p.n; t++ {
-			if change := mean[t] - mean[t-1]; p.seen[t*p.k+i] && p.seen[(t-1)*p.k+i] {
+			if change := mean[t] - mean[t-1]; seen[t] && seen[t-1] {
 				products, squares = products+change*(series[t]-series[t-1]), squares+change*change
 			}
 		}

@@ -88,7 +88,7 @@ func (g *gap) fadeEdges(distance float64) {
 // predictors holds what the gaps of one panel are described from. Its matrices are k × n, a series in each row.
 type predictors struct {
 	*panel
-	period           int
+	cycle, weekly    cycle
 	series           *mat.Dense // the scores, filled by the autoregression
 	residuals, local *mat.Dense // of the regressions of each sensor on the others
 	alone, aloneStd  []float64  // for each gap
@@ -99,7 +99,8 @@ type predictors struct {
 }
 
 func newPredictors(ctx context.Context, p *panel, marginal *mat.Dense, period int) *predictors {
-	d := &predictors{panel: p, period: period, series: dense.Transposed(p.z),
+	d := &predictors{panel: p, series: dense.Transposed(p.z),
+		cycle: newCycle(p.steps, period), weekly: newCycle(p.steps, week*period),
 		short: newSmoother(p.steps, shortTime), long: newSmoother(p.steps, longTime)}
 	d.residuals = dense.LongProduct(ctx, regressions(marginal), d.series)
 	d.local = localResiduals(ctx, p, dense.RidgedInverse(marginal, 0))
@@ -111,19 +112,19 @@ func newPredictors(ctx context.Context, p *panel, marginal *mat.Dense, period in
 			}
 		}
 	}
-	d.measureUnrest()
+	d.measureUnrest(ctx)
 	return d
 }
 
 // measureUnrest sets how large all sensors' changes and residuals are about each time.
-func (d *predictors) measureUnrest() {
+func (d *predictors) measureUnrest(ctx context.Context) {
 	const quickTime = 1.5 // steps
 	p := d.panel
 	changes, residuals, counts := make([]float64, p.n), make([]float64, p.n), make([]float64, p.n)
-	for i := range p.k {
+	for i := 0; i < p.k && ctx.Err() == nil; i++ {
 		z, r := d.series.RawRowView(i), d.residuals.RawRowView(i)
-		for t := range z {
-			if p.seen[t*p.k+i] {
+		for t, seen := range p.seenAt(i) {
+			if seen {
 				changes[t] += math.Abs(z[min(t+1, p.n-1)]-z[t]) + math.Abs(z[t]-z[max(t-1, 0)])
 				residuals[t] += math.Abs(r[t])
 				counts[t]++
@@ -154,11 +155,11 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 		}
 		return d.scratch[used-1]
 	}
-	seen, weights, scratch := make([]bool, d.n), take(), take()
+	seen, weights, scratch := d.seenAt(i), take(), take()
 	clear(weights)
 	usual, count := 0.0, 0.0
 	for t := range seen {
-		if seen[t] = d.seen[t*d.k+i]; seen[t] {
+		if seen[t] {
 			weights[t] = 1
 			usual, count = usual+math.Abs(r[t]), count+1
 		}
@@ -167,11 +168,6 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 	smooth := func(s smoother, series []float64) []float64 {
 		return s.sum(take(), floats.MulTo(scratch, series, weights))
 	}
-	cycle := func(series []float64, period int, keep float64) []float64 {
-		means := take()
-		cycleMeans(means, series, seen, d.steps, period, keep)
-		return means
-	}
 	nShort, nLong := d.short.sum(take(), weights), d.long.sum(take(), weights)
 	rShort, rLong, lShort, lLong := smooth(d.short, r), smooth(d.long, r), smooth(d.short, local), smooth(d.long, local)
 	sizes := take()
@@ -179,8 +175,8 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 		sizes[t] = math.Abs(v)
 	}
 	sizeShort, sizeLong := smooth(d.short, sizes), smooth(d.long, sizes)
-	zCycle, rCycle := cycle(z, d.period, longKeep), cycle(r, d.period, shortKeep)
-	rAll, rWeek := cycle(r, d.period, longKeep), cycle(r, week*d.period, longKeep)
+	zCycle, rCycle := d.cycle.means(take(), z, weights, longKeep), d.cycle.means(take(), r, weights, shortKeep)
+	rAll, rWeek := d.cycle.means(take(), r, weights, longKeep), d.weekly.means(take(), r, weights, longKeep)
 
 	var g gap
 	eachRun(d.n, func(t int) bool { return !seen[t] }, func(lo, hi int) {
@@ -209,7 +205,7 @@ func (d *predictors) describe(i int, wanted func(t int) bool, visit func(*gap)) 
 				partner := d.series.RawRowView(j)
 				g.proposals[toPartner+rank] = g.proposals[toLine] + partner[t] - line(partner)
 				disagree += math.Abs(g.proposals[toPartner+rank])
-				if d.seen[t*d.k+j] {
+				if d.seenAt(j)[t] {
 					present += 1.0 / numPartners
 				}
 			}

@@ -2,12 +2,14 @@ package gapfill
 
 import (
 	"context"
+	"iter"
 	"math"
 	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
+	"graphpsd/internal/sample"
 	"graphpsd/internal/work"
 )
 
@@ -31,7 +33,10 @@ func (f *filler) describe(
 		prior = f.prior.restrict(g.columns)
 		correlations = correlation(prior.Cov)
 	}
-	p := newPanel(x, steps, g.columns, f.scale)
+	p := newPanel(ctx, x, steps, g.columns, f.scale)
+	if ctx.Err() != nil {
+		return
+	}
 	marginal, err := fillByAutoregression(ctx, p, correlations, f.period)
 	if err != nil {
 		return
@@ -44,6 +49,18 @@ func (f *filler) describe(
 			found.column = column
 			visit(found)
 		})
+	}
+}
+
+// rowsUntilDone counts the rows of a pass over a long record, and stops early once ctx ends.
+func rowsUntilDone(ctx context.Context, rows int) iter.Seq[int] {
+	const between = 256 // rows from one look at ctx to the next
+	return func(yield func(int) bool) {
+		for t := range rows {
+			if t%between == 0 && ctx.Err() != nil || !yield(t) {
+				return
+			}
+		}
 	}
 }
 
@@ -61,7 +78,7 @@ func inParallel(ctx context.Context, stage string, jobs int, run func(job int)) 
 
 // fill writes the estimates of the real gaps.
 func (f *filler) fill(ctx context.Context, b *blend, s *spread, out *Filled) error {
-	counts, untested := countGaps(out.Values), newExtrapolation(f.x, f.scale)
+	counts, untested := countGaps(ctx, out.Values), newExtrapolation(f.x, f.scale)
 	groups := slices.DeleteFunc(slices.Clone(f.groups), func(g group) bool { return g.total(counts) == 0 })
 	return inParallel(ctx, "filling gaps from time", len(groups), func(job int) {
 		gaps, scores, scratch := make([]gap, 0, batchSize), make([]float64, batchSize), newBatch()
@@ -97,14 +114,12 @@ func (f *filler) barelyRead(column int) bool {
 }
 
 // countGaps counts the gaps of each column.
-func countGaps(x *mat.Dense) []int {
+func countGaps(ctx context.Context, x *mat.Dense) []int {
 	rows, k := x.Dims()
-	counts := make([]int, k)
-	for t := range rows {
-		for i, v := range x.RawRowView(t) {
-			if math.IsNaN(v) {
-				counts[i]++
-			}
+	counts, scratch := make([]int, k), make([]int, k)
+	for t := range rowsUntilDone(ctx, rows) {
+		for _, i := range sample.FindGaps(scratch, x.RawRowView(t)) {
+			counts[i]++
 		}
 	}
 	return counts

@@ -47,8 +47,10 @@ func Fill(ctx context.Context, r Readings, o Options) (*Filled, error) {
 	if !slices.ContainsFunc(dense.Entries(out.Values), math.IsNaN) {
 		return out, nil
 	}
-	f := &filler{record: newRecord(r, o.Past), prior: o.Prior}
-	f.scale = newScale(f.x)
+	f := &filler{record: newRecord(ctx, r, o.Past), prior: o.Prior}
+	if f.scale = newScale(ctx, f.x); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if f.prior != nil && len(f.steps)-order < minRows {
 		return out, f.fillAlone(ctx, out)
 	}

@@ -31,7 +31,7 @@ func TestSolveGivesTheConditionalMean(t *testing.T) {
 		a.b.Set(i, order*k+i, 1)
 	}
 	unit := &scale{mean: make([]float64, k), spread: slices.Repeat([]float64{1}, k)}
-	p := newPanel(given, linalg.Sequence(rows), linalg.Sequence(k), unit)
+	p := newPanel(t.Context(), given, linalg.Sequence(rows), linalg.Sequence(k), unit)
 	testkit.NoError(t, a.solve(t.Context(), p, 1e-20))
 	testkit.Close(t, "fills", dense.Entries(p.z)[k:], dense.Entries(exactFill(given, rho).Values)[k:], 1e-8)
 }
@@ -119,10 +119,10 @@ func TestCycleIsFoundAndUsed(t *testing.T) {
 	truth.Apply(func(t, i int, v float64) float64 { return v + peak(t+i) }, truth)
 	given := blank(truth, func(t, _ int) bool { return t%250 > 200 })
 	steps := linalg.Sequence(rows)
-	if got := detectPeriod(given, steps, newScale(given)); got != period {
+	if got := detectPeriod(given, steps, newScale(t.Context(), given)); got != period {
 		t.Errorf("the period is %d", got)
 	}
-	if noise := simulate(rows, k, 0.9, 6); detectPeriod(noise, steps, newScale(noise)) != 0 {
+	if noise := simulate(rows, k, 0.9, 6); detectPeriod(noise, steps, newScale(t.Context(), noise)) != 0 {
 		t.Error("found a cycle in noise")
 	}
 	// The noise alone gives an error of 0.8, and the mean of the cycle 5.
@@ -174,14 +174,14 @@ func TestPastReadingsHelp(t *testing.T) {
 func TestPastIsJoinedByTime(t *testing.T) {
 	column := func(values ...float64) *mat.Dense { return mat.NewDense(len(values), 1, values) }
 	past := &Readings{column(1, 2, 99), hours(0, 3)}
-	r := newRecord(Readings{column(5, 3), append(hours(4, 1), hours(2, 1)...)}, &Readings{column(1), hours(1, 1)})
+	r := newRecord(t.Context(), Readings{column(5, 3), append(hours(4, 1), hours(2, 1)...)}, &Readings{column(1), hours(1, 1)})
 	if got := fmt.Sprint(dense.Entries(r.x), r.source); got != "[NaN NaN 1 3 NaN 5] [-1 -1 -1 1 -1 0]" {
 		t.Errorf("with an absent row: %s", got)
 	}
-	if r = newRecord(Readings{column(3, 4), hours(2, 2)}, past); fmt.Sprint(dense.Entries(r.x)) != "[NaN NaN 1 2 3 4]" {
+	if r = newRecord(t.Context(), Readings{column(3, 4), hours(2, 2)}, past); fmt.Sprint(dense.Entries(r.x)) != "[NaN NaN 1 2 3 4]" {
 		t.Errorf("with a repeated time: %v", dense.Entries(r.x))
 	}
-	if r = newRecord(Readings{column(3, 4), append(hours(5, 1), hours(29, 1)...)}, past); len(r.steps) != order+2 {
+	if r = newRecord(t.Context(), Readings{column(3, 4), append(hours(5, 1), hours(29, 1)...)}, past); len(r.steps) != order+2 {
 		t.Errorf("with another step: %v", dense.Entries(r.x))
 	}
 }

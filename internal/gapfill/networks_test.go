@@ -44,11 +44,11 @@ func TestPublicNetworks(t *testing.T) {
 			wantCoverage(t, coverage)
 
 			rows, k := given.Dims()
-			lines, plain, s := dense.Transposed(given), dense.Zeros(rows, k), newScale(given)
+			lines, plain, s := dense.Transposed(given), dense.Zeros(rows, k), newScale(t.Context(), given)
 			for i := range k {
 				interpolate(lines.RawRowView(i), linalg.Sequence(rows))
 			}
-			p := newPanel(given, linalg.Sequence(rows), linalg.Sequence(k), s)
+			p := newPanel(t.Context(), given, linalg.Sequence(rows), linalg.Sequence(k), s)
 			testkit.Must(fillByAutoregression(t.Context(), p, nil, 0))
 			plain.Apply(func(_, i int, z float64) float64 { return s.reading(i, z+p.offset[i]) }, p.z)
 			for _, rival := range []*mat.Dense{dense.Transposed(lines), plain} {

@@ -1,8 +1,10 @@
 package gapfill
 
 import (
+	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/dense"
@@ -16,24 +18,24 @@ type panel struct {
 	// padded is z's memory, with `order` rows of zeros before and after, so that every row has a whole window.
 	padded []float64
 	offset []float64 // what centring has subtracted from each column
-	seen   []bool    // n × k
+	seen   []bool    // k × n
 	gaps   []int     // the columns of the gaps, row after row
 	starts []int     // row t's gaps are gaps[starts[t]:starts[t+1]]
 }
 
-// newPanel takes the listed columns of x, which has NaN for a gap.
-func newPanel(x *mat.Dense, steps, columns []int, s *scale) *panel {
+// newPanel takes the listed columns of x, which has NaN for a gap. It is left half done once ctx ends.
+func newPanel(ctx context.Context, x *mat.Dense, steps, columns []int, s *scale) *panel {
 	n, k := len(steps), len(columns)
 	p := &panel{n: n, k: k, steps: steps, padded: make([]float64, (n+2*order)*k), seen: make([]bool, n*k),
 		starts: make([]int, n+1), offset: make([]float64, k)}
 	p.z = mat.NewDense(n, k, p.padded[order*k:][:n*k])
-	for t := range n {
+	for t := range rowsUntilDone(ctx, n) {
 		readings, row := x.RawRowView(t), p.z.RawRowView(t)
 		for i, column := range columns {
 			if math.IsNaN(readings[column]) {
 				p.gaps = append(p.gaps, i)
 			} else {
-				row[i], p.seen[t*k+i] = s.score(column, readings[column]), true
+				row[i], p.seen[i*n+t] = s.score(column, readings[column]), true
 			}
 		}
 		p.starts[t+1] = len(p.gaps)
@@ -44,13 +46,16 @@ func newPanel(x *mat.Dense, steps, columns []int, s *scale) *panel {
 // gapsAt returns the columns that row t lacks.
 func (p *panel) gapsAt(t int) []int { return p.gaps[p.starts[t]:p.starts[t+1]] }
 
+// seenAt marks the rows in which sensor i has a reading.
+func (p *panel) seenAt(i int) []bool { return p.seen[i*p.n:][:p.n] }
+
 // presence returns the share of the sensors that have a reading in row t.
 func (p *panel) presence(t int) float64 { return 1 - float64(len(p.gapsAt(t)))/float64(p.k) }
 
 // guess gives the gaps their first estimates: the network's level (interpolated where all sensors are out) plus the
 // sensor's departure from it.
-func (p *panel) guess() {
-	level, series := make([]float64, p.n), make([]float64, p.n)
+func (p *panel) guess(ctx context.Context) {
+	level := make([]float64, p.n)
 	for t := range level {
 		sum := 0.0
 		for _, v := range p.z.RawRowView(t) {
@@ -59,18 +64,15 @@ func (p *panel) guess() {
 		level[t] = sum / float64(p.k-len(p.gapsAt(t))) // NaN if all are out
 	}
 	interpolate(level, p.steps)
-	z := dense.Entries(p.z)
-	for i := range p.k {
-		for t := range series {
-			if series[t] = z[t*p.k+i] - level[t]; !p.seen[t*p.k+i] {
-				series[t] = math.NaN()
-			}
-		}
-		carry(series, p.steps)
-		for t, departure := range series {
-			if !p.seen[t*p.k+i] {
-				z[t*p.k+i] = level[t] + departure
-			}
+	departures := dense.Transposed(p.z)
+	for i := 0; i < p.k && ctx.Err() == nil; i++ {
+		series := departures.RawRowView(i)
+		floats.Sub(series, level)
+		carry(series, p.seenAt(i), p.steps)
+	}
+	for t := range rowsUntilDone(ctx, p.n) {
+		for _, i := range p.gapsAt(t) {
+			p.z.Set(t, i, level[t]+departures.At(i, t))
 		}
 	}
 }
@@ -88,18 +90,18 @@ func (p *panel) centre() {
 	dense.Axpy(1, mean, p.offset)
 }
 
-// carry replaces each NaN with the straight line across its gap, faded into the series' mean away from the edges.
+// carry replaces each value not seen with the line across its gap, faded into the series' mean away from the edges.
 // Without the fading, one reading's chance departure would pass for the sensor's level all through a long outage.
-func carry(series []float64, steps []int) {
+func carry(series []float64, seen []bool, steps []int) {
 	const fadeTime = 20 // steps
 	mean, count := 0.0, 0.0
-	for _, v := range series {
-		if !math.IsNaN(v) {
+	for t, v := range series {
+		if seen[t] {
 			mean, count = mean+v, count+1
 		}
 	}
 	mean /= max(count, 1)
-	eachRun(len(series), func(t int) bool { return math.IsNaN(series[t]) }, func(lo, hi int) {
+	eachRun(len(series), func(t int) bool { return !seen[t] }, func(lo, hi int) {
 		for t := lo; t < hi; t++ {
 			series[t] = mean
 			if e := edgesOf(lo, hi, t, steps); e.exist {

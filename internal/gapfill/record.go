@@ -2,6 +2,7 @@ package gapfill
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"time"
@@ -24,7 +25,7 @@ type record struct {
 // pastLimit returns how many past rows help to fill so many rows. More would only take longer.
 func pastLimit(rows int) int { return min(max(10*rows, 1000), maxTrialRows) }
 
-func newRecord(r Readings, past *Readings) *record {
+func newRecord(ctx context.Context, r Readings, past *Readings) *record {
 	rows, k := r.Values.Dims()
 	grid := r.Times.Grid(rows)
 	if past != nil {
@@ -51,8 +52,8 @@ func newRecord(r Readings, past *Readings) *record {
 	}
 	rec.x, rec.source = dense.Zeros(len(sources), k), sources
 	blank := slices.Repeat([]float64{math.NaN()}, k)
-	for t, row := range sources {
-		switch {
+	for t := range rowsUntilDone(ctx, len(sources)) {
+		switch row := sources[t]; {
 		case row < 0:
 			rec.x.SetRow(t, blank)
 		case row < rows:

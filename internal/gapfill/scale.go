@@ -2,6 +2,7 @@ package gapfill
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -21,12 +22,12 @@ type scale struct {
 	counts, min, max []float64 // of each sensor's readings
 }
 
-// newScale measures readings, of which there is at least one.
-func newScale(x *mat.Dense) *scale {
+// newScale measures readings, of which there is at least one. Once ctx ends, the result means nothing.
+func newScale(ctx context.Context, x *mat.Dense) *scale {
 	const minSkewness = 0.5 // the usual bound of "roughly symmetric"
 	rows, k := x.Dims()
 	s := &scale{min: slices.Repeat([]float64{math.Inf(1)}, k), max: slices.Repeat([]float64{math.Inf(-1)}, k)}
-	for t := range rows {
+	for t := range rowsUntilDone(ctx, rows) {
 		for i, v := range x.RawRowView(t) {
 			if v < s.min[i] {
 				s.min[i] = v
@@ -39,19 +40,19 @@ func newScale(x *mat.Dense) *scale {
 	if slices.Min(s.min) < 0 {
 		s.lowest = math.Inf(-1)
 	}
-	if skewness := s.measure(x); s.lowest == 0 && skewness > minSkewness {
+	if skewness := s.measure(ctx, x); s.lowest == 0 && skewness > minSkewness {
 		s.root = true
-		s.measure(x)
+		s.measure(ctx, x)
 	}
 	return s
 }
 
 // measure sets each sensor's mean and spread, and returns the skewness of the scores. Both lean on the network's by
 // the weight of one reading, so that a sensor with one reading, or none, or a constant one, has a usable scale.
-func (s *scale) measure(x *mat.Dense) (skewness float64) {
+func (s *scale) measure(ctx context.Context, x *mat.Dense) (skewness float64) {
 	k := dense.NumCols(x)
 	each := func(visit func(i int, v float64)) {
-		for t := range dense.NumRows(x) {
+		for t := range rowsUntilDone(ctx, dense.NumRows(x)) {
 			for i, v := range x.RawRowView(t) {
 				if !math.IsNaN(v) {
 					visit(i, s.transform(v))

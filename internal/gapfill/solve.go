@@ -51,7 +51,7 @@ func (a *autoregression) solve(ctx context.Context, p *panel, tolerance float64)
 	bands, count := a.bands(p.n), len(p.gaps)
 	q := &gapRows{panel: p, bands: bands}
 	cells := make([]int, count) // of the gaps in padded
-	for t := range p.n {
+	for t := range rowsUntilDone(ctx, p.n) {
 		for g := p.starts[t]; g < p.starts[t+1]; g++ {
 			cells[g] = (t+order)*p.k + p.gaps[g]
 		}
@@ -59,7 +59,7 @@ func (a *autoregression) solve(ctx context.Context, p *panel, tolerance float64)
 	chains := newChains(p, bands)
 	residual, smoothed, product := make([]float64, count), make([]float64, count), make([]float64, count)
 	direction, scattered := make([]float64, count), make([]float64, len(p.padded))
-	q.multiply(residual, p.padded)
+	q.multiply(ctx, residual, p.padded)
 	last := 1.0
 	for range maxIterations {
 		chains.solve(smoothed, residual)
@@ -71,7 +71,7 @@ func (a *autoregression) solve(ctx context.Context, p *panel, tolerance float64)
 			direction[g] = smoothed[g] + size/last*direction[g]
 			scattered[cell] = direction[g]
 		}
-		q.multiply(product, scattered)
+		q.multiply(ctx, product, scattered)
 		step := size / dense.Dot(direction, product)
 		for g, cell := range cells {
 			p.padded[cell] -= step * direction[g]
@@ -91,10 +91,10 @@ type gapRows struct {
 
 // multiply sets dst to their product with a record that is padded like the panel's. Where gaps are dense, a matrix
 // product over all sensors is faster than a dot product for each gap.
-func (q *gapRows) multiply(dst, padded []float64) {
+func (q *gapRows) multiply(ctx context.Context, dst, padded []float64) {
 	const block, denseOneIn = 48, 5
 	width := (2*order + 1) * q.k
-	for lo := 0; lo < q.n; lo += block {
+	for lo := 0; lo < q.n && ctx.Err() == nil; lo += block {
 		hi := min(lo+block, q.n)
 		if q.bands[lo] != q.bands[hi-1] || denseOneIn*(q.starts[hi]-q.starts[lo]) < (hi-lo)*q.k {
 			for t := lo; t < hi; t++ {
@@ -138,7 +138,7 @@ func newChains(p *panel, bands []*mat.Dense) chains {
 			row.d = q[order*p.k+i]
 			for lag := order; lag > 0; lag-- {
 				row.earlier[lag-1] = int32(g)
-				if t < lag || p.seen[(t-lag)*p.k+i] {
+				if t < lag || p.seenAt(i)[t-lag] {
 					continue
 				}
 				row.earlier[lag-1] = latest[(t-lag)%(order+1)*p.k+i]

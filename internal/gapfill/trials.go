@@ -47,9 +47,9 @@ func (f *filler) runTrials(ctx context.Context) ([]trial, error) {
 	}
 	var jobs []job
 	x, steps := f.excerpt()
-	random, outages, total := rand.New(rand.NewPCG(0, 0)), f.outages(), 0
+	random, outages, total := rand.New(rand.NewPCG(0, 0)), f.outages(ctx), 0
 	for copies := 0; copies < maxCopies && total < enoughTrials && ctx.Err() == nil; copies++ {
-		hidden, counts := hide(x, outages, len(f.steps), random)
+		hidden, counts := hide(ctx, x, outages, len(f.steps), random)
 		for _, at := range random.Perm(len(f.groups)) {
 			if count := f.groups[at].total(counts); count > 0 && total < 2*enoughTrials {
 				jobs, total = append(jobs, job{hidden, f.groups[at], count}), total+count
@@ -87,10 +87,10 @@ func (r *record) excerpt() (x *mat.Dense, steps []int) {
 type outage struct{ column, lo, hi int }
 
 // outages lists the gaps that are to be filled.
-func (r *record) outages() (list []outage) {
+func (r *record) outages(ctx context.Context) (list []outage) {
 	x, k := dense.Entries(r.x), dense.NumCols(r.x)
 	since := make([]int, k) // the length of each sensor's outage so far
-	for t := range len(r.steps) + 1 {
+	for t := range rowsUntilDone(ctx, len(r.steps)+1) {
 		for i := range since {
 			if t < len(r.steps) && r.source[t] >= 0 && math.IsNaN(x[t*k+i]) {
 				since[i]++
@@ -105,12 +105,14 @@ func (r *record) outages() (list []outage) {
 // hide returns a copy of x with more readings missing, and how many in each column. It lays copies of the real
 // outages over x, moved in time, so that the same sensors fail, for as long and in the same company. No sensor loses
 // more than half of its readings. The outages come from a record of span rows.
-func hide(x *mat.Dense, outages []outage, span int, random *rand.Rand) (hidden *mat.Dense, counts []int) {
+func hide(
+	ctx context.Context, x *mat.Dense, outages []outage, span int, random *rand.Rand,
+) (hidden *mat.Dense, counts []int) {
 	// Hiding more gives more trials, but in a record that is less like the real one.
 	const minShare, maxShare, maxShifts = 0.1, 0.2, 1000
 	n, k := x.Dims()
 	hidden, counts = mat.DenseCopyOf(x), make([]int, k)
-	values, gaps, missing := dense.Entries(hidden), countGaps(x), make([]int, k)
+	values, gaps, missing := dense.Entries(hidden), countGaps(ctx, x), make([]int, k)
 	for _, o := range outages {
 		missing[o.column] += o.hi - o.lo
 	}
@@ -121,7 +123,7 @@ func hide(x *mat.Dense, outages []outage, span int, random *rand.Rand) (hidden *
 		}
 	}
 	keep := maxShare * cells / lost
-	for shifts := 0; shifts < maxShifts && total < minShare*readings; shifts++ {
+	for shifts := 0; shifts < maxShifts && total < minShare*readings && ctx.Err() == nil; shifts++ {
 		shift, salt := random.IntN(span), random.Uint64()
 		for _, o := range outages {
 			lo, i := (o.lo+shift)%span, o.column
