@@ -38,7 +38,7 @@ func (e *Engine) PlanEstimate(ctx context.Context, r EstimateRequest) (Task[Esti
 	if err != nil {
 		return nil, err
 	}
-	data, err := r.checkedData(p)
+	data, err := r.checkedData(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (e *Engine) frequencies(ctx context.Context, p *plan, r EstimateRequest) ([
 	return r.Frequencies, nil
 }
 
-func (r EstimateRequest) checkedData(p *plan) (sample.Data, error) {
+func (r EstimateRequest) checkedData(ctx context.Context, p *plan) (sample.Data, error) {
 	if err := notZero("num_snapshots", r.NumSnapshots); err != nil {
 		return sample.Data{}, err
 	}
@@ -118,7 +118,7 @@ func (r EstimateRequest) checkedData(p *plan) (sample.Data, error) {
 			p.warnUnused("missing_values", reason)
 		}
 	}
-	data, err := r.data(r.Graph)
+	data, err := r.data(ctx, r.Graph)
 	data.Covariance, data.NumSnapshots, data.Center = r.Covariance, valueOf(r.NumSnapshots), r.Center
 	return data, err
 }

@@ -55,9 +55,12 @@ func (rec *Reconstruction) fillGaps(
 	s := rec.Signal
 	if r.PerValueStd {
 		rec.ValueStd = dense.Zeros(s.Values.Dims())
-		for t := range dense.NumRows(s.Values) {
+		for t := 0; t < dense.NumRows(s.Values) && ctx.Err() == nil; t++ {
 			rec.ValueStd.SetRow(t, s.Std)
 		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	hasGaps := func(x *mat.Dense) bool { return slices.ContainsFunc(dense.Entries(x), math.IsNaN) }
 	if s.Filter == nil || !r.usesTime() && !r.PerValueStd || !hasGaps(d.Snapshots) {
@@ -66,6 +69,9 @@ func (rec *Reconstruction) fillGaps(
 	readings, sensors := dense.PickColumns(d.Snapshots, s.Filter.Columns), dense.Pick(d.Nodes, s.Filter.Columns)
 	if !hasGaps(readings) { // they were all at sensors that screening left out
 		return nil
+	}
+	if err := ctx.Err(); err != nil {
+		return err
 	}
 	if means == nil {
 		means = slices.Repeat([]float64{s.Mean}, len(sensors))
@@ -126,9 +132,16 @@ func (rec *Reconstruction) keepFills(filled *gapfill.Filled, sensors []int) {
 		return
 	}
 	columns := positionsOf(sensors)
+	var observed [][2]int // a target's place, and its sensor's
 	for at, node := range rec.Targets {
-		if column, observed := columns[node]; observed {
-			rec.Signal.Values.SetCol(at, mat.Col(nil, column, filled.Values))
+		if column, ok := columns[node]; ok {
+			observed = append(observed, [2]int{at, column})
+		}
+	}
+	for t := range dense.NumRows(filled.Values) {
+		to, from := rec.Signal.Values.RawRowView(t), filled.Values.RawRowView(t)
+		for _, places := range observed {
+			to[places[0]] = from[places[1]]
 		}
 	}
 }
@@ -157,11 +170,17 @@ func pastAt(h *history.Record, sensors []int) *gapfill.Readings {
 		return nil
 	}
 	columns, past := positionsOf(h.Nodes), dense.Zeros(dense.NumRows(h.Snapshots), len(sensors))
+	from := slices.Repeat([]int{-1}, len(sensors))
 	for i, node := range sensors {
-		column, known := columns[node]
-		for t := range dense.NumRows(past) {
-			if past.Set(t, i, math.NaN()); known {
-				past.Set(t, i, h.Snapshots.At(t, column))
+		if column, known := columns[node]; known {
+			from[i] = column
+		}
+	}
+	for t := range dense.NumRows(past) {
+		row := past.RawRowView(t)
+		for i, column := range from {
+			if row[i] = math.NaN(); column >= 0 {
+				row[i] = h.Snapshots.At(t, column)
 			}
 		}
 	}

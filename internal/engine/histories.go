@@ -34,7 +34,7 @@ func (e *Engine) NewHistory(ctx context.Context, g *graph.Graph, r Readings) (_ 
 			return nil, fault.Within(err, "nodes")
 		}
 	}
-	data, err := r.data(g)
+	data, err := r.data(ctx, g)
 	if err != nil {
 		return nil, err
 	}

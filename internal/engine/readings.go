@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"graphpsd/internal/graph"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/timeline"
+	"graphpsd/internal/work"
 )
 
 // Readings is what was measured at some nodes.
@@ -22,7 +24,7 @@ type Readings struct {
 	Withheld      Withheld
 }
 
-func (r Readings) data(g *graph.Graph) (sample.Data, error) {
+func (r Readings) data(ctx context.Context, g *graph.Graph) (sample.Data, error) {
 	if r.Nodes == nil {
 		return sample.Data{}, fault.Invalid("nodes",
 			"is missing; list the observed nodes, in the order of the data's columns")
@@ -32,16 +34,29 @@ func (r Readings) data(g *graph.Graph) (sample.Data, error) {
 		return sample.Data{}, err
 	}
 	if r.Snapshots != nil && len(r.MissingValues) > 0 {
-		isMarker := r.isMarker()
-		r.Snapshots.Apply(func(_, _ int, reading float64) float64 {
-			if isMarker(reading) {
-				return math.NaN()
-			}
-			return reading
-		}, r.Snapshots)
+		if err := r.blankMarkers(ctx); err != nil {
+			return sample.Data{}, err
+		}
 	}
 	return sample.Data{Nodes: nodes, Snapshots: r.Snapshots, Times: r.Times, Name: g.Name,
 		Unscreened: r.Screen != nil && !*r.Screen}, nil
+}
+
+// blankMarkers overwrites MissingValues with NaN.
+func (r Readings) blankMarkers(ctx context.Context) error {
+	const blockCells = 1 << 16 // about a millisecond's work
+	rows, k := r.Snapshots.Dims()
+	isMarker := r.isMarker()
+	return work.Split(ctx, rows, blockCells/(k+1)+1, func(_, lo, hi int) {
+		for t := lo; t < hi; t++ {
+			row := r.Snapshots.RawRowView(t)
+			for i, reading := range row {
+				if isMarker(reading) {
+					row[i] = math.NaN()
+				}
+			}
+		}
+	})
 }
 
 // isMarker returns a test for the numbers that mean "missing".

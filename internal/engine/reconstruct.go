@@ -56,7 +56,7 @@ func (e *Engine) PlanReconstruction(ctx context.Context, r ReconstructionRequest
 	if err != nil {
 		return nil, err
 	}
-	data, err := r.data(r.Graph)
+	data, err := r.data(ctx, r.Graph)
 	if err != nil {
 		return nil, err
 	}

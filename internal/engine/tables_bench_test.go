@@ -66,7 +66,7 @@ func eachTable(b *testing.B, benchmark func(b *testing.B, run func(context.Conte
 		missing float64
 	}{
 		{"psd", 80_000, 200, 0}, {"psd", 80_000, 200, 0.1}, {"psd", 600_000, 200, 0.1}, // the last is --max-cells
-		{"psd", 5_000_000, 10, 0.1}, {"psd", 10_000, 2000, 0}, {"psd", 10_000, 2000, 0.01},
+		{"psd", 5_000_000, 10, 0.1}, {"psd", 10_000, 2000, 0}, {"psd", 5000, 1000, 0.02},
 		{"fill", 80_000, 200, 0.1}, {"fill", 80_000, 200, 0.5}, {"fill", 400_000, 64, 0.1}, {"fill", 2000, 1000, 0.1},
 	} {
 		b.Run(fmt.Sprintf("%s/%dx%d/gaps=%g", c.useCase, c.rows, c.k, c.missing), func(b *testing.B) {
@@ -86,7 +86,7 @@ func BenchmarkTables(b *testing.B) {
 
 func BenchmarkCancellation(b *testing.B) {
 	eachTable(b, func(b *testing.B, run func(context.Context) error) {
-		watch(b, time.Second/2, 90*time.Second, run)
+		watch(b, time.Second/2, time.Minute, run)
 	})
 }
 

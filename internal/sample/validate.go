@@ -37,7 +37,7 @@ func Check(ctx context.Context, d Data) error {
 		}
 		return s.makeSemidefinite(ctx)
 	case varies(d.Snapshots):
-		return nil
+		return ctx.Err()
 	}
 	r, err := NewReadings(ctx, d, nil, &s.Warnings)
 	if err != nil {
