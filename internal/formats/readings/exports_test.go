@@ -208,6 +208,10 @@ func TestVariationsGiveTheCleanReadings(t *testing.T) {
 		{"AM and PM in a long table", longFile("site,date,time,x,v\n", "{node},{2006-01-02,03:04,PM},{value}"), "", ""},
 		{"AM and PM left out of the option", longFile("site,a,b,c,v\n", "{node},{2006-01-02,03:04,PM},{value}"),
 			"time_column=a,b", ""},
+		{"AM and PM in Spanish", strings.NewReplacer(",AM,", ",a. m.,", ",PM,", ",p. m.,").Replace(
+			plainWide("fecha,hora,x,{nodes}\n", "{2006-01-02,3:04,PM},{values}")), "", ""},
+		{"neither AM nor PM", plainWide("date,time,x,{nodes}\n", "{2006-01-02,3:04,PM},{values}") + "2025-03-02,3:00," +
+			eight("1"), "", "skipped_rows"},
 		{"PM as a pollutant", longFile("site,time,what,v\n", "{node},{iso},PM,{value}"), "", ""},
 		{"local and UTC", plainWide("time_local,time_utc,{nodes}\n", "{2006-01-02 15}:30,{iso},{values}"), "", ""},
 		{"statistics", plainWide("time,{nodes}\n", "{iso},{values}") + "\nMin" + eight("1") + "Max" + eight("20") +

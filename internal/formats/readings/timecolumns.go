@@ -1,7 +1,6 @@
 package readings
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -106,42 +105,6 @@ func (s columns) clockColumn(date int) int {
 	return append(clocks, -1)[0]
 }
 
-var (
-	meridiem         = regexp.MustCompile(`^(?i:([ap])\.? ?m\.?)$`)
-	meridiemHeadings = strings.Fields("ampm meridiem meridian")
-)
-
-// isMeridiem reports whether a column holds the AM and PM of a 12-hour clock. One of them alone needs a heading, since
-// PM is also a pollutant.
-func (s columns) isMeridiem(c int) bool {
-	content := s.content[c]
-	if !content.IsText() || content.Distinct > 2+maxStrays {
-		return false
-	}
-	halves := map[string]bool{}
-	for value := range content.Values() {
-		if match := meridiem.FindStringSubmatch(value); match != nil {
-			halves[strings.ToLower(match[1])] = true
-		}
-	}
-	return len(halves) == 2 || len(halves) == 1 && s.headed(c, meridiemHeadings)
-}
-
-// hasClock reports whether a column has times of day, alone or after their dates.
-func (s columns) hasClock(c int) bool {
-	content := s.content[c]
-	return content.HasClock || content.Clocks > 0 || content.IsWhole() && s.headed(c, partHeadings[hour])
-}
-
-// withMeridiem adds the column of AM and PM to the columns of a time, if they have a time of day that it can complete.
-func (s columns) withMeridiem(times []int) []int {
-	halves := table.Where(s.surveyed, s.isMeridiem)
-	if len(halves) == 0 || slices.Contains(times, halves[0]) || !slices.ContainsFunc(times, s.hasClock) {
-		return times
-	}
-	return append(times, halves[0])
-}
-
 // timeColumns returns the columns that label the times: those with a usual heading, and those whose values complete
 // them to a time.
 func (r *reader) timeColumns(s columns, except ...int) []int {
@@ -224,12 +187,11 @@ func (r *reader) newTimer(s columns, columns []int) timer {
 		return s.headed(c, zoneHeadings) && !r.has(s.heading(c)) &&
 			(content.Distinct > 1 || !s.complete && content.Filled > 0)
 	}), -1)[0]
-	// AM or PM, and then the zone, follow the time.
-	own, suffixes := columns, []int{t.zone}
+	t.spell = r.speller(s, columns)
 	if i := slices.IndexFunc(columns, s.isMeridiem); i >= 0 && slices.ContainsFunc(columns, s.hasClock) {
-		own, suffixes = slices.Concat(columns[:i], columns[i+1:]), []int{columns[i], t.zone}
+		t.spell = withSuffix(r.speller(s, slices.Concat(columns[:i], columns[i+1:])), columns[i], halfOfDay)
 	}
-	t.spell = withSuffixes(r.speller(s, own), suffixes)
+	t.spell = withSuffix(t.spell, t.zone, func(zone string) (string, bool) { return zone, true })
 	var forms [timeline.Serial + 1]int
 	filled, numbers, clocks := 0, 0, 0
 	r.Spread(r.Parts(r.Body), rows, func(cells []string) {
@@ -299,18 +261,22 @@ func (r *reader) speller(s columns, columns []int) func(cells []string) string {
 	return func(cells []string) string { return spellParts(cells, date, clock, parts) }
 }
 
-// withSuffixes adds to a time the cells of some columns, each if the result is still a time: 13:00 needs no PM. A column
-// may be -1.
-func withSuffixes(spell func(cells []string) string, columns []int) func(cells []string) string {
-	if columns = table.Where(columns, func(c int) bool { return c >= 0 }); spell == nil || len(columns) == 0 {
+// withSuffix adds to a time what a column says of it, if the result is still a time: 13:00 needs no PM. A row whose
+// cell cannot be read has no time. The column may be -1.
+func withSuffix(
+	spell func(cells []string) string, column int, read func(cell string) (suffix string, ok bool),
+) func(cells []string) string {
+	if spell == nil || column < 0 {
 		return spell
 	}
 	return func(cells []string) string {
+		suffix, ok := read(cellAt(cells, column))
+		if !ok {
+			return ""
+		}
 		spelt := spell(cells)
-		for _, c := range columns {
-			if longer := spelt + " " + cellAt(cells, c); timeline.FormOf(longer) != timeline.NoTime {
-				spelt = longer
-			}
+		if longer := spelt + " " + suffix; timeline.FormOf(longer) != timeline.NoTime {
+			return longer
 		}
 		return spelt
 	}
