@@ -285,6 +285,7 @@ func TestDamagedBinaryFilesAreRefusedOrReadWhole(t *testing.T) {
 }
 
 func FuzzParquet(f *testing.F) {
+	formatstest.LimitMinimizing(f)
 	for _, data := range slices.Concat(binaryForms(someReadings)[2:], binaryForms(someStations)[2:]) {
 		f.Add(data)
 	}
@@ -298,6 +299,7 @@ func FuzzParquet(f *testing.F) {
 
 // FuzzWorkbook changes a sheet's XML, which a change to the archive would never get past the checksum.
 func FuzzWorkbook(f *testing.F) {
+	formatstest.LimitMinimizing(f)
 	f.Add(`<row r="2"><c r="B2" t="s"><v>0</v></c><c s="1"><v>45351.5</v></c>` +
 		`<c t="inlineStr"><is><t>#a</t></is></c></row>`)
 	f.Add(`</sheetData><mergeCells><mergeCell ref="B2:B9"/></mergeCells><sheetData>`)

@@ -3,6 +3,7 @@ package formatstest
 
 import (
 	"context"
+	"flag"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -172,8 +173,20 @@ func Refused(t *testing.T, err error) bool {
 	return err != nil
 }
 
+// LimitMinimizing keeps a fuzzer fuzzing. By default it spends up to a minute on shrinking each input that reaches new
+// code, and with inputs as long as files it then does little else. The flag -fuzzminimizetime overrides this.
+func LimitMinimizing(f *testing.F) {
+	const name = "test.fuzzminimizetime"
+	given := false
+	flag.Visit(func(set *flag.Flag) { given = given || set.Name == name })
+	if !given {
+		testkit.NoError(f, flag.Set(name, "10x"))
+	}
+}
+
 // FuzzFiles checks files with options that are a valid query string.
 func FuzzFiles(f *testing.F, seeds []Sample, check func(t *testing.T, data []byte, options string)) {
+	LimitMinimizing(f)
 	for _, s := range seeds {
 		f.Add(s.Data, s.Options)
 	}
