@@ -95,8 +95,11 @@ func TestHistoryIsStoredAsItWas(t *testing.T) {
 	}
 	content := func(dir string) []byte {
 		// The label before it has the size in memory, which may change.
-		whole := testkit.Must(os.ReadFile(dir + file))
-		return whole[bytes.Index(whole, []byte("GPSH")):]
+		_, afterMagic, found := bytes.Cut(testkit.Must(os.ReadFile(dir+file)), []byte("GPSH"))
+		if !found {
+			t.Fatalf("%s holds no history", dir+file)
+		}
+		return afterMagic
 	}
 	if got, want := content(dir), content("testdata/format1-history"); !bytes.Equal(got, want) {
 		t.Errorf("it is stored as\n%x\nand was\n%x", got, want)

@@ -56,8 +56,10 @@ func TestLongWorkShowsProgressAndCanBeCancelled(t *testing.T) {
 	p.choose("#domain", "spectral")
 	p.finish()
 	p.drop("#network", "grid.csv", grid(70))
-	p.await("#sensors-panel progress[value]")
-	p.expect("#sensors-panel .stage", "frequencies")
+	p.eventually("progress in finding the frequencies", func() bool {
+		return p.count("#sensors-panel progress[value]") > 0 &&
+			strings.Contains(p.text("#sensors-panel .stage"), "frequencies")
+	})
 	job := p.service.latestJob()
 	p.click("#sensors-panel .cancel")
 	p.expect("#sensors-panel", "Cancelled")

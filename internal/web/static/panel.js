@@ -12,6 +12,7 @@ import { sentence } from "./format.js";
 const STAGES = new Map([
   ["admission", "waiting for its turn"],
   ["read", "reading the files"],
+  ["graph", "building the graph"],
   ["tridiagonalization", "finding the graph's frequencies (1 of 3)"],
   ["eigenvalues", "finding the graph's frequencies (2 of 3)"],
   ["eigenvectors", "finding the graph's frequencies (3 of 3)"],
