@@ -21,7 +21,7 @@ func (r *Reply) HasCSV() bool { return r.sheet.fill != nil }
 
 // CSV encodes the reply's table as UTF-8 with commas.
 func (r *Reply) CSV(ctx context.Context) ([]byte, error) {
-	buffer := &replyBuffer{ctx: ctx}
+	buffer := newReplyBuffer(ctx)
 	out := csv.NewWriter(buffer)
 	row := make([]string, len(r.sheet.headings))
 	for j, heading := range r.sheet.headings {
@@ -33,7 +33,7 @@ func (r *Reply) CSV(ctx context.Context) ([]byte, error) {
 		err = out.Write(row)
 	}
 	out.Flush()
-	return buffer.text.Bytes(), out.Error() // which keeps the first error of any write
+	return buffer.finish(), out.Error() // which keeps the first error of any write
 }
 
 // numberCell returns the shortest digits that read back exactly, with an exponent where
@@ -59,7 +59,7 @@ func cellAt(list []float64, i int) string {
 
 // signalSheet has a column for each node, after the times if there are any.
 func signalSheet(l nodeList, times []string, rows [][]float64) sheet {
-	var headings []string
+	headings := make([]string, 0, 1+len(l.nodes))
 	if times != nil {
 		headings = append(headings, "time")
 	}

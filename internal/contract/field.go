@@ -2,8 +2,11 @@ package contract
 
 import (
 	"context"
+	"slices"
 
 	"graphpsd/internal/engine"
+	"graphpsd/internal/formats/graphfile"
+	"graphpsd/internal/formats/readings"
 )
 
 // Field describes one field of an operation.
@@ -39,3 +42,10 @@ func optional[T any](name string, target **T, parse parser[T]) Field {
 func withSetting(s *engine.Setting, own ...Field) []Field {
 	return append(append(graphFields(), plain("shift", &s.Shift, word), plain("domain", &s.Domain, word)), own...)
 }
+
+// The options of each kind of file. They are found once, since every request lists its fields.
+var (
+	graphOptions   = graphfile.OptionNames()
+	stationOptions = graphfile.StationOptionNames()
+	tableOptions   = slices.Clip(readings.OptionNames()) // so that to append is to copy
+)

@@ -12,7 +12,7 @@ import (
 
 // graphFields are read by Form.graph.
 func graphFields() []Field {
-	return []Field{{Name: "graph", File: true, Options: graphfile.OptionNames()}, stationsField("positions")}
+	return []Field{{Name: "graph", File: true, Options: graphOptions}, stationsField("positions")}
 }
 
 // IsGraphID reports whether data is a graph's id.

@@ -1,6 +1,8 @@
 package contract
 
 import (
+	"slices"
+
 	"graphpsd/internal/graph"
 	"graphpsd/internal/history"
 )
@@ -49,6 +51,7 @@ type sensorCheck struct {
 }
 
 func newSensorChecks(g *graph.Graph, sensors []history.Sensor) (checks []sensorCheck) {
+	checks = slices.Grow(checks, len(sensors))
 	for _, s := range sensors {
 		checks = append(checks, sensorCheck{nodeName{g, s.Node}, s.Bias, s.RMSE, s.ExpectedRMSE, s.Suspect, s.Fault})
 	}

@@ -15,7 +15,7 @@ type reconstructionReply struct {
 	Values        [][]float64   `json:"values"`
 	Std           []float64     `json:"std"`
 	ValueStd      [][]float64   `json:"value_std,omitzero"`
-	Spectrum      curve         `json:"spectrum"`
+	Spectrum      curve         `json:"spectrum,omitzero"` // or the reply's lastMember
 	Mean          float64       `json:"mean"`
 	NoiseVariance float64       `json:"noise_variance"`
 	LOORMSE       *float64      `json:"loo_rmse"`
@@ -94,7 +94,13 @@ func presentReconstruction(rec *engine.Reconstruction, times []string, input Not
 		body.ValueStd = linalg.Rows(rec.ValueStd)
 		table = withStdColumns(table, body.ValueStd)
 	}
-	return &Reply{Body: body, sheet: table, Notes: body.Notes, Times: times}
+	reply := &Reply{Body: &body, sheet: table, Notes: body.Notes, Times: times}
+	if rec.Sensors != nil { // from a history
+		if reply.lastMember = body.Spectrum.spectrumMember(); reply.lastMember != nil {
+			body.Spectrum = curve{}
+		}
+	}
+	return reply
 }
 
 // withStdColumns follows a signal's columns with one more for each, of standard deviations.

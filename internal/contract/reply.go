@@ -1,7 +1,6 @@
 package contract
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"math"
@@ -24,30 +23,26 @@ type Reply struct {
 	Result any
 	Times  []string
 	sheet  sheet
+	// lastMember is a member of the body that is already written. The encoder would check it, at half the cost.
+	lastMember []byte
 }
 
 // JSON encodes the reply's body. It writes a nil slice as null, and refuses NaN and the infinities.
 func (r *Reply) JSON(ctx context.Context) ([]byte, error) {
-	out := &replyBuffer{ctx: ctx}
+	out := newReplyBuffer(ctx)
 	err := json.MarshalWrite(out, r.Body, json.FormatNilSliceAsNull(true), jsontext.AllowInvalidUTF8(true))
 	if e, ok := errors.AsType[*json.SemanticError](err); ok && e.GoType != nil && e.GoType.Name() == "float64" {
 		return nil, fault.Uncomputable("not_computable", "", "the answer's %s is beyond the range of floating point; "+
 			"use other units for the weights or the data", e.JSONPointer)
 	}
-	return append(out.text.Bytes(), '\n'), err
-}
-
-// replyBuffer refuses more once ctx has ended: a large reply takes seconds to write out.
-type replyBuffer struct {
-	ctx  context.Context
-	text bytes.Buffer
-}
-
-func (b *replyBuffer) Write(p []byte) (int, error) {
-	if err := b.ctx.Err(); err != nil {
-		return 0, err
+	if err == nil && r.lastMember != nil {
+		out.text.Truncate(out.text.Len() - len("}"))
+		out.text.WriteByte(',')
+		out.text.Write(r.lastMember)
+		out.text.WriteByte('}')
 	}
-	return b.text.Write(p)
+	out.text.WriteByte('\n')
+	return out.finish(), err
 }
 
 // Notes tells the client what was done with its input.
@@ -97,11 +92,6 @@ func newDiagnostics(d model.Diagnostics) diagnostics {
 		r.Condition = &d.Condition
 	}
 	return r
-}
-
-type curve struct {
-	Frequencies []float64 `json:"frequencies"`
-	PSD         []float64 `json:"psd"`
 }
 
 func writeArray(out *jsontext.Encoder, length int, item func(i int) error) error {

@@ -57,9 +57,27 @@ func TestCSVGuardsTextAlone(t *testing.T) {
 
 func TestNoReplyHoldsNaN(t *testing.T) {
 	for _, x := range []float64{math.NaN(), math.Inf(-1)} {
-		_, err := (&Reply{Body: curve{PSD: []float64{1, x}}}).JSON(t.Context())
-		if !fault.Is(err, fault.KindUncomputable) || !strings.Contains(err.Error(), "/psd/1") {
+		c := curve{PSD: []float64{1, x}}
+		_, err := (&Reply{Body: c}).JSON(t.Context())
+		if !fault.Is(err, fault.KindUncomputable) || !strings.Contains(err.Error(), "/psd/1") || c.spectrumMember() != nil {
 			t.Errorf("%g: got %v", x, err)
+		}
+	}
+}
+
+func TestAKeptSpectrumIsWrittenAsAnyOther(t *testing.T) {
+	type first struct {
+		Mean int `json:"mean"`
+	}
+	type whole struct {
+		first
+		Spectrum curve `json:"spectrum"`
+	}
+	a, b := []float64{0, 1e-9}, []float64{0, 2.5}
+	for _, c := range []curve{{a, a}, {a, a}, {a, b}, {b, b}} {
+		got := testkit.Must((&Reply{Body: first{}, lastMember: c.spectrumMember()}).JSON(t.Context()))
+		if want := testkit.Must((&Reply{Body: whole{Spectrum: c}}).JSON(t.Context())); string(got) != string(want) {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 
 // stationsField is read by Form.stations.
 func stationsField(name string) Field {
-	return Field{Name: name, File: true, Options: graphfile.StationOptionNames()}
+	return Field{Name: name, File: true, Options: stationOptions}
 }
 
 // positionList matches places such as 48.1,-2.9;48.3,-3.

@@ -15,7 +15,7 @@ import (
 
 // tableField is read by Form.table.
 func tableField(name string) Field {
-	return Field{Name: name, File: true, Options: readings.OptionNames()}
+	return Field{Name: name, File: true, Options: tableOptions}
 }
 
 // readingsFields are a table of snapshots, and the fields that say what it holds.

@@ -30,13 +30,15 @@ type predictor struct {
 
 	// These are mean squared errors on held-out history.
 	errors      []float64 // of each node's estimate
+	ofTheMean   []float64 // of guessing each node's mean
 	leaveOneOut []float64 // of each sensor's estimate from the others
 
 	spectrum model.Curve // of the whole history, in the readings' unit
 }
 
 func (l *Learned) newPredictor(ctx context.Context, m model.Model, s setup) (*predictor, error) {
-	p := &predictor{setup: s, errors: make([]float64, l.numNodes()), leaveOneOut: make([]float64, len(s.sensors))}
+	p := &predictor{setup: s, leaveOneOut: make([]float64, len(s.sensors))}
+	p.errors, p.ofTheMean = make([]float64, l.numNodes()), make([]float64, l.numNodes())
 	rows, noise := l.newPanel(ctx, m, s.sensors), l.noise(s.noise)
 	for i, f := range l.allFolds() {
 		if err := work.Report(ctx, "cross-validation", i, len(l.Folds)+1); err != nil {
@@ -54,8 +56,10 @@ func (l *Learned) newPredictor(ctx context.Context, m model.Model, s setup) (*pr
 			continue
 		}
 		floats.Add(p.errors, f.heldOutErrors(ctx, s.sensors, cov, heldOut, noise, nil))
-		// Sensor j's residual is (P z)_j / P_jj, so its sum of squares is (P H P)_jj / P_jj².
 		length := float64(f.Hi - f.Lo)
+		floats.Add(p.ofTheMean, f.HeldOut)
+		dense.Axpy(length, f.Nugget, p.ofTheMean)
+		// Sensor j's residual is (P z)_j / P_jj, so its sum of squares is (P H P)_jj / P_jj².
 		scatter := sensorBlock(heldOut, s.sensors, dense.Scaled(length, noise))
 		for j, squares := range dense.RowDots(dense.LongProduct(ctx, precision, scatter), precision) {
 			p.leaveOneOut[j] += max(squares, 0)/precision.At(j, j)/precision.At(j, j) + length*f.Nugget[s.sensors[j]]
@@ -68,6 +72,7 @@ func (l *Learned) newPredictor(ctx context.Context, m model.Model, s setup) (*pr
 		}
 	}
 	p.errors = dense.ClipNegative(dense.Scaled(1/float64(l.numRows()), p.errors))
+	floats.Scale(1/float64(l.numRows()), p.ofTheMean)
 	floats.Scale(1/float64(l.numRows()), p.leaveOneOut)
 	for j := 0; noise != nil && j < len(s.sensors); j++ {
 		// A noisy reading leaves its own node the variance σ² − σ⁴ P_jj.
@@ -78,7 +83,7 @@ func (l *Learned) newPredictor(ctx context.Context, m model.Model, s setup) (*pr
 }
 
 func (p *predictor) bytes() int {
-	rows := len(p.sensors) + 3
+	rows := len(p.sensors) + 4
 	if p.correction != nil {
 		rows += dense.NumRows(p.correction.coefficients)
 	}

@@ -97,6 +97,11 @@ func (l *Learned) timeUse(o *observation) timeUse {
 // estimate returns the targets' values in the readings' unit, with the rows in the request's order.
 func (l *Learned) estimate(ctx context.Context, o *observation, p *predictor, targets []int) *mat.Dense {
 	at := func(regressors, coefficients *mat.Dense) *mat.Dense {
+		if len(o.rows) == 1 { // a product with a vector reads the coefficients in their order, and is several times faster
+			var all mat.VecDense
+			all.MulVec(coefficients.T(), regressors.RowView(0))
+			return mat.NewDense(1, len(targets), dense.Pick(all.RawVector().Data, targets))
+		}
 		if len(o.rows) < len(p.sensors) { // few rows cost less than picking the coefficients
 			return dense.PickColumns(dense.LongProduct(ctx, regressors, coefficients), targets)
 		}

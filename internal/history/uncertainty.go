@@ -34,16 +34,15 @@ func (l *Learned) setErrors(
 // of guessing each node's mean. Both are those on held-out history, unless the readings are beyond its range. Every
 // node may then have shifted as far as the sensors, and the part of that which the gains do not pass on is error too.
 func (l *Learned) baseVariances(o *observation, p *predictor, targets []int) (variances, ofTheMean []float64) {
-	passed := make([]float64, l.numNodes())
-	for j := 0; o.shift != 0 && j < len(o.Nodes); j++ {
-		dense.Axpy(o.shift/l.Scale[o.Nodes[j]], p.gains[0].RawRowView(j), passed)
+	variances, ofTheMean = dense.Pick(p.errors, targets), dense.Pick(p.ofTheMean, targets)
+	if o.shift == 0 {
+		return variances, ofTheMean
 	}
-	variances, ofTheMean = dense.Pick(p.errors, targets), make([]float64, len(targets))
+	passed := make([]float64, l.numNodes())
+	for j, node := range o.Nodes {
+		dense.Axpy(o.shift/l.Scale[node], p.gains[0].RawRowView(j), passed)
+	}
 	for at, node := range targets {
-		for i := range l.Folds {
-			f := &l.Folds[i]
-			ofTheMean[at] += (f.HeldOut[node] + float64(f.Hi-f.Lo)*f.Nugget[node]) / float64(l.numRows())
-		}
 		if variances[at] > 0 { // an exact sensor's own node has no error
 			shift := o.shift / l.Scale[node] / o.drift // it is known, so the drift must not multiply it
 			missed := shift - passed[node]/o.drift

@@ -23,7 +23,7 @@ func (rec *Reconstruction) workingSensors(d sample.Data) []int {
 // ExpectedRMSE returns the root mean square of Std over the targets without a working sensor and the points after
 // them, or nil if there are none. It warns if the sensors say almost nothing about those.
 func (rec *Reconstruction) ExpectedRMSE(d sample.Data, targets []int, warnings *fault.Warnings) *float64 {
-	observed := map[int]bool{}
+	observed := make(map[int]bool, len(d.Nodes))
 	for _, node := range rec.workingSensors(d) {
 		observed[node] = true
 	}

@@ -151,7 +151,7 @@ func (rec *Reconstruction) KeepReadings(d sample.Data, r *sample.Readings, targe
 
 // ObservedTargets maps the position of each target that has a sensor to that sensor's.
 func ObservedTargets(r *sample.Readings, targets []int) map[int]int {
-	sensors, observed := map[int]int{}, map[int]int{}
+	sensors, observed := make(map[int]int, len(r.Nodes)), make(map[int]int, len(r.Nodes))
 	for i, node := range r.Nodes {
 		sensors[node] = i
 	}

@@ -89,7 +89,7 @@ func resolution(values []float64) float64 {
 }
 
 func eigenspaces(values []float64) []Space {
-	gap, spaces := resolution(values), []Space{{0, 1}}
+	gap, spaces := resolution(values), append(make([]Space, 0, len(values)), Space{0, 1})
 	for n := 1; n < len(values); n++ {
 		if values[n]-values[n-1] > gap {
 			spaces = append(spaces, Space{Start: n})

@@ -137,7 +137,7 @@ func (c *tally) pick(value float64) {
 }
 
 func (c *tally) survey() survey {
-	levels := append(make([]level, 0, 2*numExtremes+len(c.picks)), c.lowest...)
+	levels := append(make([]level, 0, len(c.lowest)+len(c.picks)+len(c.highest)), c.lowest...)
 	slices.Sort(c.picks)
 	for _, value := range slices.Compact(c.picks) {
 		if value > c.low && value < c.high {
