@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 
+	"graphpsd/internal/model"
+	"graphpsd/internal/testkit"
 	"graphpsd/internal/testkit/signals"
 )
 
@@ -26,4 +28,18 @@ func BenchmarkVertex(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkSmallWorld is the request of the row reconstruction in make bench, its model included. The rate is that of
+// the estimated work, so it should be near that of a matrix product.
+func BenchmarkSmallWorld(b *testing.B) {
+	const size, sensors, targets = 1_000_000, 20, 1000
+	n := signals.LargeNetwork(b, "small-world", size)
+	d, _ := n.Simulate(b, sensors, 100)
+	spec, o := n.Vertex.Spec(), Options{Targets: signals.SomeNodes(size, sensors+targets)[sensors:]}
+	for b.Loop() {
+		reconstruct(b, testkit.Must(model.NewVertex(b.Context(), spec)), d, o)
+	}
+	flops := Cost(spec, d, o, targets).Plus(model.VertexCost(spec)).Flops
+	b.ReportMetric(flops*float64(b.N)/b.Elapsed().Seconds()/1e9, "estimated-GFLOP/s")
 }

@@ -6,15 +6,23 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 	"syscall"
 	"testing"
 	"time"
 
 	"graphpsd/internal/graph"
+	"graphpsd/internal/graph/graphtest"
+	"graphpsd/internal/greedy"
+	"graphpsd/internal/kriging"
 	"graphpsd/internal/model"
+	"graphpsd/internal/psd"
+	"graphpsd/internal/spatial"
+	"graphpsd/internal/testkit/signals"
 )
 
 // watched is a context that finds the most CPU time between two looks at its error, and who took them.
@@ -62,57 +70,97 @@ func (w *watched) Err() error {
 }
 
 // watch runs a stage, and fails if it goes a second of CPU time without looking at its context.
-func watch(b *testing.B, stage string, run func(context.Context) error) {
-	const patience = 10 * time.Second
-	w := &watched{Context: context.Background(), last: cpuTime(), deadline: cpuTime() + patience}
-	if err := run(w); err != nil && !errors.Is(err, context.DeadlineExceeded) {
-		b.Fatal(err)
+func watch(b *testing.B, run func(context.Context) error) {
+	const patience = time.Minute
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that one worker's looks cannot hide another's lack of them
+	w := &watched{Context: context.Background()}
+	for b.Loop() {
+		runtime.GC()
+		began := cpuTime()
+		w.last, w.lastCallers, w.deadline = began, callers{}, began+patience
+		if err := run(w); errors.Is(err, context.DeadlineExceeded) {
+			b.Logf("cancelled after %v, so its later steps were not watched", patience)
+		} else if err != nil {
+			b.Fatal(err)
+		}
+		_ = w.Err()
+		b.ReportMetric((cpuTime() - began).Seconds(), "cpu-s")
 	}
-	_ = w.Err()
-	if b.ReportMetric(w.longest.Seconds(), stage+"-s"); w.longest > time.Second {
-		b.Errorf("%s cannot be cancelled for %v, from%v\nto%v", stage, w.longest, w.from, w.to)
+	b.ReportMetric(w.longest.Seconds(), "longest-s")
+	if w.longest > time.Second {
+		b.Errorf("cannot be cancelled for %v, from%v\nto%v", w.longest, w.from, w.to)
+	} else if testing.Verbose() {
+		b.Logf("the longest wait is from%v\nto%v", w.from, w.to)
 	}
 }
 
-// BenchmarkCancellation reports how long each stage of a design on a million nodes can take to notice that it is
-// cancelled. It uses one thread, so that one worker's looks cannot hide another's lack of them.
+const million = 1_000_000
+
+// BenchmarkCancellation reports how long each computation on a million nodes can take to notice that it is cancelled.
 func BenchmarkCancellation(b *testing.B) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	const n = 1_000_000
-	for name, spec := range map[string]func() *graph.Spec{
-		"sensor": func() *graph.Spec {
-			return &graph.Spec{Generate: &graph.Generator{Kind: "sensor", NumNodes: n}}
-		},
-		"small-world": func() *graph.Spec { return attachmentSpec(n) },
-	} {
-		b.Run(name, func(b *testing.B) {
-			given := spec()
-			for b.Loop() {
-				watchDesigns(b, given)
-			}
-		})
-	}
+	b.Run("sensor", func(b *testing.B) { watchGraph(b, &graph.Spec{Coordinates: scattered(million)}) })
+	b.Run("small-world", func(b *testing.B) { watchGraph(b, attachmentSpec(million)) })
 }
 
-func watchDesigns(b *testing.B, given *graph.Spec) {
-	spec := model.Spec{Shift: graph.Laplacian, Order: 12}
-	watch(b, "graph", func(ctx context.Context) (err error) {
-		spec.Graph, _, err = graph.Build(ctx, given)
-		return err
-	})
-	var m *model.Vertex
-	watch(b, "model", func(ctx context.Context) (err error) {
-		m, err = model.NewVertex(ctx, spec)
-		return err
-	})
-	for _, criterion := range []string{"logdet", "smooth", "reconstruction"} {
-		watch(b, criterion, func(ctx context.Context) error {
-			o := Options{Criterion: criterion}
-			o.K = 20
-			_, err := Design(ctx, m, o)
+func watchGraph(b *testing.B, given *graph.Spec) {
+	b.Run("graph", func(b *testing.B) {
+		watch(b, func(ctx context.Context) error {
+			_, _, err := graph.Build(ctx, given)
 			return err
 		})
+	})
+	m := vertex(graphtest.Build(given), 12)
+	d, _ := signals.Network{Graph: m.Spec().Graph, Vertex: m}.Simulate(b, 20, 100)
+	run := func(name string, stage func(context.Context) (any, error)) {
+		b.Run(name, func(b *testing.B) {
+			watch(b, func(ctx context.Context) error {
+				_, err := stage(ctx)
+				return err
+			})
+		})
 	}
+	run("model", func(ctx context.Context) (any, error) { return model.NewVertex(ctx, m.Spec()) })
+	designs := map[string]Options{}
+	for _, criterion := range allCriteria {
+		designs[criterion] = request{K: 20, Criterion: criterion}.options()
+	}
+	designs["constraints"] = constrained(m.Spec().Graph)
+	for _, name := range slices.Sorted(maps.Keys(designs)) {
+		run("design-"+name, func(ctx context.Context) (any, error) { return Design(ctx, m, designs[name]) })
+	}
+	for _, method := range []string{"ls", "smooth"} {
+		run("psd-"+method, func(ctx context.Context) (any, error) {
+			return psd.Estimate(ctx, m, d, psd.Options{Method: method})
+		})
+	}
+	run("kriging-1000", func(ctx context.Context) (any, error) {
+		return kriging.Reconstruct(ctx, m, d, kriging.Options{Targets: signals.SomeNodes(million, 1000)})
+	})
+	run("kriging-all", func(ctx context.Context) (any, error) { return kriging.Reconstruct(ctx, m, d, kriging.Options{}) })
+}
+
+// constrained asks for a random set under a budget, quotas and, if the graph has positions, a least distance.
+func constrained(g *graph.Graph) Options {
+	o, random := request{K: 20, Criterion: "random", Budget: 30}.options(), rand.New(rand.NewPCG(1, 2))
+	for range g.NumNodes() {
+		o.Costs = append(o.Costs, 1+random.Float64())
+	}
+	for range 2 {
+		o.Groups = append(o.Groups, greedy.Group{Nodes: random.Perm(g.NumNodes())[:g.NumNodes()/2], Min: 5, Max: 15})
+	}
+	if sites := spatial.NewSites(g.Coordinates(), g.Metric()); sites != nil {
+		o.MinDistance, o.Distance = 0.05, sites.Distance
+	}
+	return o
+}
+
+// scattered returns points in the unit square.
+func scattered(n int) (points [][]float64) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range n {
+		points = append(points, []float64{random.Float64(), random.Float64()})
+	}
+	return points
 }
 
 // attachmentSpec lists edges by name, as a file does. Each node links to three earlier ones, chosen by their degrees.
