@@ -1,5 +1,6 @@
 """Kriging on a graph where a few hops reach every node."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,8 +8,23 @@ import numpy as np
 from bench import agree
 from bench.inputs import attachment_graph
 from bench.release import RELEASE, released_service
-from bench.service import fresh_service
-from bench.table import Row
+from bench.rows.dense import product_rates
+from bench.service import Json, ServiceError, fresh_service
+from bench.table import Row, duration
+
+
+def estimated_flops(graph: Json, request: Json) -> float:
+    """The least --max-flops that admits a reconstruction. A refusal names what was needed, to two digits."""
+    needed = 1.0
+    while True:
+        with fresh_service(max_flops=f"{1.06 * needed:g}") as service:
+            try:
+                service.call("/v1/reconstructions", {**request, "graph": service.register(graph)})
+                return needed
+            except ServiceError as refusal:
+                if not (named := re.search(r"about (\S+) floating-point operations", str(refusal))):
+                    raise
+                needed = float(named[1])
 
 
 def small_world(quick: bool) -> Iterator[Row]:
@@ -27,3 +43,9 @@ def small_world(quick: bool) -> Iterator[Row]:
     agree.close("expected RMSE", ours.value["expected_rmse"], error, 0.15)
     work, answers = f"Reconstruction, {count:,} targets, small world, N = {n:,}", f"RMSE {error:.3g}, against {before:.3g}"
     yield Row(work, ours.seconds, f"release {RELEASE}", theirs.seconds, answers, at_most=0.2)
+    flops = estimated_flops(graph.request, request)
+    estimate = flops / product_rates(quick)[1]
+    factor = max(estimate / ours.seconds, ours.seconds / estimate)
+    answers = f"{flops:.2g} operations, or {duration(estimate)} at our Dgemm's rate"
+    work = "… the factor by which its work estimate is off"
+    yield Row(work, factor, "an exact estimate", 1, answers, unit="{:.2f}".format, at_most=2)

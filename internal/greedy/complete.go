@@ -5,8 +5,6 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
-
-	"graphpsd/internal/linalg"
 )
 
 // Whether any set meets overlapping Groups or a MinDistance is NP-complete: they hold set cover and independent
@@ -40,8 +38,9 @@ type completer struct {
 	result  []int
 }
 
-func newCompleter(c Constraints, numNodes, maxSize int) *completer {
-	w := &completer{partial: newPartial(c, numNodes, maxSize)}
+// newCompleter returns one that is of no use once ctx has ended.
+func newCompleter(ctx context.Context, c Constraints, numNodes, maxSize int) *completer {
+	w := &completer{partial: newPartial(ctx, c, numNodes, maxSize)}
 	size := w.minSize
 	for _, group := range c.Groups {
 		w.pass += 4 * len(group.Nodes)
@@ -52,7 +51,9 @@ func newCompleter(c Constraints, numNodes, maxSize int) *completer {
 	if w.byCost != nil {
 		w.pass += size * numNodes
 	}
-	w.arrange(0)
+	if ctx.Err() == nil {
+		w.arrange(0)
+	}
 	return w
 }
 
@@ -64,21 +65,21 @@ func (w *completer) arrange(attempt int) {
 	case w.spacing != nil && attempt == 0:
 		w.order = slices.Clone(w.spacing.outwards)
 	case w.spacing != nil && attempt%4 != 3:
-		w.order = linalg.Ascending(w.spacing.fromFarthest(random.IntN(n), n))
+		w.order = ascending(w.spacing.fromFarthest(random.IntN(n), n))
 	default:
 		w.order = random.Perm(n)
 	}
 	switch {
 	case w.byCost != nil && attempt%2 == 0:
-		slices.SortStableFunc(w.order, func(a, b int) int { return cmp.Compare(w.Costs[a], w.Costs[b]) })
+		sortBy(w.order, w.Costs)
 	case len(w.layers) > 1 && attempt%4 < 2:
-		needs := make([]int, n)
+		needs := make([]float64, n) // negated, so that the most needed come first
 		for _, group := range w.Groups {
 			for _, s := range group.Nodes {
-				needs[s] += min(group.Min, 1)
+				needs[s] -= float64(min(group.Min, 1))
 			}
 		}
-		slices.SortStableFunc(w.order, func(a, b int) int { return needs[b] - needs[a] })
+		sortBy(w.order, needs)
 	}
 	w.members = make([][]int, len(w.Groups))
 	for _, s := range w.order {
@@ -92,6 +93,9 @@ func (w *completer) arrange(attempt int) {
 // early mistake, so it starts again in other orders, with more steps each time.
 func (w *completer) first(ctx context.Context, steps int) verdict {
 	const shortAttempts = 32 // the steps would last for so many of the first attempt
+	if ctx.Err() != nil {
+		return unknown
+	}
 	w.hold(w.Include)
 	end, allowed := w.steps+steps, max(steps/(2*shortAttempts), repairPasses*w.pass)
 	for attempt := 1; ; attempt++ {

@@ -87,7 +87,7 @@ func (c Constraints) checkDistance() error {
 
 // firstSet returns a valid set, or an error that names the conflict. The constraints must each be valid alone.
 func (c Constraints) firstSet(ctx context.Context, numNodes int) ([]int, error) {
-	w := newCompleter(c, numNodes, c.MaxSize(numNodes))
+	w := newCompleter(ctx, c, numNodes, c.MaxSize(numNodes))
 	steps := w.firstSetSteps()
 	v := w.first(ctx, steps)
 	if v == found {
@@ -115,7 +115,7 @@ func (c Constraints) smallerSize(ctx context.Context, numNodes, steps int) int {
 		return 0
 	}
 	c.AtMost = true
-	w := newCompleter(c, numNodes, min(c.MaxSize(numNodes), c.K-1))
+	w := newCompleter(ctx, c, numNodes, min(c.MaxSize(numNodes), c.K-1))
 	if w.first(ctx, steps) != found {
 		return 0
 	}
@@ -153,7 +153,7 @@ func (c Constraints) core(ctx context.Context, numNodes, steps int) Constraints 
 		if rest.K > 0 || rest.Budget > 0 {
 			maxSize = rest.MaxSize(numNodes)
 		}
-		w := newCompleter(rest, numNodes, maxSize)
+		w := newCompleter(ctx, rest, numNodes, maxSize)
 		if w.first(ctx, steps/share) == impossible {
 			c = rest
 		}

@@ -161,7 +161,7 @@ func TestLargeTightProblemsAreSolved(t *testing.T) {
 		testkit.NoError(t, c.CheckFeasible(t.Context(), n))
 		for _, pool := range []int{n, 400} {
 			s := NewSearch(t.Context(), n, c, 1)
-			s.Pool(pool, func() []float64 { return ramp(s) })
+			s.Pool(context.Background(), pool, func() []float64 { return ramp(s) })
 			first := testkit.Must(s.Greedy(t.Context(), ramp(s)))
 			found, _, err := s.Refine(t.Context(), ramp(s), ramp(s), first, false)
 			nodes := s.Nodes(found.Set)

@@ -2,6 +2,7 @@ package greedy
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -96,7 +97,7 @@ func listed(list []int, numNodes int) []bool {
 func (c Constraints) byCost(numNodes int) []int {
 	free := c.free(numNodes)
 	if c.Costs != nil {
-		slices.SortFunc(free, func(a, b int) int { return cmp.Or(cmp.Compare(c.Costs[a], c.Costs[b]), a-b) })
+		sortBy(free, c.Costs)
 	}
 	return slices.Concat(c.Include, free)
 }
@@ -124,7 +125,7 @@ type limits struct {
 	completer *completer // nil unless the constraints are coupled
 }
 
-func newLimits(c Constraints, candidates []int, maxSize int) limits {
+func newLimits(ctx context.Context, c Constraints, candidates []int, maxSize int) limits {
 	l := limits{Constraints: c, maxSize: maxSize}
 	l.Include, l.Exclude, l.Costs, l.Groups = places(candidates, c.Include), nil, nil, slices.Clone(c.Groups)
 	l.Distance = func(s, t int) float64 { return c.Distance(candidates[s], candidates[t]) }
@@ -135,10 +136,10 @@ func newLimits(c Constraints, candidates []int, maxSize int) limits {
 		for _, node := range candidates {
 			l.Costs = append(l.Costs, c.cost(node))
 		}
-		l.byCost = linalg.Ascending(l.Costs)
+		l.byCost = ascending(l.Costs)
 	}
 	if c.coupled() {
-		l.completer = newCompleter(l.Constraints, len(candidates), maxSize)
+		l.completer = newCompleter(ctx, l.Constraints, len(candidates), maxSize)
 	}
 	return l
 }

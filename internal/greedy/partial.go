@@ -1,9 +1,8 @@
 package greedy
 
 import (
+	"context"
 	"slices"
-
-	"graphpsd/internal/linalg"
 )
 
 // maxLayers is how many layers the bounds use. A group that fits in none is still enforced, but bounded alone.
@@ -29,21 +28,21 @@ type partial struct {
 	steps        int   // counts the work, which is never timed, so that a request always gives the same set
 }
 
-// newPartial returns the empty set, with the excluded nodes closed.
-func newPartial(c Constraints, numNodes, maxSize int) *partial {
+// newPartial returns the empty set, with the excluded nodes closed. Once ctx has ended it lacks some constraints.
+func newPartial(ctx context.Context, c Constraints, numNodes, maxSize int) *partial {
 	p := &partial{Constraints: c, minSize: 1, maxSize: maxSize, numOpen: numNodes, spent: []float64{0}}
 	p.groupsOf, p.closed = make([][]int, numNodes), make([]int, numNodes)
 	p.chosen, p.open = make([]int, len(c.Groups)), make([]int, len(c.Groups))
 	if c.fixedSize() {
 		p.minSize = c.K
 	}
-	if c.MinDistance > 0 {
+	if c.MinDistance > 0 && ctx.Err() == nil {
 		p.spacing = newSpacing(c, numNodes)
 	}
-	if c.Budget > 0 && c.Costs != nil { // without costs, the budget only sets maxSize
-		p.byCost = linalg.Ascending(c.Costs)
+	if c.Budget > 0 && c.Costs != nil && ctx.Err() == nil { // without costs, the budget only sets maxSize
+		p.byCost = ascending(c.Costs)
 	}
-	p.arrangeGroups()
+	p.arrangeGroups(ctx)
 	p.close(c.Exclude, 1)
 	for _, group := range c.Groups {
 		if group.Max == 0 {
@@ -54,10 +53,14 @@ func newPartial(c Constraints, numNodes, maxSize int) *partial {
 }
 
 // arrangeGroups puts each group into the first layer that has none of its nodes.
-func (p *partial) arrangeGroups() {
+func (p *partial) arrangeGroups(ctx context.Context) {
+	const largeGroup = 1 << 10 // worth a check for cancellation
 	used := make([][maxLayers]bool, len(p.closed))
 	p.layers = [][]int{nil}
 	for g, group := range p.Groups {
+		if len(group.Nodes) > largeGroup && ctx.Err() != nil {
+			return
+		}
 		layer := 0
 		for layer < maxLayers && slices.ContainsFunc(group.Nodes, func(s int) bool { return used[s][layer] }) {
 			layer++

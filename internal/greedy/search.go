@@ -52,14 +52,14 @@ func NewSearch(ctx context.Context, numNodes int, c Constraints, seed uint64) *S
 	if c.coupled() {
 		s.valid, s.invalid = c.firstSet(ctx, numNodes)
 	}
-	s.setCandidates(candidates, maxSize)
+	s.setCandidates(ctx, candidates, maxSize)
 	return s
 }
 
-func (s *Search) setCandidates(nodes []int, maxSize int) {
+func (s *Search) setCandidates(ctx context.Context, nodes []int, maxSize int) {
 	slices.Sort(nodes)
 	s.Candidates = slices.Compact(nodes)
-	s.limits, s.chooser = newLimits(s.constraints, s.Candidates, maxSize), newChooser(len(s.Candidates))
+	s.limits, s.chooser = newLimits(ctx, s.constraints, s.Candidates, maxSize), newChooser(len(s.Candidates))
 }
 
 // MaxSize returns the size of the largest set that K and the budget allow.

@@ -54,7 +54,7 @@ func TestAStopEndsTheGrowth(t *testing.T) {
 func TestAPoolHoldsTheNodesOfHighestPriority(t *testing.T) {
 	const n = 100_000
 	s := NewSearch(t.Context(), n, Constraints{K: 3, Include: []int{5}}, 0)
-	s.Pool(100, func() []float64 { return ramp(s) })
+	s.Pool(context.Background(), 100, func() []float64 { return ramp(s) })
 	nodes := s.Nodes(testkit.Must(s.Greedy(t.Context(), ramp(s))).Set)
 	if len(s.Candidates) != 101 || !slices.Equal(nodes, []int{5, n - 1, n - 2}) || !s.Warnings.Has("candidate_pool") {
 		t.Errorf("nodes %v of %d candidates, warnings %v", nodes, len(s.Candidates), s.Warnings)

@@ -3,8 +3,6 @@ package greedy
 import (
 	"slices"
 	"sort"
-
-	"graphpsd/internal/linalg"
 )
 
 // spacing finds the nodes that are too near to a node. By the triangle inequality, their distances from a fixed
@@ -25,7 +23,7 @@ func (c Constraints) spacingLimit() float64 { return c.MinDistance * (1 - 1e-9) 
 func newSpacing(c Constraints, numNodes int) *spacing {
 	p := &spacing{distance: c.Distance, limit: c.spacingLimit(), known: map[int][]int{}}
 	p.radius = p.fromFarthest(0, numNodes)
-	p.outwards = linalg.Ascending(p.radius)
+	p.outwards = ascending(p.radius)
 	return p
 }
 

@@ -59,7 +59,7 @@ func (l *Learned) Score(ctx context.Context, m model.Model, nodes []int, seed ui
 // newSearch returns a search among about poolSize candidates, which favours those that vary most.
 func (l *Learned) newSearch(ctx context.Context, o criterion.Options, poolSize int) *greedy.Search {
 	search := greedy.NewSearch(ctx, l.numNodes(), o.Constraints, o.Seed)
-	search.Pool(poolSize, func() []float64 { return l.Scale })
+	search.Pool(ctx, poolSize, func() []float64 { return l.Scale })
 	return search
 }
 

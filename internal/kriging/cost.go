@@ -14,16 +14,11 @@ func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
 		Bytes: 8 * targets * (3*z.K + z.Snapshots + 10),
 		Flops: targets * (4*z.K*z.K + z.Snapshots*(2*z.K+10*work.ScalarFlops)),
 	})
-	// Passes over a shift that outgrows the processor's cache wait for memory, and take up to four times as long.
-	const cachedEntries, maxSlowdown = 2e6, 4
-	slowdown := 1.0
-	if spec.Domain == model.VertexDomain {
-		slowdown = min(max(z.Entries/cachedEntries, 1), maxSlowdown)
-	}
+	// A fitted spectrum is smooth, and a given one may have corners.
+	const fittedDegree, givenDegree = model.RoughDegree / 10, model.RoughDegree / 4
+	degree := float64(givenDegree)
 	if o.Spectrum == nil {
-		fit := smooth.Cost(z)
-		fit.Flops *= slowdown
-		cost = cost.Plus(fit)
+		degree, cost = fittedDegree, cost.Plus(fitCost(z))
 		if spec.Graph.Metric() != "" {
 			cost = cost.Plus(contestCost(z.K)).Plus(work.Cost{
 				Bytes: 8 * (7*z.Nodes + 2*(targets+z.K)*z.K), // the sites, and the blocks of a sum
@@ -38,8 +33,19 @@ func Cost(spec model.Spec, d sample.Data, o Options, numTargets int) work.Cost {
 	variances := min(max(model.ExactDiagonalWork, 2*drawnSignals*filtering), targets*filtering+precisionWork)
 	return cost.Plus(work.Cost{
 		Bytes: 8 * (z.Nodes*(3*model.FilterBatch+2) + targets*model.FilterBatch),
-		Flops: slowdown * sample.LaneFlops * min(2*z.K*filtering+variances, model.LocalWork(z.Entries, z.K, targets)),
+		Flops: min(model.PassFlops(z.Entries)*(2*z.K*filtering+variances), model.LocalFlops(z.Entries, degree, z.K, targets)),
 	})
+}
+
+// fitCost estimates fitting a spectrum, which in the vertex domain works on the part of the graph near the sensors.
+func fitCost(z sample.Dims) work.Cost {
+	cost := smooth.Cost(z)
+	if z.Domain == model.VertexDomain {
+		share := min(float64(model.NearRows(int(z.K)))/z.Nodes, 1)
+		z.Nodes, z.Entries = share*z.Nodes, share*z.Entries
+		cost.Flops = smooth.Cost(z).Flops * model.PassFlops(z.Entries) / model.PassFlops(0)
+	}
+	return cost
 }
 
 // termsFlops is one entry of a fitted kernel: an exponential for each of its terms, which are seldom more than this.

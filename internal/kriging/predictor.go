@@ -43,6 +43,9 @@ type predictorFit struct {
 	noise  float64
 }
 
+// fitHops is how far from the sensors smooth.NewFit looks on a large graph.
+const fitHops = 16
+
 // fitPredictor returns the prior to reconstruct with, and the best spectrum on its own. The likeliest spectrum is not
 // always the best predictor of data that are not quite stationary, so the smooth estimate competes with a family of
 // trends, and where the nodes have positions, with covariances of distance. Noise is white, so it is fitted along and
@@ -56,6 +59,11 @@ func fitPredictor(
 	}
 	if err := f.sample.Summarise(ctx, r); err != nil {
 		return prior{}, spectrum, err
+	}
+	if v, ok := m.(*model.Vertex); ok { // the fit needs only covariances among the sensors
+		if m, err = v.Near(ctx, r.Nodes, fitHops); err != nil {
+			return prior{}, spectrum, err
+		}
 	}
 	if f.Fit, err = smooth.NewFit(ctx, m, f.sample); err != nil {
 		return prior{}, spectrum, err

@@ -15,6 +15,7 @@ import (
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd/estimator"
+	"graphpsd/internal/psd/smooth"
 	"graphpsd/internal/sample"
 	"graphpsd/internal/testkit"
 	"graphpsd/internal/testkit/signals"
@@ -215,4 +216,27 @@ func TestAStuckSensorIsKeptWithoutScreening(t *testing.T) {
 			t.Errorf("unscreened %v: a std of %g", d.Unscreened, std)
 		}
 	}
+}
+
+// On this graph the spectrum is fitted near the sensors only. The peer is the same fit on the whole graph.
+func TestFitNearTheSensorsMatchesTheWholeGraph(t *testing.T) {
+	const size, k = 100_000, 6
+	n := signals.Network{Graph: graphtest.Preferential(size), Shift: graph.NormalizedLaplacian}
+	v, d := testkit.Must(model.NewVertex(t.Context(), n.VertexSpec(2))), sample.Data{Nodes: signals.SomeNodes(size, k/2)}
+	for _, node := range d.Nodes {
+		neighbours, _ := n.Graph.Adjacency().Row(node)
+		d.Nodes = append(d.Nodes, int(neighbours[len(neighbours)-1]))
+	}
+	d.Snapshots = testkit.Must(model.Simulate(t.Context(), v,
+		model.Simulation{Filter: []float64{1.1, -1, 0.25}, NumSnapshots: 200, Nodes: d.Nodes})).Snapshots
+	near := testkit.Must(v.Near(t.Context(), d.Nodes, fitHops))
+	if near == v {
+		t.Fatal("the whole graph was used")
+	}
+	var fitted [][]float64
+	for _, m := range []*model.Vertex{near, v} {
+		fit := testkit.Must(smooth.NewFit(t.Context(), m, testkit.Must(sample.New(t.Context(), d))))
+		fitted = append(fitted, dense.Entries(fit.Covariance(fit.At(fit.Points))))
+	}
+	testkit.Close(t, "the fitted covariance", fitted[0], fitted[1], 4e-3) // a tenth of its sampling error
 }

@@ -43,7 +43,7 @@ func (v *Vertex) Expand(f func(frequency float64) float64) Series {
 	fft := fourier.NewFFT(2 * intervals)
 	coefficients := cosineTransform(fft, values)
 	floats.Scale(1.0/(2*intervals), coefficients)
-	degree := MaxDegree(v.NumNodes(), (len(v.Scaled.Col)-v.NumNodes())/2)
+	degree := MaxDegree(v.NumNodes(), (v.entries()-v.NumNodes())/2)
 	for tail := 0.0; degree > 0; degree-- {
 		if tail += 2 * math.Abs(coefficients[degree]); tail > tolerance {
 			break

@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"slices"
 
 	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/backend"
@@ -50,8 +51,8 @@ func (b *ball) within(hops int) int { return b.ends[min(hops, len(b.ends)-1)] }
 func (b *ball) row(place int32) int { return int(b.member[place]) - 1 }
 
 // grow makes b the ball of the given radius, in time linear in its entries. It
-// gives up if that would pass the limit.
-func (b *ball) grow(sources []int32, radius int) (fits bool) {
+// gives up if that would pass the limit, or once ctx ends.
+func (b *ball) grow(ctx context.Context, sources []int32, radius int) (fits bool) {
 	for _, place := range b.places {
 		b.member[place] = 0
 	}
@@ -70,10 +71,15 @@ func (b *ball) grow(sources []int32, radius int) (fits bool) {
 		if !b.reserve(ring) {
 			return false
 		}
-		if hop < radius {
-			b.addInnerRing(ring)
-		} else {
-			b.addOuterRing(ring)
+		for part := range slices.Chunk(ring, rowsPerCheck) {
+			if len(b.places) > rowsPerCheck && ctx.Err() != nil {
+				return false
+			}
+			if hop < radius {
+				b.addInnerRing(part)
+			} else {
+				b.addOuterRing(part)
+			}
 		}
 	}
 	return true
@@ -150,8 +156,12 @@ func (b *ball) impulses(sources []int32) {
 	}
 }
 
-// rowChunk is how many rows of a large ball a worker takes at a time.
-const rowChunk = 1 << 12
+const (
+	// rowChunk is how many rows of a large ball a worker takes at a time.
+	rowChunk = 1 << 12
+	// rowsPerCheck is how many rows are copied between checks for cancellation: some milliseconds' worth.
+	rowsPerCheck = 1 << 14
+)
 
 // step takes newer to T_q x, for q ≥ 1, or to nothing of use once ctx ends. Past
 // the radius, only that first step is right.

@@ -84,11 +84,11 @@ func (v *Vertex) eachBall(ctx context.Context, job batches, body func(b *ball, l
 		b, finished := s.ball(worker), 0
 		for lo := from; lo < to && ctx.Err() == nil; lo += width {
 			hi := min(lo+width, to)
-			if sources := job.sources(lo, hi); ctx.Err() != nil || !b.grow(sources, job.radius) {
-				tooLarge[worker] = append(tooLarge[worker], lo)
-			} else if ctx.Err() == nil { // finding the sources and growing the ball may each pass over the whole graph
+			if b.grow(ctx, job.sources(lo, hi), job.radius) {
 				body(b, lo, hi)
 				finished += hi - lo
+			} else {
+				tooLarge[worker] = append(tooLarge[worker], lo)
 			}
 		}
 		_ = work.Report(ctx, job.stage, int(done.Add(int64(finished))), job.items) // Split returns the context's error

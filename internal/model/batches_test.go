@@ -160,7 +160,7 @@ func TestSimulationCostBoundsTheMemory(t *testing.T) {
 
 // A design trusts this estimate to keep it from quadratic work.
 func TestDiagonalWorkTellsSmallWorldsApart(t *testing.T) {
-	workOn := func(g *graph.Graph) float64 { return vertexOf(g, graph.Laplacian, 12).DiagonalWork() }
+	workOn := func(g *graph.Graph) float64 { return vertexOf(g, graph.Laplacian, 12).DiagonalWork(t.Context()) }
 	// On a ring, 11 rows with 31 entries in all; the six steps take 3, 5, 7, 9, 11 and 11 of them.
 	if got, want := workOn(graphtest.Generate("ring", 1000, 1)), float64(31+3*(3+5+7+9)+2*31); got != want {
 		t.Errorf("ring: got %g, want %g", got, want)

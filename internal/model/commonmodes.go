@@ -64,6 +64,17 @@ func (c CommonModes) projector(a, b int) float64 {
 	return c.Amplitude[a] * c.Amplitude[b]
 }
 
+// addProjector adds scale · Π[rows, columns] to dst, and returns dst.
+func (c CommonModes) addProjector(dst *mat.Dense, scale float64, rows, columns []int) *mat.Dense {
+	for at := 0; at < len(rows) && scale != 0; at++ {
+		entries := dst.RawRowView(at)
+		for i, node := range columns {
+			entries[i] += scale * c.projector(rows[at], node)
+		}
+	}
+	return dst
+}
+
 // addProjection adds scale · Π x to dst. Both have a row for each node.
 func (c CommonModes) addProjection(dst *mat.Dense, scale float64, x *mat.Dense) {
 	if c.Count == 0 {

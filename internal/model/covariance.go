@@ -43,6 +43,10 @@ type Filtered interface {
 	// is weakly linked to them, if that is accurate and saves much of the work, also against drawing so many
 	// signals. Otherwise it returns the receiver.
 	Localized(ctx context.Context, columns, nodes []int, signals int) (Filtered, error)
+	// Scattered returns a covariance whose Block and SquareFactor for these columns filter each near its own node only,
+	// which suits nodes that lie far apart. It returns the receiver if the whole graph takes no more multiply-adds
+	// than are affordable.
+	Scattered(ctx context.Context, columns []int, affordable float64) Filtered
 	// Draw returns Gaussian signals with this covariance, as the columns of an N × count matrix.
 	Draw(ctx context.Context, random *rand.Rand, count int) (*mat.Dense, error)
 }

@@ -4,11 +4,13 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/fault"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/linalg/dense"
 	"graphpsd/internal/work"
 )
@@ -49,7 +51,7 @@ func (v *Vertex) Covariance(p func(frequency float64) float64, columnWork float6
 	}
 	series := v.Expand(func(frequency float64) float64 { return math.Sqrt(p(max(frequency, lowest))) })
 	g := series.Coefficients
-	affordable := int(min(columnWork/float64(len(v.Scaled.Col))/2, float64(len(g)))) // g² has twice the degree
+	affordable := int(min(columnWork/float64(v.entries())/2, float64(len(g)))) // g² has twice the degree
 	c.filter = g[:1+max(min(degreeFor(g, roughFilter), RoughDegree), min(degreeFor(g, preciseFilter), affordable))]
 	c.squared = square(c.filter)
 	c.atZero, c.common = v.Evaluate(c.filter, v.Interval[:1])[0], math.Sqrt(p(v.Interval[0]))
@@ -101,7 +103,7 @@ func (c *filterCovariance) line(power float64) float64 {
 }
 
 func (c *filterCovariance) ColumnWork() float64 {
-	return float64(len(c.squared)) * float64(len(c.model.Scaled.Col))
+	return float64(len(c.squared)) * float64(c.model.entries())
 }
 
 // Shortened expands p itself, not its root, and adds more than the error to keep it positive. That lift
@@ -125,57 +127,85 @@ func (c *filterCovariance) Shortened() (Filtered, bool) {
 		return nil, false
 	}
 	series[0] += lift
-	return &filterCovariance{model: c.model, p: c.p, filter: c.filter, squared: series}, true
+	short := *c
+	short.squared, short.common = series, math.Sqrt(clenshaw(series, -1))
+	short.atZero = short.common // the series holds the common modes' power too
+	return &short, true
 }
 
 func (c *filterCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
-	blocks, err := c.powers(ctx, rows, columns, c.line(1))
-	return blocks[0], err
+	return c.block(ctx, c.powers, rows, columns)
 }
 
-// powers returns a block of g(S)² + lines[0] Π, one of g(S)⁴ + lines[1] Π and so on, by filtering
-// an impulse at each column's node again and again.
-func (c *filterCovariance) powers(ctx context.Context, rows, columns []int, lines ...float64) ([]*mat.Dense, error) {
-	var blocks []*mat.Dense
-	for range lines {
-		blocks = append(blocks, dense.Zeros(len(rows), len(columns)))
+func (c *filterCovariance) SquareFactor(ctx context.Context, nodes []int) (block, factor *mat.Dense, err error) {
+	return c.squareFactor(ctx, c.powers, nodes)
+}
+
+// A power is a block of C, or of C² and so on, as filtered + line · Π.
+type power struct {
+	filtered *mat.Dense
+	line     float64
+}
+
+// A powersFunc returns a block of each of the first count powers of C.
+type powersFunc func(ctx context.Context, rows, columns []int, count int) ([]power, error)
+
+// powers is the exact powersFunc.
+func (c *filterCovariance) powers(ctx context.Context, rows, columns []int, count int) ([]power, error) {
+	job := ofPlaces("covariance", c.model.layout.places(columns), count*(len(c.squared)-1))
+	return c.filterImpulses(ctx, job, rows, columns, count, nil)
+}
+
+// filterImpulses takes an impulse at each column's node through g(S)² again and again, in the job's balls. After each
+// time, a visit that is not nil may read the responses of the columns [lo, hi) in b.sum.
+func (c *filterCovariance) filterImpulses(ctx context.Context, job batches, rows, columns []int, count int,
+	visit func(b *ball, power, lo, hi int)) ([]power, error) {
+	sources, wanted, powers := c.model.layout.places(columns), c.model.layout.places(rows), make([]power, count)
+	for i := range powers {
+		powers[i] = power{dense.Zeros(len(rows), len(columns)), c.line(float64(i + 1))}
 	}
-	impulses := dense.Zeros(c.model.NumNodes(), min(FilterBatch, len(columns)))
-	for lo := 0; lo < len(columns); lo += FilterBatch {
-		batch := columns[lo:min(lo+FilterBatch, len(columns))]
-		for i, node := range batch {
-			impulses.Set(node, i, 1)
-		}
-		x, err := impulses, work.Report(ctx, "covariance", lo, len(columns))
-		for power := 0; power < len(lines) && err == nil; power++ {
-			x, err = c.model.ApplySeries(work.Silent(ctx), c.squared, x)
-			for at, other := range rows {
-				dst, src := blocks[power].RawRowView(at)[lo:], x.RawRowView(other)
-				for i, node := range batch {
-					dst[i] = src[i] + lines[power]*c.modes.projector(other, node)
+	return powers, c.model.eachBall(ctx, job, func(b *ball, lo, hi int) {
+		b.impulses(sources[lo:hi])
+		for i, p := range powers {
+			if i > 0 {
+				clear(b.older)
+				copy(b.newer, b.sum)
+			}
+			response := b.series(ctx, c.squared, func(q int) int { return b.within(i*(len(c.squared)-1) + q) })
+			if response == nil {
+				return
+			}
+			for at, place := range wanted {
+				if row := b.row(place); row >= 0 {
+					copy(p.filtered.RawRowView(at)[lo:hi], response[row][:])
 				}
 			}
+			if visit != nil {
+				visit(b, i, lo, hi)
+			}
 		}
-		if err != nil {
-			return blocks, err
-		}
-		for i, node := range batch {
-			impulses.Set(node, i, 0)
-		}
-	}
-	return blocks, nil
+	})
 }
 
-// SquareFactor factorizes C² = g(S)⁴ + (p(0)² − g(0)⁴) Π. Strong common modes get columns of their
+func (c *filterCovariance) block(ctx context.Context, of powersFunc, rows, columns []int) (*mat.Dense, error) {
+	powers, err := of(ctx, rows, columns, 1)
+	if err != nil {
+		return nil, err
+	}
+	return c.modes.addProjector(powers[0].filtered, powers[0].line, rows, columns), nil
+}
+
+// squareFactor factorizes C² = g(S)⁴ + (p(0)² − g(0)⁴) Π. Strong common modes get columns of their
 // own: inside the Cholesky factor, their rounding would drown the rest of the spectrum.
-func (c *filterCovariance) SquareFactor(ctx context.Context, nodes []int) (block, factor *mat.Dense, err error) {
+func (c *filterCovariance) squareFactor(ctx context.Context, of powersFunc, nodes []int) (_, _ *mat.Dense, _ error) {
 	const rounding = 1e-16 // of g(S)⁴, relative to its norm
-	line := c.line(2)
-	blocks, err := c.powers(ctx, nodes, nodes, c.line(1), min(line, 0))
+	powers, err := of(ctx, nodes, nodes, 2)
 	if err != nil {
 		return nil, nil, err
 	}
-	block, factor = blocks[0], dense.RidgedCholesky(blocks[1], rounding*math.Pow(floats.Norm(c.filter, 1), 4))
+	block, line := c.modes.addProjector(powers[0].filtered, powers[0].line, nodes, nodes), powers[1].line
+	squared := c.modes.addProjector(powers[1].filtered, min(line, 0), nodes, nodes)
+	factor := dense.RidgedCholesky(squared, rounding*math.Pow(floats.Norm(c.filter, 1), 4))
 	if c.modes.Count == 0 || line <= 0 {
 		return block, factor, nil
 	}
@@ -197,32 +227,47 @@ func (c *filterCovariance) Diagonal(ctx context.Context, nodes []int) ([]float64
 
 func (c *filterCovariance) AffordsDiagonal(ctx context.Context, nodes []int, signals int) bool {
 	degree := len(c.filter) - 1
-	drawing := 2 * float64(signals) * float64(degree) * float64(len(c.model.Scaled.Col))
+	drawing := 2 * float64(signals) * float64(degree) * float64(c.model.entries())
 	return c.model.FilterWork(ctx, degree, nodes) <= max(ExactDiagonalWork, drawing)
 }
 
-// Trace takes tr g(S)² as Σ zᵀ g(S)² z, over probes z that share out the nodes with random signs
-// (Hutchinson, 1990). With a probe for each node, that is exact.
 func (c *filterCovariance) Trace(ctx context.Context, maxColumns int, random func() *rand.Rand) (float64, bool, error) {
-	n, total := c.model.NumNodes(), c.line(1)*float64(c.modes.Count)
-	probes, sign := n, func() float64 { return 1 }
-	if n > maxColumns {
-		probes, sign = FilterBatch, func() float64 { return float64(2*random().IntN(2) - 1) }
+	return c.trace(ctx, maxColumns, FilterBatch, random)
+}
+
+// trace takes tr g(S)² as Σ zᵀ g(S)² z, over probes z that share out the nodes with random signs
+// (Hutchinson, 1990). With a probe for each node, that is exact.
+func (c *filterCovariance) trace(ctx context.Context, maxColumns, probes int,
+	random func() *rand.Rand) (total float64, exact bool, err error) {
+	v, n := c.model, c.model.NumNodes()
+	signs := slices.Repeat([]float64{1}, n)
+	if exact = n <= maxColumns; exact {
+		probes = n
 	}
-	for lo := 0; lo < probes; lo += FilterBatch {
-		z := dense.Zeros(n, FilterBatch)
-		for node := range n {
-			if column := node%probes - lo; column >= 0 && column < FilterBatch {
-				z.Set(node, column, sign())
+	for node := 0; node < n && !exact; node++ {
+		signs[node] = float64(2*random().IntN(2) - 1)
+	}
+	job := batches{items: probes, radius: (len(c.squared) - 1) / 2, sources: func(lo, hi int) (places []int32) {
+		for probe := lo; probe < hi; probe++ {
+			for node := probe; node < n; node += probes {
+				places = append(places, v.layout.place[node])
 			}
 		}
-		filtered, err := c.model.ApplySeries(work.Silent(ctx), c.squared, z)
-		if err != nil {
-			return 0, false, err
+		slices.Sort(places) // the layout's order keeps neighbours close in memory
+		return places
+	}}
+	forms := make([]float64, probes)
+	err = v.eachBall(work.Silent(ctx), job, func(b *ball, lo, hi int) {
+		b.clearVectors()
+		for row, place := range b.places[:b.within(0)] {
+			node := int(v.layout.node[place])
+			b.newer[row][node%probes-lo] = signs[node]
 		}
-		total += dense.Dot(dense.Entries(z), dense.Entries(filtered))
-	}
-	return total, n <= maxColumns, nil
+		moments := dense.Zeros(hi-lo, len(c.squared))
+		b.moments(ctx, linalg.Rows(moments))
+		copy(forms[lo:], dense.Times(moments, c.squared))
+	})
+	return floats.Sum(forms) + c.line(1)*float64(c.modes.Count), exact, err
 }
 
 // Draw returns (g(S) + (√p(0) − g(0)) Π) n for white noise n.

@@ -1,6 +1,8 @@
 package model
 
 import (
+	"context"
+
 	"gonum.org/v1/gonum/floats"
 
 	"graphpsd/internal/linalg"
@@ -15,7 +17,7 @@ type layout struct {
 	place  []int32        // by node
 }
 
-func newLayout(s *linalg.Sparse) *layout {
+func newLayout(ctx context.Context, s *linalg.Sparse) (*layout, error) {
 	size := len(s.Col) + s.N
 	m := &linalg.Sparse{N: s.N, Start: make([]int, s.N+1), Col: make([]int32, size), Val: make([]float64, size),
 		ZeroFloor: s.ZeroFloor, Ceiling: s.Ceiling}
@@ -25,6 +27,9 @@ func newLayout(s *linalg.Sparse) *layout {
 	}
 	placed, seed, at := int32(0), int32(0), 0
 	for i := range int32(s.N) {
+		if i%rowsPerCheck == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		if i == placed { // the next component
 			for place[seed] >= 0 {
 				seed++
@@ -51,7 +56,7 @@ func newLayout(s *linalg.Sparse) *layout {
 		m.Start[i+1] = at
 	}
 	m.Col, m.Val = m.Col[:at], m.Val[:at]
-	return &layout{matrix: m, node: node[:s.N], place: place}
+	return &layout{matrix: m, node: node[:s.N], place: place}, nil
 }
 
 // transform replaces the matrix S by slope · S + offset · I.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"graphpsd/internal/linalg/backend"
-	"graphpsd/internal/linalg/dense"
+	"graphpsd/internal/work"
 )
 
 // On a small-world graph a filter reaches every node, yet hardly anything comes back from more than a few hops away.
@@ -27,11 +27,25 @@ const (
 	copyWork = 3
 )
 
-// LocalWork estimates the multiply-adds of Localized, Block and Diagonal, on a shift with so many entries. It takes
-// the balls to be as small as on a typical graph; where they are not, the work is up to that of the whole graph.
-func LocalWork(entries, columns, nodes float64) float64 {
-	const typicalDegree, typicalBall = RoughDegree / 4, 2e4 // the ball's entries
-	return minLocalWork + typicalDegree*(width*entries+typicalBall*(nodes+2*finerColumns*columns))
+// PassFlops is the cost of one multiply-add of a filter, on a ball with so many entries. Passes over one that outgrows
+// the processor's cache wait for memory, and take up to four times as long.
+func PassFlops(entries float64) float64 {
+	const inCache, cachedEntries, maxSlowdown = work.ScalarFlops / 2, 2e6, 4
+	return inCache * min(max(entries/cachedEntries, 1), maxSlowdown)
+}
+
+// reservePasses charges for multiply-adds over the whole of a large graph, once it is clear that small balls, which
+// the request's estimate assumed, will not do.
+func (v *Vertex) reservePasses(ctx context.Context, multiplyAdds float64) error {
+	return work.Reserve(ctx, work.Cost{Flops: PassFlops(float64(v.entries())) * multiplyAdds})
+}
+
+// LocalFlops estimates Localized, Block and Diagonal, on a shift with so many entries and with a filter of the degree.
+// It takes the balls to be as small as on a typical graph; where they are not, Localized reserves the rest.
+func LocalFlops(entries, degree, columns, nodes float64) float64 {
+	const typicalBall = 2e4 // entries
+	inBalls := minLocalWork + degree*typicalBall*(nodes+2*finerColumns*columns)
+	return PassFlops(entries)*(degree+copyWork)*width*entries + PassFlops(typicalBall)*inBalls
 }
 
 // localCovariance takes Block and Diagonal from the nodes whose link to a source is at least the threshold.
@@ -44,7 +58,7 @@ type localCovariance struct {
 // Localized computes a few variances exactly, and takes the highest threshold that reproduces them.
 func (c *filterCovariance) Localized(ctx context.Context, columns, nodes []int, signals int) (Filtered, error) {
 	v, degree := c.model, float64(len(c.filter)-1)
-	vectors, pass := float64(2*len(columns)+len(nodes)), (degree+copyWork)*float64(len(v.Scaled.Col))
+	vectors, pass := float64(2*len(columns)+len(nodes)), (degree+copyWork)*float64(v.entries())
 	if vectors*pass <= minLocalWork {
 		return c, nil
 	}
@@ -87,7 +101,7 @@ func (c *filterCovariance) Localized(ctx context.Context, columns, nodes []int, 
 			return local, nil
 		}
 	}
-	return c, nil
+	return c, v.reservePasses(ctx, otherwise)
 }
 
 func (l *layout) strengths() []float64 {
@@ -154,40 +168,29 @@ func (c *localCovariance) Diagonal(ctx context.Context, nodes []int) ([]float64,
 
 // Block uses one ball for all columns, so that their own block is a covariance: symmetric, and positive semidefinite.
 func (c *localCovariance) Block(ctx context.Context, rows, columns []int) (*mat.Dense, error) {
-	sources, wanted := c.model.layout.places(columns), c.model.layout.places(rows)
-	linked, block := c.linked(ctx, sources, c.threshold/finerColumns), dense.Zeros(len(rows), len(columns))
-	job := batches{stage: "covariance", items: len(columns), sources: func(int, int) []int32 { return linked }}
-	err := c.model.eachBall(ctx, job, func(b *ball, lo, hi int) {
-		b.impulses(sources[lo:hi])
-		response := b.series(ctx, c.squared, b.within)
-		for at, place := range wanted {
-			entries := block.RawRowView(at)[lo:hi]
-			if row := b.row(place); row >= 0 && response != nil {
-				copy(entries, response[row][:])
-			}
-			for lane, node := range columns[lo:hi] {
-				entries[lane] += c.line(1) * c.modes.projector(rows[at], node)
-			}
+	return c.block(ctx, func(ctx context.Context, rows, columns []int, count int) ([]power, error) {
+		linked := c.linked(ctx, c.model.layout.places(columns), c.threshold/finerColumns)
+		job := batches{stage: "covariance", items: len(columns), sources: func(int, int) []int32 { return linked }}
+		return c.filterImpulses(ctx, job, rows, columns, count, nil)
+	}, rows, columns)
+}
+
+// alongCommonModes returns uᵀh for each response h in b.sum, and the common mode u of its component.
+func (c *filterCovariance) alongCommonModes(b *ball) (along lanes) {
+	for row := 0; row < len(b.places) && c.modes.Count > 0; row++ {
+		amplitude := c.modes.Amplitude[c.model.layout.node[b.places[row]]]
+		for lane, response := range b.sum[row] {
+			along[lane] += amplitude * response
 		}
-	})
-	return block, err
+	}
+	return along
 }
 
 // pastCommonModes returns the variances of up to width places in the ball, less the common modes' part: ‖h‖² − (uᵀh)²
 // for the response h and the mode u. That part spreads over a whole component, which a small ball would miss.
 func (c *filterCovariance) pastCommonModes(ctx context.Context, b *ball, places []int32) lanes {
 	norms := b.norms(ctx, c.filter, places)
-	if c.modes.Count == 0 || ctx.Err() != nil {
-		return norms
-	}
-	var along lanes
-	for row, place := range b.places {
-		amplitude := c.modes.Amplitude[c.model.layout.node[place]]
-		for lane, response := range b.sum[row] {
-			along[lane] += amplitude * response
-		}
-	}
-	for lane, part := range along {
+	for lane, part := range c.alongCommonModes(b) {
 		if norms[lane] -= part * part; norms[lane] < preciseFilter*part*part { // rounding
 			norms[lane] = 0
 		}

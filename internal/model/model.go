@@ -73,7 +73,7 @@ type Model interface {
 	Matrix(ctx context.Context, nodes []int) (*mat.Dense, error)
 
 	// DiagonalWork estimates the multiply-adds of passes over the graph that one node's ψ_ss takes.
-	DiagonalWork() float64
+	DiagonalWork(ctx context.Context) float64
 
 	// Covariance returns p(S) for a spectrum p whose values are finite, not negative and at
 	// most about 1. A model that must approximate p refines it while one column of the

@@ -31,9 +31,11 @@ func (v *Vertex) FilterWork(ctx context.Context, degree int, nodes []int) float6
 	b := s.ball(0)
 	_, places := v.byPlace(nodes)
 	steps := 0.0
-	for sample := 0; sample < samples && ctx.Err() == nil; sample++ {
+	for sample := range samples {
 		lo := sample * len(places) / samples
-		b.grow(places[lo:min(lo+width, len(places))], degree)
+		if !b.grow(ctx, places[lo:min(lo+width, len(places))], degree) {
+			break
+		}
 		steps += b.seriesWork(degree)
 	}
 	return steps / samples * float64(len(nodes))

@@ -55,26 +55,24 @@ func (v *Vertex) Diagonal(ctx context.Context, nodes []int) (*mat.Dense, error) 
 			}
 			rows[lane] = psi.RawRowView(row)
 		}
-		v.diagonals(ctx, b, places[lo:hi], rows[:hi-lo])
+		b.impulses(places[lo:hi])
+		b.moments(ctx, rows[:hi-lo])
 	})
 	return psi, err
 }
 
-// diagonals fills a row with ψ_ss for each source.
-func (v *Vertex) diagonals(ctx context.Context, b *ball, sources []int32, rows [][]float64) {
-	b.impulses(sources)
-	for _, row := range rows {
-		row[0] = 1
-	}
-	for q := 1; q < v.Order && ctx.Err() == nil; q++ {
-		other := b.newer // T_(q/2) e
+// moments sets entry q of each lane's row to xᵀ T_q x, for the x in newer. The rows are equally long, and the ball
+// must reach half as many hops as the last q.
+func (b *ball) moments(ctx context.Context, rows [][]float64) {
+	for q := 0; q < len(rows[0]) && ctx.Err() == nil; q++ {
+		other := b.newer // T_(q/2) x
 		if q%2 == 1 {
 			b.step(ctx, (q+1)/2)
 		}
 		products := backend.DotLanes(other[:b.within(q/2)], b.newer)
 		for lane, row := range rows {
-			if q == 1 {
-				row[1] = products[lane]
+			if q < 2 {
+				row[q] = products[lane]
 			} else {
 				row[q] = 2*products[lane] - row[q%2]
 			}
@@ -85,7 +83,7 @@ func (v *Vertex) diagonals(ctx context.Context, b *ball, sources []int32, rows [
 // DiagonalWork estimates the multiply-adds that Diagonal takes for each node,
 // from the balls of a few nodes drawn with a fixed seed. It is some thousands on
 // road and sensor graphs at order 12, and grows with N on small-world graphs.
-func (v *Vertex) DiagonalWork() float64 {
+func (v *Vertex) DiagonalWork(ctx context.Context) float64 {
 	const samples, enough = 64, 1 << 24
 	s := v.takeScratch()
 	defer v.spare.Store(s)
@@ -93,7 +91,9 @@ func (v *Vertex) DiagonalWork() float64 {
 	random := rand.New(rand.NewPCG(0, 0))
 	steps, drawn := 0.0, 0.0
 	for ; drawn < samples && steps < enough; drawn++ {
-		b.grow([]int32{v.layout.place[random.IntN(v.NumNodes())]}, (v.Order-1)/2)
+		if !b.grow(ctx, []int32{v.layout.place[random.IntN(v.NumNodes())]}, (v.Order-1)/2) {
+			return 0
+		}
 		steps += float64(len(b.col))
 		for q := 1; q <= v.Order/2; q++ {
 			steps += float64(b.start[b.within(q)])
@@ -108,7 +108,9 @@ func (v *Vertex) Column(ctx context.Context, t int) (nodes []int32, psi *mat.Den
 	s := v.takeScratch()
 	defer v.spare.Store(s)
 	b := s.ball(0)
-	b.grow([]int32{v.layout.place[t]}, v.Order-1)
+	if !b.grow(ctx, []int32{v.layout.place[t]}, v.Order-1) {
+		return nil, nil, ctx.Err()
+	}
 	nodes, psi = make([]int32, len(b.places)), mat.NewDense(len(b.places), v.Order, nil)
 	for i, place := range b.places {
 		nodes[i] = v.layout.node[place]

@@ -132,7 +132,7 @@ func (s *Spectral) MeanFrequency() float64 {
 }
 
 // DiagonalWork is 0, since the eigenvectors are at hand.
-func (s *Spectral) DiagonalWork() float64 { return 0 }
+func (s *Spectral) DiagonalWork(context.Context) float64 { return 0 }
 
 // NumNodes returns N.
 func (s *Spectral) NumNodes() int { return len(s.Eigen.Values) }

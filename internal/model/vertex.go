@@ -25,9 +25,10 @@ type Vertex struct {
 	Interval [2]float64     // holds the spectrum tightly, and is never a single point
 	Order    int
 
-	spec   Spec
-	layout *layout // S̃ again, with neighbours close in memory
-	spare  atomic.Pointer[scratch]
+	spec          Spec
+	meanFrequency float64
+	layout        *layout // S̃ again, with neighbours close in memory
+	spare         atomic.Pointer[scratch]
 }
 
 // CheckOrder validates the field "order".
@@ -60,11 +61,11 @@ func NewVertex(ctx context.Context, spec Spec) (*Vertex, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	v := &Vertex{Order: spec.Order, spec: spec, layout: newLayout(s)}
-	if err := ctx.Err(); err != nil {
+	v := &Vertex{Order: spec.Order, spec: spec}
+	var err error
+	if v.layout, err = newLayout(ctx, s); err != nil {
 		return nil, err
 	}
-	var err error
 	if v.Interval, err = linalg.SpectralInterval(ctx, v.layout.matrix); err != nil {
 		return nil, err
 	}
@@ -74,6 +75,7 @@ func NewVertex(ctx context.Context, spec Spec) (*Vertex, error) {
 	slope, offset := v.scaling()
 	v.layout.transform(slope, offset)
 	v.Scaled = transformed(s, slope, offset)
+	v.meanFrequency = v.Interval[0] + (v.Interval[1]-v.Interval[0])*(1+meanDiagonal(v.Scaled))/2
 	return v, ctx.Err()
 }
 
@@ -127,16 +129,22 @@ func (v *Vertex) Spec() Spec { return v.spec }
 // Range returns the interval.
 func (v *Vertex) Range() [2]float64 { return v.Interval }
 
-// MeanFrequency returns tr S / N, from the diagonal of S̃.
-func (v *Vertex) MeanFrequency() float64 {
+// MeanFrequency returns tr S / N.
+func (v *Vertex) MeanFrequency() float64 { return v.meanFrequency }
+
+// meanDiagonal returns tr s / N, for an s that has every diagonal entry.
+func meanDiagonal(s *linalg.Sparse) float64 {
 	trace := 0.0
-	for i := range v.Scaled.N {
-		columns, values := v.Scaled.Row(i)
+	for i := range s.N {
+		columns, values := s.Row(i)
 		at, _ := slices.BinarySearch(columns, int32(i))
 		trace += values[at]
 	}
-	return v.Interval[0] + (v.Interval[1]-v.Interval[0])*(1+trace/float64(v.Scaled.N))/2
+	return trace / float64(s.N)
 }
+
+// entries counts those of S̃, and so the multiply-adds of a product with it.
+func (v *Vertex) entries() int { return len(v.layout.matrix.Col) }
 
 // NumNodes returns N.
 func (v *Vertex) NumNodes() int { return v.Scaled.N }

@@ -19,6 +19,7 @@ import (
 	"graphpsd/internal/graph/graphtest"
 	"graphpsd/internal/greedy"
 	"graphpsd/internal/kriging"
+	"graphpsd/internal/linalg"
 	"graphpsd/internal/model"
 	"graphpsd/internal/psd"
 	"graphpsd/internal/spatial"
@@ -98,7 +99,7 @@ const million = 1_000_000
 
 // BenchmarkCancellation reports how long each computation on a million nodes can take to notice that it is cancelled.
 func BenchmarkCancellation(b *testing.B) {
-	b.Run("sensor", func(b *testing.B) { watchGraph(b, &graph.Spec{Coordinates: scattered(million)}) })
+	b.Run("sensor", func(b *testing.B) { watchGraph(b, &graph.Spec{Coordinates: unitSquare(million)}) })
 	b.Run("small-world", func(b *testing.B) { watchGraph(b, attachmentSpec(million)) })
 }
 
@@ -110,7 +111,8 @@ func watchGraph(b *testing.B, given *graph.Spec) {
 		})
 	})
 	m := vertex(graphtest.Build(given), 12)
-	d, _ := signals.Network{Graph: m.Spec().Graph, Vertex: m}.Simulate(b, 20, 100)
+	network := signals.Network{Graph: m.Spec().Graph, Vertex: m}
+	d, _ := network.Simulate(b, 20, 100)
 	run := func(name string, stage func(context.Context) (any, error)) {
 		b.Run(name, func(b *testing.B) {
 			watch(b, func(ctx context.Context) error {
@@ -128,15 +130,26 @@ func watchGraph(b *testing.B, given *graph.Spec) {
 	for _, name := range slices.Sorted(maps.Keys(designs)) {
 		run("design-"+name, func(ctx context.Context) (any, error) { return Design(ctx, m, designs[name]) })
 	}
+	// Least squares has full rank on a small world only with hubs, which random nodes miss.
+	spread := d
+	spread.Nodes = slices.Concat(d.Nodes[:10], hubs(m.Spec().Graph, 10))
+	spread.Snapshots = network.LowPassSignals(b, spread.Nodes, 100)
 	for _, method := range []string{"ls", "smooth"} {
 		run("psd-"+method, func(ctx context.Context) (any, error) {
-			return psd.Estimate(ctx, m, d, psd.Options{Method: method})
+			return psd.Estimate(ctx, m, spread, psd.Options{Method: method})
 		})
 	}
 	run("kriging-1000", func(ctx context.Context) (any, error) {
 		return kriging.Reconstruct(ctx, m, d, kriging.Options{Targets: signals.SomeNodes(million, 1000)})
 	})
 	run("kriging-all", func(ctx context.Context) (any, error) { return kriging.Reconstruct(ctx, m, d, kriging.Options{}) })
+}
+
+// hubs returns the nodes with the most edges.
+func hubs(g *graph.Graph, count int) []int {
+	nodes, start := linalg.Sequence(g.NumNodes()), g.Adjacency().Start
+	slices.SortFunc(nodes, func(i, j int) int { return start[j+1] - start[j] - (start[i+1] - start[i]) })
+	return nodes[:count]
 }
 
 // constrained asks for a random set under a budget, quotas and, if the graph has positions, a least distance.
@@ -154,8 +167,8 @@ func constrained(g *graph.Graph) Options {
 	return o
 }
 
-// scattered returns points in the unit square.
-func scattered(n int) (points [][]float64) {
+// unitSquare returns points in the unit square.
+func unitSquare(n int) (points [][]float64) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range n {
 		points = append(points, []float64{random.Float64(), random.Float64()})

@@ -52,8 +52,8 @@ func Design(ctx context.Context, m model.Model, o Options) (*Result, error) {
 
 // pool narrows the candidates to about size nodes. It favours those with the strongest edges, since only hubs see
 // the highest frequencies.
-func (p problem) pool(size int) {
-	p.search.Pool(size, func() []float64 {
+func (p problem) pool(ctx context.Context, size int) {
+	p.search.Pool(ctx, size, func() []float64 {
 		spec, interval := p.model.Spec(), p.model.Range()
 		shift, scale := spec.Graph.Operator(spec.Shift), 2/(interval[1]-interval[0])
 		strengths := make([]float64, shift.N)

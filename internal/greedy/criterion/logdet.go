@@ -33,7 +33,7 @@ func runLogDet(ctx context.Context, p problem) (greedy.Selection, float64, error
 
 // greedyLogDet finds the greedy log-det set, from which other criteria start too.
 func greedyLogDet(ctx context.Context, p problem) (c logDet, found greedy.Selection, err error) {
-	p.pool(logDetPool(p.model))
+	p.pool(ctx, logDetPool(ctx, p.model))
 	c.epsilon = p.epsilon()
 	if c.source, err = p.source(ctx); err == nil {
 		found, err = p.search.Greedy(ctx, c)
@@ -77,10 +77,10 @@ func maxBallWork(spec model.Spec) float64 {
 
 // logDetPool returns how many candidates a design can afford. A pool gives up the exact greedy set, so it must
 // save at least half of the work.
-func logDetPool(m model.Model) int {
+func logDetPool(ctx context.Context, m model.Model) int {
 	n := m.NumNodes()
 	if n > 2*minLogDetPool {
-		if affordable := maxBallWork(m.Spec()) / m.DiagonalWork(); affordable < float64(n) {
+		if affordable := maxBallWork(m.Spec()) / m.DiagonalWork(ctx); affordable < float64(n) {
 			return max(int(affordable/2), minLogDetPool)
 		}
 	}

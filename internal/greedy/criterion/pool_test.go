@@ -33,7 +33,7 @@ func TestSmallWorldGraphsGetAPoolThatLosesLittle(t *testing.T) {
 	check := func(t *testing.T, g *graph.Graph) {
 		m := vertex(g, 12)
 		got, full := design(m, request{K: 20}), withoutPool(m, 20)
-		t.Logf("%d of %d nodes give %.2f, and all of them %.2f", logDetPool(m), m.NumNodes(), got.Objective, full)
+		t.Logf("%d of %d nodes give %.2f, and all of them %.2f", logDetPool(t.Context(), m), m.NumNodes(), got.Objective, full)
 		if !got.Warnings.Has("candidate_pool") || !got.Diagnostics.Identifiable() || got.Objective < 0.99*full {
 			t.Errorf("%+v", got)
 		}
@@ -45,7 +45,7 @@ func TestSmallWorldGraphsGetAPoolThatLosesLittle(t *testing.T) {
 }
 
 func TestThePoolDoesNotGrowWithASmallWorld(t *testing.T) {
-	if size := logDetPool(vertex(graphtest.Preferential(100_000), 12)); size > 2000 {
+	if size := logDetPool(t.Context(), vertex(graphtest.Preferential(100_000), 12)); size > 2000 {
 		t.Errorf("the pool has %d nodes", size)
 	}
 }

@@ -23,6 +23,8 @@ const (
 	// In the vertex domain each candidate takes two passes of a filter over the graph, and a row of dense matrices.
 	// filterWork allows some seconds of multiply-adds for the passes, and maxPriorPool 72 MB for each matrix.
 	filterWork, minPriorPool, maxPriorPool = 2e10, 64, 3000
+	// maxExactWork is the multiply-adds past which even the least pool is filtered only near its nodes.
+	maxExactWork = 2 * filterWork
 )
 
 // runReconstruction's objective is the mean squared error over the graph.
@@ -61,9 +63,12 @@ func (p problem) reconstruction(ctx context.Context) (c Reconstruction, unit flo
 	if err = ctx.Err(); err != nil {
 		return c, 0, err
 	}
-	p.pool(poolSize)
+	p.pool(ctx, poolSize)
 	if err = cmp.Or(ctx.Err(), p.limitCondition(ctx)); err != nil {
 		return c, 0, err
+	}
+	if filtered, ok := cov.(model.Filtered); ok {
+		cov = filtered.Scattered(ctx, p.search.Candidates, maxExactWork)
 	}
 	// Among all nodes, the block below gives the trace at no cost, but a blend needs it first.
 	total, exact, ofDistance := 0.0, true, p.distanceCovariance(spec)
@@ -147,7 +152,7 @@ func reconstructionCost(s *sizes) (setup, search work.Cost) {
 		c = min(c, pool)
 		s.Candidates, columns = c, c
 		setup.Bytes = 8*4*model.FilterBatch*n + 1<<20 + 8*c*c // C² outlives its factor until a collection
-		setup.Flops = 1.5*work.ScalarFlops*filtering + pool*pool*pool
+		setup.Flops = 1.5*work.ScalarFlops*min(filtering, maxExactWork) + pool*pool*pool
 	}
 	if s.usesPositions(s.spec) { // the factor is the rows of a sum: its parts, and then its transpose, are as large
 		columns = min(n, c+model.MaxFactorOthers)

@@ -33,7 +33,7 @@ type smoothVariance struct {
 func runSmooth(ctx context.Context, p problem) (found greedy.Selection, _ float64, _ error) {
 	tiny := tinyNodes(p.model.Spec().Graph)
 	p.avoid(ctx, tiny)
-	p.pool(logDetPool(p.model))
+	p.pool(ctx, logDetPool(ctx, p.model))
 	if err := p.limitCondition(ctx); err != nil {
 		return found, 0, err
 	}

@@ -57,10 +57,8 @@ func (pr *projector) project(ctx context.Context, set []int, z matrix, see func(
 			if err != nil {
 				return err
 			}
-
-			out.Slice(0, (j+1)*p, out.Rows, stacked.Rows).MulT(math.Sqrt2, u.Slice(lo, 0, out.Rows, u.Cols), stacked,
-				0)
-
+			part := out.Slice(0, (j+1)*p, out.Rows, stacked.Rows)
+			part.MulT(math.Sqrt2, u.Slice(lo, 0, out.Rows, u.Cols), stacked, 0)
 		}
 		err := work.Split(ctx, out.Rows, FormChunk, func(worker, from, to int) {
 			for i := from; i < to; i++ {

@@ -141,12 +141,15 @@ func (r reducedVertex) Diagonal(ctx context.Context, nodes []int) (*mat.Dense, e
 	if err != nil {
 		return nil, err
 	}
-	return dense.Product(psi, r.basis), nil
+	return dense.LongProduct(ctx, psi, r.basis), ctx.Err()
 }
 
 func (r reducedVertex) Column(ctx context.Context, t int) ([]int32, *mat.Dense, error) {
 	nodes, psi, err := r.Vertex.Column(ctx, t)
-	return nodes, dense.Product(psi, r.basis), err
+	if err != nil {
+		return nil, nil, err
+	}
+	return nodes, dense.LongProduct(ctx, psi, r.basis), ctx.Err()
 }
 
 // reducedSpectral has the rows ψ_st = (u_s ∘ u_t)ᵀ basis, where basis has a row for each eigenvector.
