@@ -24,7 +24,7 @@ func BenchmarkScale(b *testing.B) {
 			}
 			g := built(generator(sensor, n))
 			numbered, named, stored := listOf(g, ""), listOf(g, "node "), testkit.Must(g.MarshalBinary())
-			edges := testkit.Must(numbered.resolve(nil))
+			edges := testkit.Must(numbered.resolve(b.Context(), nil))
 			half := testkit.Must(edges.merge(b.Context(),
 				func(pair []listing) (float64, bool, error) { return pair[0].weight, true, nil }))
 			run("Neighbours", func() { built(generator(sensor, n)) })

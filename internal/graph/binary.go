@@ -2,6 +2,7 @@ package graph
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -111,7 +112,10 @@ func Unmarshal(data []byte) (*Graph, error) {
 	if d.err != nil {
 		return nil, d.err
 	}
-	g := newGraph(names, edges, at)
+	g, err := newGraph(context.Background(), names, edges, at)
+	if err != nil {
+		return nil, err
+	}
 	g.displayNames = display
 	return g, nil
 }

@@ -93,7 +93,7 @@ func (b *builder) ignore(given bool, option, reason string) {
 
 // fromWeights builds from edges or an adjacency matrix.
 func (b *builder) fromWeights(ctx context.Context) (*Graph, error) {
-	list, err := b.listedEntries()
+	list, err := b.listedEntries(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -110,19 +110,22 @@ func (b *builder) fromWeights(ctx context.Context) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := newGraph(list.names, edges, at)
+	g, err := newGraph(ctx, list.names, edges, at)
+	if err != nil {
+		return nil, err
+	}
 	b.warnIfDistances(list, g)
 	return g, nil
 }
 
-func (b *builder) listedEntries() (*entries, error) {
+func (b *builder) listedEntries(ctx context.Context) (*entries, error) {
 	if b.Edges == nil {
 		return b.matrixEntries()
 	}
 	if len(b.Edges.Names) == 0 && len(b.Nodes) == 0 {
 		return nil, fault.Invalid("edges", "the graph has no nodes; give at least one edge, or name the nodes in nodes")
 	}
-	return b.Edges.resolve(b.Nodes)
+	return b.Edges.resolve(ctx, b.Nodes)
 }
 
 // matrixEntries lists the adjacency matrix's non-zero entries.

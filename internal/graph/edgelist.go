@@ -1,6 +1,8 @@
 package graph
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"graphpsd/internal/fault"
@@ -76,12 +78,12 @@ func (l *EdgeList) place(e int) (field, words string) {
 
 // resolve puts the nodes in order, that of nodes if it is given, and returns
 // the edges between their indices.
-func (l *EdgeList) resolve(nodes []string) (*entries, error) {
+func (l *EdgeList) resolve(ctx context.Context, nodes []string) (*entries, error) {
 	order := l.inGivenOrder
 	if len(nodes) == 0 {
 		order = l.inSortedOrder
 	}
-	names, index, err := order(nodes)
+	names, index, err := order(ctx, nodes)
 	if err != nil {
 		return nil, err
 	}
@@ -93,13 +95,16 @@ func (l *EdgeList) resolve(nodes []string) (*entries, error) {
 	return list, nil
 }
 
-func (l *EdgeList) inSortedOrder([]string) (*nameList, []int32, error) {
+func (l *EdgeList) inSortedOrder(ctx context.Context, _ []string) (*nameList, []int32, error) {
 	for i, name := range l.Names {
 		if err := checkName(name); err != nil {
 			return nil, nil, l.nameError(i, fault.As(err).Detail)
 		}
 	}
-	order := sortedOrder(l.Names)
+	order, err := sortedOrder(ctx, l.Names)
+	if err != nil {
+		return nil, nil, err
+	}
 	index := make([]int32, len(order))
 	for node, i := range order {
 		index[i] = int32(node)
@@ -108,9 +113,9 @@ func (l *EdgeList) inSortedOrder([]string) (*nameList, []int32, error) {
 	return packNames(len(order), textLength(l.Names), appendName), index, nil
 }
 
-func (l *EdgeList) inGivenOrder(nodes []string) (*nameList, []int32, error) {
+func (l *EdgeList) inGivenOrder(ctx context.Context, nodes []string) (*nameList, []int32, error) {
 	names, err := givenNames(nodes)
-	if err != nil {
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, nil, err
 	}
 	index := make([]int32, len(l.Names))

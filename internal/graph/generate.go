@@ -76,7 +76,7 @@ func (b *builder) fromGenerator(ctx context.Context) (*Graph, error) {
 	default:
 		edges = gridEdges(at, int(math.Ceil(math.Sqrt(float64(n)))))
 	}
-	return newGraph(countingNames(n), edges, at), ctx.Err()
+	return newGraph(ctx, countingNames(n), edges, at)
 }
 
 // unitEdges returns the edges of weight 1 from each node i to the two nodes of

@@ -4,6 +4,7 @@
 package graph
 
 import (
+	"context"
 	"slices"
 
 	"graphpsd/internal/linalg"
@@ -22,10 +23,17 @@ type Graph struct {
 	displayNames  *nameList // or nil
 }
 
-func newGraph(names *nameList, edges *triangle, at positions) *Graph {
-	g := &Graph{id: contentHash(names, edges), names: names, adjacency: edges.mirrored(), positions: at}
+// newGraph fails only if ctx ends.
+func newGraph(ctx context.Context, names *nameList, edges *triangle, at positions) (*Graph, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	g := &Graph{id: contentHash(names, edges), names: names, positions: at}
+	if g.adjacency = edges.mirrored(ctx); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	g.components, g.numComponents = edges.components()
-	return g
+	return g, nil
 }
 
 // ID returns the SHA-256, in hex, of the names in order, the edges and their

@@ -39,10 +39,7 @@ func (b *builder) joinNearest(ctx context.Context, names *nameList, at positions
 	if b.Weights != Unweighted {
 		b.applyKernel(edges, names, mean(list.weight))
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return newGraph(names, edges, at), nil
+	return newGraph(ctx, names, edges, at)
 }
 
 // nearestEntries lists the distances from each node to its k nearest, for k < N.

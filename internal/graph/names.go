@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strconv"
 	"strings"
@@ -163,9 +164,9 @@ func compareIntegers(a, b string) int {
 
 // sortedOrder returns the indices of distinct names in the order of a bare edge
 // list: by value if all are integers, and by bytes otherwise.
-func sortedOrder(names []string) []int32 {
+func sortedOrder(ctx context.Context, names []string) (_ []int32, err error) {
 	if order := numberedOrder(names); order != nil {
-		return order
+		return order, nil
 	}
 	compare := compareIntegers
 	if slices.ContainsFunc(names, func(name string) bool { return !isInteger(name) }) {
@@ -175,8 +176,18 @@ func sortedOrder(names []string) []int32 {
 	for i := range order {
 		order[i] = int32(i)
 	}
-	slices.SortFunc(order, func(i, j int32) int { return compare(names[i], names[j]) })
-	return order
+	const comparisonsPerCheck = 1 << 18 // some milliseconds' worth
+	comparisons := 0
+	slices.SortFunc(order, func(i, j int32) int {
+		if comparisons++; comparisons%comparisonsPerCheck == 0 {
+			err = ctx.Err()
+		}
+		if err != nil {
+			return 0 // with all names equal, the sort ends in a few passes
+		}
+		return compare(names[i], names[j])
+	})
+	return order, err
 }
 
 // numberedOrder sorts in linear time if the names are distinct small integers.

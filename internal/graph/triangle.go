@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"context"
 	"slices"
 
 	"graphpsd/internal/linalg"
@@ -16,8 +17,8 @@ type triangle struct {
 
 func (t *triangle) numNodes() int { return len(t.start) - 1 }
 
-// mirrored returns the symmetric matrix whose upper triangle is t.
-func (t *triangle) mirrored() *linalg.Sparse {
+// mirrored returns the symmetric matrix whose upper triangle is t. It is left half done once ctx ends.
+func (t *triangle) mirrored(ctx context.Context) *linalg.Sparse {
 	n := t.numNodes()
 	s := &linalg.Sparse{N: n, Start: make([]int, n+1), Col: make([]int32, 2*len(t.col)),
 		Val: make([]float64, 2*len(t.col))}
@@ -28,7 +29,8 @@ func (t *triangle) mirrored() *linalg.Sparse {
 		s.Start[i+1] += s.Start[i] + t.start[i+1] - t.start[i]
 	}
 	next := slices.Clone(s.Start)
-	for i := range n {
+	const rowsPerCheck = 1 << 14 // some milliseconds' worth
+	for i := 0; i < n && (i%rowsPerCheck > 0 || ctx.Err() == nil); i++ {
 		at := next[i] // the earlier rows have filled this one's lower part
 		for k := t.start[i]; k < t.start[i+1]; k++ {
 			j, w := t.col[k], t.weight[k]
