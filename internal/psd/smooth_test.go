@@ -108,7 +108,7 @@ func TestIntervalsOfAnUnresolvedShapeReachFurtherDown(t *testing.T) {
 	apart, s := []int{42, 47, 52, 57, 202, 207, 212, 217, 342, 347, 352, 357}, &score{}
 	for _, shape := range []func(x float64) float64{
 		signals.Shapes[1].At,
-		func(x float64) float64 { return 0.01 + 10/math.Pow(1+10*x, 3) },
+		func(x float64) float64 { return 0.01 + 10*math.Pow(1+10*x, -3) },
 		func(x float64) float64 { return 0.001 + math.Exp(-15*x) },
 	} {
 		p := n.Spectrum(shape)
