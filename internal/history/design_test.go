@@ -22,6 +22,7 @@ func TestTheDesignIsNearTheBestOfAllSets(t *testing.T) {
 		best = min(best, w.oracle(set))
 	}
 	found, _ := learnOn(w.Spectral, w.draw(2000, 1), nil).design(t, sized(4))
+	slices.Sort(found.Nodes) // as the combinations are, so that the same set rounds alike
 	between(t, "the error over the best set's", w.oracle(found.Nodes)/best, 1, 1.03)
 	between(t, "the objective", found.Objective/(best*best*12/16), 0.9, 1.1)
 }

@@ -2,7 +2,6 @@ package history
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -32,7 +31,7 @@ func (l *Learned) extend(ctx context.Context, g *graph.Graph, known []int, unsee
 	dense.TransposeInto(l.z, series)
 
 	truth := dense.Transposed(dense.PickRows(l.z, evenly(l.numRows(), trialRows)))
-	var nearSquares, nearCount, farSquares float64
+	var toNeighbours, toAll misses
 	ranked := dense.Pick(known, linalg.Ascending(dense.Pick(mat.Col(nil, 0, truth), known))) // not by their order
 	for part := range min(numBlocks, len(known)) {
 		var hidden, kept []int
@@ -53,18 +52,20 @@ func (l *Learned) extend(ctx context.Context, g *graph.Graph, known []int, unsee
 			return err
 		}
 		for _, node := range hidden {
-			farSquares += meanSquareDistance(mean, truth.RawRowView(node))
+			toAll.add(mean, truth.RawRowView(node))
 			if near[node] {
-				nearSquares += meanSquareDistance(trial.RawRowView(node), truth.RawRowView(node))
-				nearCount++
+				toNeighbours.add(trial.RawRowView(node), truth.RawRowView(node))
 			}
 		}
 	}
 	var names []string
 	for _, node := range others(known, l.numNodes()) {
-		if unseen[node] = farSquares / float64(len(known)); reached[node] && nearCount > 0 {
-			unseen[node] = nearSquares / nearCount
+		typical := toAll
+		if reached[node] && toNeighbours.count > 0 {
+			typical = toNeighbours
 		}
+		unseen[node] = typical.squares / typical.count
+		l.UnseenOffsets += typical.offsets / typical.count / float64(l.numNodes())
 		names = append(names, g.Name(node))
 	}
 	l.Warnings.Add("no_history", "These nodes have no history, or under %d readings, so they were taken to behave "+
@@ -119,6 +120,12 @@ func meanRow(a *mat.Dense, rows []int) []float64 {
 	return mean
 }
 
-func meanSquareDistance(x, y []float64) float64 {
-	return math.Pow(floats.Distance(x, y, 2), 2) / float64(len(x))
+// misses sums, over some hidden nodes, the mean squared error of a guess, and the part of it that is a constant offset.
+type misses struct{ count, squares, offsets float64 }
+
+func (m *misses) add(guess, truth []float64) {
+	rows := float64(len(truth))
+	miss := floats.SubTo(make([]float64, len(truth)), guess, truth)
+	offset := floats.Sum(miss) / rows
+	m.count, m.squares, m.offsets = m.count+1, m.squares+dense.Dot(miss, miss)/rows, m.offsets+offset*offset
 }

@@ -49,6 +49,8 @@ type state struct {
 	OneTarget   bool           // all folds have the same
 	Shrinkage   float64        // a
 	Warnings    fault.Warnings // of what is wrong with the history
+	// UnseenOffsets is the part of the mean nugget, in the readings' unit, that comes from not knowing some nodes' means.
+	UnseenOffsets float64
 }
 
 // A fold is what is learned from all rows but a block. All is in the units of z.

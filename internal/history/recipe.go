@@ -13,7 +13,7 @@ import (
 )
 
 // version names the method and the encoding of what is learned. Change it with either, and caches start afresh.
-const version = 2
+const version = 3
 
 // Recipe says how to learn from a record, and how to keep the result, so that a cache can share it.
 type Recipe struct {

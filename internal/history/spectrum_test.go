@@ -79,3 +79,21 @@ func TestTheSpectrumOfOneSnapshotHasWhatKrigingLeaves(t *testing.T) {
 	}
 	between(t, "the power at high frequencies over the true", got/want, 0.8, 1.2)
 }
+
+// The nodes' means differ far more than their readings vary. Not knowing a mean adds no power about that mean.
+func TestNodesWithoutHistoryDoNotLiftTheSpectrum(t *testing.T) {
+	w := newWorld(60)
+	past, later, nodes := w.draw(400, 1), w.draw(400, 2), signals.SomeNodes(60, 40)
+	record := testkit.Must(NewRecord(w.Graph, nodes, dense.PickColumns(past, nodes), nil))
+	l := testkit.Must(Learn(t.Context(), w.Spectral, record))
+	for _, center := range []string{sample.CenterNode, sample.CenterNone} {
+		d, signal := at(later, nodes[:12]), mat.DenseCopyOf(later)
+		if d.Center = center; center == sample.CenterNode {
+			signal.Apply(func(_, i int, x float64) float64 { return x - w.mean[i] }, signal)
+		}
+		got := testkit.Must(l.Spectrum(t.Context(), w.Spectral, d, nil)).PSD
+		want := testkit.Must(w.Spectral.Periodogram(t.Context(), signal)).PSD
+		ratio := floats.Sum(got[30:]) / floats.Sum(want[30:])
+		between(t, center+": the power at high frequencies over the true", ratio, 0.6, 1.5)
+	}
+}

@@ -68,6 +68,9 @@ func (l *Learned) spectrumTrials(
 		for node, nugget := range f.Nugget {
 			white += nugget * l.Scale[node] * l.Scale[node] / float64(l.numNodes())
 		}
+		if center == sample.CenterNode { // about a node's own mean, an error in that mean has no power
+			white = max(white-l.UnseenOffsets, 0)
+		}
 		floats.AddConst(white, spectra[0])
 		floats.AddConst(white, spectra[2])
 		scatter := dense.Gram(ctx, sensed)
