@@ -236,7 +236,7 @@ func TestFitNearTheSensorsMatchesTheWholeGraph(t *testing.T) {
 	var fitted [][]float64
 	for _, m := range []*model.Vertex{near, v} {
 		fit := testkit.Must(smooth.NewFit(t.Context(), m, testkit.Must(sample.New(t.Context(), d))))
-		fitted = append(fitted, dense.Entries(fit.Covariance(fit.At(fit.Points))))
+		fitted = append(fitted, dense.Entries(fit.Covariance(t.Context(), fit.At(fit.Points))))
 	}
 	testkit.Close(t, "the fitted covariance", fitted[0], fitted[1], 4e-3) // a tenth of its sampling error
 }
