@@ -4,14 +4,10 @@ package criterion
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -24,76 +20,8 @@ import (
 	"graphpsd/internal/psd"
 	"graphpsd/internal/spatial"
 	"graphpsd/internal/testkit/signals"
+	"graphpsd/internal/work/worktest"
 )
-
-// watched is a context that finds the most CPU time between two looks at its error, and who took them.
-// It ends at a deadline in CPU time, so the way out of a long stage is watched too.
-type watched struct {
-	context.Context
-	mutex         sync.Mutex
-	deadline      time.Duration
-	last, longest time.Duration
-	lastCallers   callers
-	from, to      callers
-}
-
-type callers [6]uintptr
-
-func (c callers) String() (names string) {
-	for frames, more := runtime.CallersFrames(c[:]), true; more; {
-		var frame runtime.Frame
-		frame, more = frames.Next()
-		names += "\n\t" + frame.Function
-	}
-	return names
-}
-
-func cpuTime() time.Duration {
-	var usage syscall.Rusage
-	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only on a bad argument
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
-
-func (w *watched) Err() error {
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	var here callers
-	runtime.Callers(2, here[:])
-	now := cpuTime()
-	if now-w.last > w.longest {
-		w.longest, w.from, w.to = now-w.last, w.lastCallers, here
-	}
-	w.last, w.lastCallers = now, here
-	if now > w.deadline {
-		return context.DeadlineExceeded
-	}
-	return nil
-}
-
-// watch runs a stage, and fails if it goes a second of CPU time without looking at its context.
-func watch(b *testing.B, run func(context.Context) error) {
-	const patience = time.Minute
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // so that one worker's looks cannot hide another's lack of them
-	w := &watched{Context: context.Background()}
-	for b.Loop() {
-		runtime.GC()
-		began := cpuTime()
-		w.last, w.lastCallers, w.deadline = began, callers{}, began+patience
-		if err := run(w); errors.Is(err, context.DeadlineExceeded) {
-			b.Logf("cancelled after %v, so its later steps were not watched", patience)
-		} else if err != nil {
-			b.Fatal(err)
-		}
-		_ = w.Err()
-		b.ReportMetric((cpuTime() - began).Seconds(), "cpu-s")
-	}
-	b.ReportMetric(w.longest.Seconds(), "longest-s")
-	if w.longest > time.Second {
-		b.Errorf("cannot be cancelled for %v, from%v\nto%v", w.longest, w.from, w.to)
-	} else if testing.Verbose() {
-		b.Logf("the longest wait is from%v\nto%v", w.from, w.to)
-	}
-}
 
 const million = 1_000_000
 
@@ -105,7 +33,7 @@ func BenchmarkCancellation(b *testing.B) {
 
 func watchGraph(b *testing.B, given *graph.Spec) {
 	b.Run("graph", func(b *testing.B) {
-		watch(b, func(ctx context.Context) error {
+		worktest.Watch(b, time.Second, func(ctx context.Context) error {
 			_, _, err := graph.Build(ctx, given)
 			return err
 		})
@@ -115,7 +43,7 @@ func watchGraph(b *testing.B, given *graph.Spec) {
 	d, _ := network.Simulate(b, 20, 100)
 	run := func(name string, stage func(context.Context) (any, error)) {
 		b.Run(name, func(b *testing.B) {
-			watch(b, func(ctx context.Context) error {
+			worktest.Watch(b, time.Second, func(ctx context.Context) error {
 				_, err := stage(ctx)
 				return err
 			})
