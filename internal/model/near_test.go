@@ -70,6 +70,55 @@ func TestNearLeavesFewHopsExact(t *testing.T) {
 	}
 }
 
+// twoCommunities joins two small worlds by a few edges. Even nodes are in one, and odd nodes in the other.
+var twoCommunities = sync.OnceValue(func() *Vertex {
+	const n, bridges = 140_000, 400
+	half, random := graphtest.Preferential(n/2), rand.New(rand.NewPCG(1, 1))
+	edges := append(graphtest.MovedEdges(half, func(i int) int { return 2 * i }, 1),
+		graphtest.MovedEdges(half, func(i int) int { return 2*i + 1 }, 1)...)
+	for range bridges {
+		edges = append(edges, [3]float64{float64(2 * random.IntN(n/2)), float64(2*random.IntN(n/2) + 1), 1})
+	}
+	return vertexOf(graphtest.FromEdges(n, edges), graph.NormalizedLaplacian, 2)
+})
+
+// A community's level links all its nodes, and no part near a few of them holds it.
+func TestNearKeepsTheWholeOfLargeCommunities(t *testing.T) {
+	v, nodes := twoCommunities(), farApart()[:width-2]
+	if testkit.Must(v.Near(t.Context(), nodes, 16)) != v {
+		t.Error("the communities were cut down")
+	}
+	if _, err := v.Near(work.WithAccount(t.Context(), refusing{}), nodes, 16); !errors.Is(err, errNoRoom) {
+		t.Errorf("error %v, want the account's refusal of the whole graph's work", err)
+	}
+}
+
+func TestScatteredSeesTheLevelsOfLargeCommunities(t *testing.T) {
+	ctx, nodes := t.Context(), farApart()[:width-2]
+	whole, _ := twoCommunities().Covariance(func(f float64) float64 { return math.Pow(1+30*f, -2) }, 0)
+	_, factor, err := whole.(Filtered).Scattered(ctx, nodes, 0).SquareFactor(ctx, nodes)
+	testkit.NoError(t, err)
+	_, want, err := whole.SquareFactor(ctx, nodes)
+	testkit.NoError(t, err)
+	wantCovariance(t, "C²", dense.Gram(ctx, factor.T()), dense.Gram(ctx, want.T()), scatteredTolerance) // balls miss 40%
+}
+
+func TestQuadratureIsExactForPolynomials(t *testing.T) {
+	const steps = 4
+	s := vertexOf(graphtest.Generate("grid", 100, 1), graph.Laplacian, 2).Scaled
+	x := probe(s.N, []int{3, 40, 77})
+	q := testkit.Must(newQuadrature(t.Context(), s, x, steps))
+	power := x // Sᵏx
+	for k := range 2 * steps {
+		var got float64
+		for i, point := range q.points {
+			got += q.weights[i] * math.Pow(point, float64(k))
+		}
+		testkit.Close(t, "xᵀSᵏx", []float64{got}, []float64{dense.Dot(x, power)}, 1e-10)
+		power = dense.Times(s.Dense(), power)
+	}
+}
+
 // refusing is an account without room.
 type refusing struct{}
 

@@ -60,7 +60,15 @@ func (c scatteredCovariance) powers(ctx context.Context, rows, columns []int, co
 	if err != nil {
 		return nil, err
 	}
-	if !c.accurate(coarse, fine, columns) {
+	allowed, accurate := c.accurate(coarse, fine, columns)
+	if accurate {
+		missed, err := c.missed(ctx, fine, columns)
+		if err != nil {
+			return nil, err
+		}
+		accurate = missed <= allowed
+	}
+	if !accurate {
 		if err := c.model.reservePasses(ctx, float64(count*k)*c.ColumnWork()); err != nil {
 			return nil, err
 		}
@@ -80,7 +88,7 @@ func (c scatteredCovariance) within(ctx context.Context, strength []float64, siz
 	l, held := c.model.layout, dense.Zeros(count, len(columns))
 	job := batches{stage: "covariance", items: len(columns), sources: func(lo, hi int) (places []int32) {
 		for _, node := range columns[lo:hi] {
-			places = append(places, l.strongest(l.place[node], strength, size)...)
+			places = append(places, l.strongest(ctx, l.place[node], strength, size)...)
 		}
 		return places
 	}}
@@ -97,8 +105,9 @@ func (c scatteredCovariance) within(ctx context.Context, strength []float64, siz
 	return powers, err
 }
 
-// accurate judges the powers from two sizes of ball, whose first rows are those of the columns.
-func (c scatteredCovariance) accurate(coarse, fine []power, columns []int) bool {
+// accurate judges the powers from two sizes of ball, whose first rows are those of the columns. It also returns the
+// error that it allows in an explained variance.
+func (c scatteredCovariance) accurate(coarse, fine []power, columns []int) (allowed float64, _ bool) {
 	var largest, change float64
 	own := mat.DenseCopyOf(dense.RowRange(fine[0].filtered, 0, len(columns)))
 	for i, node := range columns {
@@ -109,5 +118,27 @@ func (c scatteredCovariance) accurate(coarse, fine []power, columns []int) bool 
 		largest, change = max(largest, explained(fine)), max(change, math.Abs(explained(fine)-explained(coarse)))
 		own.Set(i, i, (1-minIndependence)*own.At(i, i))
 	}
-	return change/(coarser-1) <= scatteredTolerance*largest && linalg.Cholesky(own.RawMatrix())
+	allowed = scatteredTolerance * largest
+	return allowed, change/(coarser-1) <= allowed && linalg.Cholesky(own.RawMatrix())
+}
+
+// missed returns the error in xᵀC²x / xᵀCx against the whole graph, for a random mix x of the columns. It shows what
+// both sizes of ball lack alike: an eigenvector that spans far more nodes than they do, as a large community's level.
+func (c scatteredCovariance) missed(ctx context.Context, powers []power, columns []int) (float64, error) {
+	x := probe(c.model.NumNodes(), columns)
+	q, err := newQuadrature(ctx, c.model.Scaled, x, len(c.squared)/2+1)
+	if err != nil {
+		return 0, err
+	}
+	x, k := dense.Pick(x, columns), len(columns)
+	common := dense.Dot(x, dense.Times(c.modes.addProjector(dense.Zeros(k, k), 1, columns, columns), x))
+	var inWhole, inBalls [2]float64
+	for i, p := range powers {
+		inWhole[i] = p.line * common
+		inBalls[i] = p.line*common + dense.Dot(x, dense.Times(dense.RowRange(p.filtered, 0, k), x))
+		for j, point := range q.points {
+			inWhole[i] += q.weights[j] * math.Pow(clenshaw(c.squared, point), float64(i+1))
+		}
+	}
+	return math.Abs(inBalls[1]/inBalls[0] - inWhole[1]/inWhole[0]), nil
 }
