@@ -220,7 +220,7 @@ func TestAStuckSensorIsKeptWithoutScreening(t *testing.T) {
 
 // On this graph the spectrum is fitted near the sensors only. The peer is the same fit on the whole graph.
 func TestFitNearTheSensorsMatchesTheWholeGraph(t *testing.T) {
-	const size, k = 100_000, 6
+	const size, k, snapshots = 100_000, 6, 200
 	n := signals.Network{Graph: graphtest.Preferential(size), Shift: graph.NormalizedLaplacian}
 	v, d := testkit.Must(model.NewVertex(t.Context(), n.VertexSpec(2))), sample.Data{Nodes: signals.SomeNodes(size, k/2)}
 	for _, node := range d.Nodes {
@@ -228,15 +228,22 @@ func TestFitNearTheSensorsMatchesTheWholeGraph(t *testing.T) {
 		d.Nodes = append(d.Nodes, int(neighbours[len(neighbours)-1]))
 	}
 	d.Snapshots = testkit.Must(model.Simulate(t.Context(), v,
-		model.Simulation{Filter: []float64{1.1, -1, 0.25}, NumSnapshots: 200, Nodes: d.Nodes})).Snapshots
+		model.Simulation{Filter: []float64{1.1, -1, 0.25}, NumSnapshots: snapshots, Nodes: d.Nodes})).Snapshots
 	near := testkit.Must(v.Near(t.Context(), d.Nodes, fitHops))
 	if near == v {
 		t.Fatal("the whole graph was used")
 	}
-	var fitted [][]float64
-	for _, m := range []*model.Vertex{near, v} {
-		fit := testkit.Must(smooth.NewFit(t.Context(), m, testkit.Must(sample.New(t.Context(), d))))
-		fitted = append(fitted, dense.Entries(fit.Covariance(t.Context(), fit.At(fit.Points))))
+	s := testkit.Must(sample.New(t.Context(), d))
+	fit, whole := testkit.Must(smooth.NewFit(t.Context(), near, s)), testkit.Must(smooth.NewFit(t.Context(), v, s))
+	covariance := func(on, of *smooth.Fit) *mat.Dense { return on.Covariance(t.Context(), of.At(on.Points)) }
+	testkit.Close(t, "the fitted spectrum's covariance",
+		dense.Entries(covariance(fit, fit)), dense.Entries(covariance(whole, fit)), 1e-3)
+
+	// A search ends within 0.1 of the best log likelihood, so two searches agree in that, not in every digit.
+	loss := func(of *smooth.Fit) float64 {
+		return snapshots / 2 * s.Compare(t.Context(), covariance(whole, of)).Deviance
 	}
-	testkit.Close(t, "the fitted covariance", fitted[0], fitted[1], 4e-3) // a tenth of its sampling error
+	if gap := loss(fit) - loss(whole); !dense.Within(gap, -0.1, 0.1) {
+		t.Errorf("on the whole graph, its log likelihood is %g from that graph's own fit", gap)
+	}
 }
