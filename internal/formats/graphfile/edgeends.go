@@ -40,7 +40,7 @@ func (t *graphTable) endPairs(headings []string, free []int) (pairs []endPair) {
 	stems := map[string]int{}
 	stem := func(c int) string { return strings.TrimRight(headings[c], "0123456789") }
 	for c := range min(len(headings), maxColumns) {
-		if !t.isBlank(c) && t.column(c)[len(t.column(c))-1] != "" {
+		if cells := t.column(c); len(cells) > 0 && cells[len(cells)-1] != "" {
 			stems[stem(c)]++
 		}
 	}

@@ -124,6 +124,7 @@ func TestReadGraph(t *testing.T) {
 
 var refusedGraphs = []formatstest.Refusal{
 	{" \n", "", "the file is empty", "export"},
+	{"a,,c\n0", "", "line 2: the row that starts with", "all its cells"},
 	{"stations.csv", "", "the file holds only", "stations.csv"},
 	{"PK\x03\x04...", "", "the file is a zip", "CSV"},
 	{"\x1f\x8b\x08", "", "the gzip file", "cut short"},
