@@ -30,7 +30,8 @@ func (p *panel) fillTarget(dst *mat.Dense, t target, nodes, all []int) error {
 	share, scales := 1.0, []float64(nil)
 	if t.Spectrum != nil {
 		scales = dense.Pick(t.Scales, all)
-		c, batch := t.covariance(p.model), max(batchEntries/len(all), model.FilterBatch)
+		// A filter takes as long over a part of its batch as over a whole one.
+		c, batch := t.covariance(p.model), max(batchEntries/len(all)/model.FilterBatch, 1)*model.FilterBatch
 		for lo := 0; lo < len(nodes); lo += batch {
 			hi := min(lo+batch, len(nodes))
 			columns, err := c.Block(work.Silent(p.ctx), all, nodes[lo:hi])
