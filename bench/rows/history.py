@@ -94,16 +94,17 @@ def _against_qr(nodes: int, rows: int, k: int, repeats: int) -> tuple[Row, Row, 
 
 
 def long_history(quick: bool) -> Iterator[Row]:
-    yield from (_against_qr(60, 200, 10, 1) if quick else _against_qr(2000, 8760, 100, 1))[:2]
+    yield from (_against_qr(60, 200, 10, 1) if quick else _against_qr(2000, 8760, 100, 5))[:2]
 
 
 def wide_history(quick: bool) -> Iterator[Row]:
-    yield from _against_qr(100, 40, 10, 1) if quick else _against_qr(20_000, 1000, 100, 1)
+    yield from _against_qr(100, 40, 10, 1) if quick else _against_qr(20_000, 1000, 100, 5)
 
 
 def scaling(quick: bool) -> Iterator[Row]:
-    nodes, rows, k = (30, 40, 5) if quick else (10_000, 1000, 100)
-    small, large = (_first_design(Field.simulate(n, rows), k)[0] for n in (nodes, 10 * nodes))
+    nodes, rows, k, repeats = (30, 40, 5, 1) if quick else (10_000, 1000, 100, 3)
+    few, many = Field.simulate(nodes, rows), Field.simulate(10 * nodes, rows)
+    small, large = in_turn(lambda: _first_design(few, k)[0], lambda: _first_design(many, k)[0], repeats)
     ours, random = large.value["expected_rmse"], large.value["random_rmse"]
     agree.expect(ours < random, f"the design's expected RMSE is {ours:.3g}, and a random set's {random:.3g}")
     work, answers = f"Design from a CSV history, N = {10 * nodes:,}", f"expected RMSE {ours:.3g}, random nodes {random:.3g}"
