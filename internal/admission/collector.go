@@ -10,7 +10,7 @@ import (
 
 const (
 	// garbageShare is the part of the live heap that may gather as garbage between collections.
-	garbageShare = 0.2
+	garbageShare = 0.1
 	// minGarbage, in bytes, keeps a small heap from being collected all the time.
 	minGarbage = 32 << 20
 )
@@ -35,7 +35,7 @@ func paceCollector() {
 
 // gcPercent returns the garbage to allow, as a percentage of the live heap. Go's default is 100, because it takes a
 // collection's work to grow with the heap. But that work is following pointers, and matrices have none. So as much
-// garbage as the bytes that must be scanned costs no more than the default, and saves up to two fifths of the memory.
+// garbage as the bytes that must be scanned costs no more than the default, and saves up to 45% of the memory.
 func gcPercent(live, scanned float64) int {
 	return int(100 * min(max(garbageShare*live, scanned, minGarbage)/max(live, 1), 1))
 }

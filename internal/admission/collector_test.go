@@ -12,7 +12,7 @@ func TestOnlyLargeHeapsWithoutPointersAreCollectedSooner(t *testing.T) {
 	for _, c := range []struct {
 		live, scanned float64
 		want          int
-	}{{0, 0, 100}, {10 * mib, mib, 100}, {64 * mib, mib, 50}, {1000 * mib, mib, 20}, {1000 * mib, 900 * mib, 90}} {
+	}{{0, 0, 100}, {10 * mib, mib, 100}, {64 * mib, mib, 50}, {1000 * mib, mib, 10}, {1000 * mib, 900 * mib, 90}} {
 		if got := gcPercent(c.live, c.scanned); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
@@ -33,8 +33,8 @@ func TestThePaceFollowsTheHeap(t *testing.T) {
 		t.Fatalf("GOGC is %d, want %d", percent[0].Value.Uint64(), want)
 	}
 	pacing.Do(paceCollector)
-	matrix := make([]float64, 1<<25)
-	reaches(20)
+	matrix := make([]float64, 1<<26)
+	reaches(10)
 	runtime.KeepAlive(matrix)
 	reaches(100)
 }
