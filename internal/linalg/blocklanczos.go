@@ -76,6 +76,9 @@ func (r *blockRun) multiply(ctx context.Context) (*mat.Dense, error) {
 	latest := r.basis[len(r.basis)-1]
 	_, width := latest.Dims()
 	r.near.grow()
+	if err := ctx.Err(); err != nil { // on a small world, one hop reaches most of the graph
+		return nil, err
+	}
 	if more := 24*float64(r.near.rows())*float64(width) - r.reserved; more > 0 {
 		if err := work.Reserve(ctx, work.Cost{Bytes: more}); err != nil {
 			return nil, err

@@ -66,6 +66,9 @@ func (b *neighbourhood) mul(ctx context.Context, dst, x *mat.Dense) error {
 	}
 	given, width := x.Dims()
 	for first := 0; first < width; first += lanes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		for i := range given {
 			copy(b.x[i][:], x.RawRowView(i)[first:])
 		}

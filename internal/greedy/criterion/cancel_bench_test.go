@@ -60,7 +60,7 @@ func watchGraph(b *testing.B, given *graph.Spec) {
 	}
 	// Least squares has full rank on a small world only with hubs, which random nodes miss.
 	spread := d
-	spread.Nodes = slices.Concat(d.Nodes[:10], hubs(m.Spec().Graph, 10))
+	spread.Nodes = slices.Concat(d.Nodes[:10], hubs(m.Spec().Graph, 40))
 	spread.Snapshots = network.LowPassSignals(b, spread.Nodes, 100)
 	for _, method := range []string{"ls", "smooth"} {
 		run("psd-"+method, func(ctx context.Context) (any, error) {
