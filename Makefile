@@ -90,10 +90,12 @@ screenshot: ## Remake docs/images/page.png (needs chromium on PATH)
 	go test -count=1 -tags browser ./test/browser -run TestValuesGapsAndFaults -screenshots '$(CURDIR)/bin'
 	cp bin/page.png docs/images
 
+# The linter's cache holds each finding with its absolute path, and nolint comments are looked up there afterwards.
+# Under -trimpath all checkouts have the same keys, so a shared cache would point one at another's files.
 lint: ## Check formatting, and run go vet and golangci-lint
 	@unformatted=$$(gofmt -l $(filter-out node_modules/,$(wildcard */))); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }
 	go vet -tags faults,browser,compat ./...
-	golangci-lint run
+	GOLANGCI_LINT_CACHE='$(CURDIR)/.tools/lint-cache' golangci-lint run
 
 lint-python: ## Run flake8 on all Python, and mypy on all but test data
 	$(PYTHON) -m flake8 $$(git ls-files -co --exclude-standard '*.py')
